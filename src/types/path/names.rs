@@ -1,0 +1,82 @@
+//! Which characters each kind of name may hold.
+
+/// The length in bytes of the run at the start of `text` that continues an identifier or is one
+/// of the ASCII characters in `extra`.
+#[inline]
+fn run_length(text: &str, extra: &[u8]) -> usize {
+    let plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || extra.contains(&byte);
+    let Some(end) = text.bytes().position(|byte| !plain(byte)) else {
+        return text.len();
+    };
+    if text.as_bytes()[end].is_ascii() {
+        return end;
+    }
+    let continues = |c: char| unicode_ident::is_xid_continue(c) || (c.is_ascii() && plain(c as u8));
+    text[end..]
+        .find(|c| !continues(c))
+        .map_or(text.len(), |more| end + more)
+}
+
+#[inline]
+fn starts_identifier(text: &str) -> bool {
+    text.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c))
+}
+
+/// The length of the identifier that `text` starts with, or zero.
+#[inline]
+pub(super) fn identifier_length(text: &str) -> usize {
+    if starts_identifier(text) {
+        run_length(text, b"")
+    } else {
+        0
+    }
+}
+
+/// The length of the identifiers joined by colons that `text` starts with, or zero.
+#[inline]
+pub(super) fn namespaced_length(text: &str) -> usize {
+    let mut end = identifier_length(text);
+    while end > 0
+        && let Some(more @ 1..) = text[end..].strip_prefix(':').map(identifier_length)
+    {
+        end += 1 + more;
+    }
+    end
+}
+
+/// The length of the variant set name that `text` starts with, or zero.
+pub(super) fn variant_set_length(text: &str) -> usize {
+    if starts_identifier(text) {
+        run_length(text, b"-")
+    } else {
+        0
+    }
+}
+
+/// The length of the variant name that `text` starts with, or zero.
+pub(super) fn variant_length(text: &str) -> usize {
+    let dot = usize::from(text.starts_with('.'));
+    dot + run_length(&text[dot..], b"-|")
+}
+
+/// Whether `text` can name a prim: a Unicode identifier, which may start with `_`.
+#[inline]
+pub(crate) fn is_identifier(text: &str) -> bool {
+    !text.is_empty() && identifier_length(text) == text.len()
+}
+
+/// Whether `text` can name a property: identifiers joined by colons.
+#[inline]
+pub(crate) fn is_namespaced_identifier(text: &str) -> bool {
+    !text.is_empty() && namespaced_length(text) == text.len()
+}
+
+/// Whether `text` can name a variant set in a path: an identifier that may hold `-`.
+pub(crate) fn is_variant_set_name(text: &str) -> bool {
+    !text.is_empty() && variant_set_length(text) == text.len()
+}
+
+/// Whether `text` can name a variant: letters, digits, `_`, `-` and `|`, after an optional dot.
+pub(crate) fn is_variant_name(text: &str) -> bool {
+    !text.is_empty() && variant_length(text) == text.len()
+}
