@@ -1,0 +1,68 @@
+//! How deep input may nest.
+
+/// How deep input may nest before it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+///
+/// Nothing in this crate recurses on its input, so raising a limit costs memory and never stack.
+///
+/// ```
+/// use usda_stream::{Limits, ReadOptions};
+///
+/// let options = ReadOptions::new().limits(Limits::new().prim_depth(1));
+/// let text = "#usda 1.0\ndef \"A\" {\n    def \"B\" {}\n}\n";
+/// let source = options.read_bytes("deep.usda", text)?;
+/// assert!(usda_stream::check(&source).is_err());
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub(crate) prim_depth: usize,
+    pub(crate) variant_depth: usize,
+    pub(crate) dictionary_depth: usize,
+    pub(crate) list_depth: usize,
+}
+
+impl Limits {
+    /// The default limits.
+    pub const fn new() -> Self {
+        Self {
+            prim_depth: 4096,
+            variant_depth: 1024,
+            dictionary_depth: 1024,
+            list_depth: 256,
+        }
+    }
+
+    /// Prims inside prims: 4,096 by default.
+    #[must_use]
+    pub const fn prim_depth(mut self, levels: usize) -> Self {
+        self.prim_depth = levels;
+        self
+    }
+
+    /// Variants inside variants: 1,024 by default.
+    #[must_use]
+    pub const fn variant_depth(mut self, levels: usize) -> Self {
+        self.variant_depth = levels;
+        self
+    }
+
+    /// Dictionaries inside dictionaries: 1,024 by default.
+    #[must_use]
+    pub const fn dictionary_depth(mut self, levels: usize) -> Self {
+        self.dictionary_depth = levels;
+        self
+    }
+
+    /// Lists and tuples inside each other: 256 by default.
+    #[must_use]
+    pub const fn list_depth(mut self, levels: usize) -> Self {
+        self.list_depth = levels;
+        self
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,38 @@
+//! Users' text inside messages: short, and unable to drive a terminal.
+
+use std::fmt::{self, Write};
+
+/// Shows text with its control and direction-changing characters escaped.
+pub(crate) struct Printable<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| {
+            if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+                write!(f, "{}", c.escape_default())
+            } else {
+                f.write_char(c)
+            }
+        })
+    }
+}
+
+/// The start of `text` in backquotes.
+pub(crate) fn quote(text: &str) -> String {
+    const MOST_CHARS: usize = 40;
+    match text.char_indices().nth(MOST_CHARS) {
+        Some((cut, _)) => format!("`{}...`", Printable(&text[..cut])),
+        None => format!("`{}`", Printable(text)),
+    }
+}
+
+/// Keeps both ends of a long path, which is where a reader recognises it.
+pub(super) fn shorten(text: String) -> String {
+    const KEPT_BYTES: usize = 100;
+    if text.len() <= 2 * KEPT_BYTES {
+        return text;
+    }
+    let boundary = |from| (from..).find(|&at| text.is_char_boundary(at)).unwrap_or(from);
+    let (head, tail) = (boundary(KEPT_BYTES), boundary(text.len() - KEPT_BYTES));
+    format!("{}...{}", &text[..head], &text[tail..])
+}

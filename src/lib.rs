@@ -1,0 +1,7 @@
+//! Reads USDA, the text form of Universal Scene Description.
+
+mod error;
+mod types;
+
+pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
+pub use types::*;

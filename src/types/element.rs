@@ -1,0 +1,148 @@
+//! The Rust types that numeric values decode to.
+
+use super::{Scalar, Shape, Storage, ValueType};
+
+/// A Rust type that holds the numbers of a value: a scalar such as `f32`, a tuple such as
+/// `[f32; 3]`, or a matrix such as `[[f64; 4]; 4]`.
+///
+/// The scalar must be the declared one: `bool`, `u8`, `i32`, `u32`, `i64`, `u64`, `f32` (for
+/// `float` and `half`), `f64` (for `double`, `timecode` and `duration`) or, with the `half`
+/// feature, `half::f16`. A bare scalar takes tuples flat; an array must have the declared shape,
+/// and a matrix also fits a flat array such as `[f64; 16]`.
+///
+/// This trait is sealed. `bytemuck` casts the results to the types of other crates.
+pub trait Element: Layout {}
+
+/// How an [`Element`] is laid out. Private, which seals `Element`.
+pub(crate) use sealed::{Component, Layout};
+
+mod sealed {
+    use super::{Scalar, Storage};
+
+    pub trait Layout: Copy + Send + Sync + std::fmt::Debug + 'static {
+        type Component: Component;
+        /// The number of components.
+        const WIDTH: usize;
+        /// The number of rows if this is an array of arrays, else 0.
+        const ROWS: usize;
+        const ZERO: Self;
+
+        fn flatten(elements: &[Self]) -> &[Self::Component];
+        fn flatten_mut(elements: &mut [Self]) -> &mut [Self::Component];
+        /// Views whole elements; components left over are not part of the result.
+        fn group(components: &[Self::Component]) -> &[Self];
+    }
+
+    pub trait Component: Layout<Component = Self> + PartialEq {
+        /// The scalar that this type is exactly.
+        const SCALAR: Scalar;
+
+        fn store(components: Vec<Self>) -> Storage;
+        fn stored(storage: &Storage) -> Option<&[Self]>;
+    }
+}
+
+/// Whether values of `ty` decode to `T`.
+pub(crate) fn fits<T: Element>(ty: ValueType) -> bool {
+    let scalar_fits = match (<T::Component>::SCALAR, ty.scalar()) {
+        (Scalar::Float, Scalar::Half) | (Scalar::Double, Scalar::TimeCode | Scalar::Duration) => true,
+        (wanted, declared) => wanted == declared,
+    };
+    let rows_fit = T::ROWS == 0 || ty.shape() == Shape::Matrix(T::ROWS as u8);
+    scalar_fits && rows_fit && (T::WIDTH == 1 || T::WIDTH == ty.width())
+}
+
+macro_rules! components {
+    ($($(#[$cfg:meta])? $rust:ty = $zero:expr;)*) => {$(
+        $(#[$cfg])?
+        impl Element for $rust {}
+
+        $(#[$cfg])?
+        impl Layout for $rust {
+            type Component = Self;
+            const WIDTH: usize = 1;
+            const ROWS: usize = 0;
+            const ZERO: Self = $zero;
+
+            fn flatten(elements: &[Self]) -> &[Self] {
+                elements
+            }
+            fn flatten_mut(elements: &mut [Self]) -> &mut [Self] {
+                elements
+            }
+            fn group(components: &[Self]) -> &[Self] {
+                components
+            }
+        }
+    )*};
+}
+
+components! {
+    bool = false;
+    u8 = 0;
+    i32 = 0;
+    u32 = 0;
+    i64 = 0;
+    u64 = 0;
+    f32 = 0.0;
+    f64 = 0.0;
+    #[cfg(feature = "half")] ::half::f16 = ::half::f16::ZERO;
+}
+
+macro_rules! stored_components {
+    ($($rust:ty: $scalar:ident),*) => {$(
+        impl Component for $rust {
+            const SCALAR: Scalar = Scalar::$scalar;
+
+            fn store(components: Vec<Self>) -> Storage {
+                Storage::$scalar(components)
+            }
+            fn stored(storage: &Storage) -> Option<&[Self]> {
+                match storage {
+                    Storage::$scalar(components) => Some(components),
+                    _ => None,
+                }
+            }
+        }
+    )*};
+}
+
+stored_components!(bool: Bool, u8: UChar, i32: Int, u32: UInt, i64: Int64, u64: UInt64, f32: Float, f64: Double);
+
+// An owned value keeps halves as `f32`, so that it is the same with and without the feature.
+#[cfg(feature = "half")]
+impl Component for ::half::f16 {
+    const SCALAR: Scalar = Scalar::Half;
+
+    fn store(components: Vec<Self>) -> Storage {
+        Storage::Float(components.into_iter().map(Self::to_f32).collect())
+    }
+    fn stored(_: &Storage) -> Option<&[Self]> {
+        None
+    }
+}
+
+macro_rules! arrays {
+    ($($n:literal),*) => {$(
+        impl<T: Element> Element for [T; $n] {}
+
+        impl<T: Element> Layout for [T; $n] {
+            type Component = T::Component;
+            const WIDTH: usize = $n * T::WIDTH;
+            const ROWS: usize = if T::WIDTH == 1 { 0 } else { $n };
+            const ZERO: Self = [T::ZERO; $n];
+
+            fn flatten(elements: &[Self]) -> &[Self::Component] {
+                T::flatten(elements.as_flattened())
+            }
+            fn flatten_mut(elements: &mut [Self]) -> &mut [Self::Component] {
+                T::flatten_mut(elements.as_flattened_mut())
+            }
+            fn group(components: &[Self::Component]) -> &[Self] {
+                T::group(components).as_chunks().0
+            }
+        }
+    )*};
+}
+
+arrays!(2, 3, 4, 9, 16);

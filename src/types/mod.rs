@@ -1,0 +1,35 @@
+//! The vocabulary of the format.
+
+mod asset_path;
+mod dictionary;
+mod element;
+mod fields;
+mod half;
+mod keywords;
+mod layer_offset;
+mod list_op;
+mod numbers;
+mod path;
+mod reference;
+mod spline;
+mod time_code;
+mod token;
+mod value;
+mod value_type;
+
+pub use self::asset_path::*;
+pub use self::dictionary::*;
+pub use self::element::*;
+pub(crate) use self::fields::*;
+pub(crate) use self::half::*;
+pub use self::keywords::*;
+pub use self::layer_offset::*;
+pub use self::list_op::*;
+pub use self::numbers::*;
+pub use self::path::*;
+pub use self::reference::*;
+pub use self::spline::*;
+pub use self::time_code::*;
+pub use self::token::*;
+pub use self::value::*;
+pub use self::value_type::*;
