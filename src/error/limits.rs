@@ -24,12 +24,7 @@ pub struct Limits {
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Self {
-            prim_depth: 4096,
-            variant_depth: 1024,
-            dictionary_depth: 1024,
-            list_depth: 256,
-        }
+        Self { prim_depth: 4096, variant_depth: 1024, dictionary_depth: 1024, list_depth: 256 }
     }
 
     /// Prims inside prims: 4,096 by default.

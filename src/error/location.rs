@@ -95,7 +95,8 @@ impl Location {
         let starts_char = |at: &usize| bytes.get(*at).is_none_or(|&byte| starts_char(byte));
 
         let earliest = (start.saturating_sub(REACH)..start).find(starts_char).unwrap_or(start);
-        let line_start = memchr::memrchr(b'\n', &bytes[earliest..start]).map(|at| earliest + at + 1);
+        let line_start =
+            memchr::memrchr(b'\n', &bytes[earliest..start]).map(|at| earliest + at + 1);
         let latest = (start..=bytes.len().min(start + REACH)).rfind(starts_char).unwrap_or(start);
         let line_end = (start..=latest).find(|&at| ends_line(at));
         let end = line_end.unwrap_or(latest);

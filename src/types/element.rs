@@ -45,7 +45,9 @@ mod sealed {
 /// Whether values of `ty` decode to `T`.
 pub(crate) fn fits<T: Element>(ty: ValueType) -> bool {
     let scalar_fits = match (<T::Component>::SCALAR, ty.scalar()) {
-        (Scalar::Float, Scalar::Half) | (Scalar::Double, Scalar::TimeCode | Scalar::Duration) => true,
+        (Scalar::Float, Scalar::Half) | (Scalar::Double, Scalar::TimeCode | Scalar::Duration) => {
+            true
+        }
         (wanted, declared) => wanted == declared,
     };
     let rows_fit = T::ROWS == 0 || ty.shape() == Shape::Matrix(T::ROWS as u8);

@@ -37,7 +37,10 @@ pub(crate) enum Form {
 impl Form {
     /// Whether `prepend` and its kin apply.
     pub(crate) fn is_list_op(self) -> bool {
-        matches!(self, Self::VariantSets | Self::List(_) | Self::Paths(_) | Self::References | Self::Payloads)
+        matches!(
+            self,
+            Self::VariantSets | Self::List(_) | Self::Paths(_) | Self::References | Self::Payloads
+        )
     }
 }
 

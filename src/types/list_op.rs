@@ -25,14 +25,8 @@ pub enum ListPosition {
 
 impl ListPosition {
     /// Every position, in the order in which edits apply.
-    pub(crate) const ALL: [Self; 6] = [
-        Self::Explicit,
-        Self::Delete,
-        Self::Add,
-        Self::Prepend,
-        Self::Append,
-        Self::Reorder,
-    ];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Explicit, Self::Delete, Self::Add, Self::Prepend, Self::Append, Self::Reorder];
 
     /// The keyword in the text, which an explicit list lacks.
     #[must_use]
@@ -90,9 +84,7 @@ impl<T> ListOp<T> {
         self.lists.retain(|(held, _)| *held != position);
         if explicit || !items.is_empty() {
             let turn = |position| ListPosition::ALL.iter().position(|&each| each == position);
-            let place = self
-                .lists
-                .partition_point(|(held, _)| turn(*held) < turn(position));
+            let place = self.lists.partition_point(|(held, _)| turn(*held) < turn(position));
             self.lists.reserve_exact(1);
             self.lists.insert(place, (position, items));
         }
@@ -113,16 +105,12 @@ impl<T> ListOp<T> {
     /// The items at `position`.
     #[must_use]
     pub fn items(&self, position: ListPosition) -> &[T] {
-        self.lists()
-            .find(|(held, _)| *held == position)
-            .map_or(&[], |(_, items)| items)
+        self.lists().find(|(held, _)| *held == position).map_or(&[], |(_, items)| items)
     }
 
     /// The explicit list, or each edit that has items, in the order in which they apply.
     pub fn lists(&self) -> impl Iterator<Item = (ListPosition, &[T])> {
-        self.lists
-            .iter()
-            .map(|(position, items)| (*position, &items[..]))
+        self.lists.iter().map(|(position, items)| (*position, &items[..]))
     }
 
     /// The same opinion about converted items, less those that `convert` turns down.
@@ -177,29 +165,19 @@ impl<T: Clone + Eq + Hash> ListOp<T> {
             self.apply(&mut list);
             return Some(Self::new().with(Explicit, list));
         }
-        if self
-            .lists()
-            .chain(weaker.lists())
-            .any(|(position, _)| matches!(position, Add | Reorder))
+        if self.lists().chain(weaker.lists()).any(|(position, _)| matches!(position, Add | Reorder))
         {
             return None;
         }
         let touched: FastSet<&T> = self.lists().flat_map(|(_, items)| items).collect();
         let ours = |position| self.items(position).iter().cloned();
         let theirs = |position| {
-            weaker
-                .items(position)
-                .iter()
-                .filter(|item| !touched.contains(item))
-                .cloned()
+            weaker.items(position).iter().filter(|item| !touched.contains(item)).cloned()
         };
         Some(
             Self::new()
                 .with(Delete, Vec::from_iter(theirs(Delete).chain(ours(Delete))))
-                .with(
-                    Prepend,
-                    Vec::from_iter(ours(Prepend).chain(theirs(Prepend))),
-                )
+                .with(Prepend, Vec::from_iter(ours(Prepend).chain(theirs(Prepend))))
                 .with(Append, Vec::from_iter(theirs(Append).chain(ours(Append)))),
         )
     }
@@ -246,9 +224,9 @@ mod tests {
     use super::*;
 
     fn op(edits: &[(ListPosition, &str)]) -> ListOp<char> {
-        edits.iter().fold(ListOp::new(), |op, (at, items)| {
-            op.with(*at, Vec::from_iter(items.chars()))
-        })
+        edits
+            .iter()
+            .fold(ListOp::new(), |op, (at, items)| op.with(*at, Vec::from_iter(items.chars())))
     }
 
     fn applied(op: &ListOp<char>, list: &str) -> String {
@@ -288,15 +266,11 @@ mod tests {
                 (Append, lists[n / 16]),
             ]));
         }
-        for (strong, weak) in ops
-            .iter()
-            .flat_map(|strong| ops.iter().map(move |weak| (strong, weak)))
+        for (strong, weak) in
+            ops.iter().flat_map(|strong| ops.iter().map(move |weak| (strong, weak)))
         {
             let both = strong.compose(weak).unwrap();
-            assert_eq!(
-                applied(&both, "xbya"),
-                applied(strong, &applied(weak, "xbya"))
-            );
+            assert_eq!(applied(&both, "xbya"), applied(strong, &applied(weak, "xbya")));
         }
     }
 

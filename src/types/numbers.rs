@@ -52,7 +52,10 @@ impl Numbers {
         };
         if !(whole && fits::<T>(ty)) {
             let (count, rust) = (elements.len(), std::any::type_name::<T>());
-            return Err(Error::new(ErrorKind::Type, format!("{count} of `{rust}` do not make a `{ty}`")));
+            return Err(Error::new(
+                ErrorKind::Type,
+                format!("{count} of `{rust}` do not make a `{ty}`"),
+            ));
         }
         let mut numbers = Self::from_components(ty, components.to_vec());
         if let (Scalar::Half, Storage::Float(halves)) = (ty.scalar(), &mut numbers.storage) {

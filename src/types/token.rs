@@ -193,10 +193,7 @@ impl Interner {
     #[cold]
     fn grow(&mut self) {
         let larger = vec![None; (self.slots.len() * 2).max(32)];
-        for token in std::mem::replace(&mut self.slots, larger)
-            .into_iter()
-            .flatten()
-        {
+        for token in std::mem::replace(&mut self.slots, larger).into_iter().flatten() {
             let slot = self.slot(&token, token.text_hash());
             self.slots[slot] = Some(token);
         }
@@ -293,17 +290,9 @@ fn ends(bytes: &[u8]) -> (u64, u64) {
     if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
         (u64::from_le_bytes(*first), u64::from_le_bytes(*last))
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        (
-            u32::from_le_bytes(*first).into(),
-            u32::from_le_bytes(*last).into(),
-        )
+        (u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into())
     } else {
-        (
-            bytes
-                .iter()
-                .fold(0, |word, &byte| word << 8 | u64::from(byte)),
-            0,
-        )
+        (bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0)
     }
 }
 

@@ -89,7 +89,9 @@ impl Value {
     /// The number, tuple or matrix, if this is exactly one `T`.
     pub fn get<T: Element>(&self) -> Option<T> {
         match (self, self.as_slice()?) {
-            (Self::Numbers(numbers), &[element]) if !numbers.value_type().is_array() => Some(element),
+            (Self::Numbers(numbers), &[element]) if !numbers.value_type().is_array() => {
+                Some(element)
+            }
             _ => None,
         }
     }

@@ -253,10 +253,7 @@ impl ValueType {
 
     /// For constants: a name that does not exist stops the build.
     pub(crate) const fn known(element: &str) -> Self {
-        Self {
-            id: find(element.as_bytes()).expect("a name from the table"),
-            is_array: false,
-        }
+        Self { id: find(element.as_bytes()).expect("a name from the table"), is_array: false }
     }
 
     const fn row(self) -> &'static Row {

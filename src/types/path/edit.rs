@@ -24,10 +24,7 @@ impl Path {
     #[must_use]
     pub fn variant(&self, set: &str, variant: &str) -> Option<Self> {
         let legal = is_variant_set_name(set) && (variant.is_empty() || is_variant_name(variant));
-        legal.then(|| {
-            self.clone()
-                .try_push(PathElement::Variant(set.into(), variant.into()))
-        })?
+        legal.then(|| self.clone().try_push(PathElement::Variant(set.into(), variant.into())))?
     }
 
     /// This property's target, `/Prim.property[/Target]`, or `None` if this is no property.
@@ -58,12 +55,10 @@ impl Path {
         if path.is_absolute() {
             return Some(path.clone());
         }
-        path.elements_below(0)
-            .into_iter()
-            .try_fold(self.clone(), |joined, element| match element {
-                PathElement::Up => joined.parent(),
-                _ => joined.try_push(element.clone()),
-            })
+        path.elements_below(0).into_iter().try_fold(self.clone(), |joined, element| match element {
+            PathElement::Up => joined.parent(),
+            _ => joined.try_push(element.clone()),
+        })
     }
 
     /// This path, and any target in it, made absolute from the prim at `anchor`.
@@ -92,11 +87,8 @@ impl Path {
     /// prefix stays as it is. `None` if the rest cannot follow `new`.
     #[must_use]
     pub fn replace_prefix(&self, old: &Self, new: &Self) -> Option<Self> {
-        let moved = if self.starts_with(old) {
-            self.rebase(old.depth(), new)?
-        } else {
-            self.clone()
-        };
+        let moved =
+            if self.starts_with(old) { self.rebase(old.depth(), new)? } else { self.clone() };
         moved.map_targets(|target| target.replace_prefix(old, new))
     }
 
@@ -122,21 +114,17 @@ impl Path {
     /// This path with each of its own targets converted.
     pub(crate) fn map_targets(&self, convert: impl Fn(&Self) -> Option<Self>) -> Option<Self> {
         let plain = self.ancestors().find(|path| path.nesting() == 0)?;
-        self.elements_below(plain.depth())
-            .into_iter()
-            .try_fold(plain.clone(), |path, element| {
-                path.try_push(match element {
-                    PathElement::Target(target) => PathElement::Target(convert(target)?),
-                    PathElement::Mapper(target) => PathElement::Mapper(convert(target)?),
-                    _ => element.clone(),
-                })
+        self.elements_below(plain.depth()).into_iter().try_fold(plain.clone(), |path, element| {
+            path.try_push(match element {
+                PathElement::Target(target) => PathElement::Target(convert(target)?),
+                PathElement::Mapper(target) => PathElement::Mapper(convert(target)?),
+                _ => element.clone(),
             })
+        })
     }
 
     fn extend(self, elements: Vec<&PathElement>) -> Option<Self> {
-        elements
-            .into_iter()
-            .try_fold(self, |path, element| path.try_push(element.clone()))
+        elements.into_iter().try_fold(self, |path, element| path.try_push(element.clone()))
     }
 
     /// Appends `element` if the grammar lets it follow this path.

@@ -63,11 +63,7 @@ impl<'a, F: FnMut(Step<'a>)> Reader<'a, F> {
                 self.prims()?;
             }
         }
-        if self.eat(".") {
-            self.property(nesting)
-        } else {
-            Some(())
-        }
+        if self.eat(".") { self.property(nesting) } else { Some(()) }
     }
 
     fn prims(&mut self) -> Option<()> {
@@ -145,10 +141,7 @@ impl<'a, F: FnMut(Step<'a>)> Reader<'a, F> {
 
     #[inline]
     fn eat(&mut self, text: &str) -> bool {
-        self.rest
-            .strip_prefix(text)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
     }
 
     #[inline]
@@ -159,9 +152,7 @@ impl<'a, F: FnMut(Step<'a>)> Reader<'a, F> {
     fn eat_padded(&mut self, mark: char) -> bool {
         const BLANKS: [char; 2] = [' ', '\t'];
         let after = self.rest.trim_start_matches(BLANKS).strip_prefix(mark);
-        after
-            .map(|rest| self.rest = rest.trim_start_matches(BLANKS))
-            .is_some()
+        after.map(|rest| self.rest = rest.trim_start_matches(BLANKS)).is_some()
     }
 }
 
@@ -201,11 +192,7 @@ pub(crate) struct PathClass {
 /// Describes the path that `text` spells, if it spells one.
 pub(crate) fn classify(text: &str) -> Option<PathClass> {
     let mut class = PathClass {
-        kind: if text == "/" {
-            PathKind::Root
-        } else {
-            PathKind::Prim
-        },
+        kind: if text == "/" { PathKind::Root } else { PathKind::Prim },
         is_absolute: text.starts_with('/'),
         has_variant_selection: false,
         leading_parents: 0,

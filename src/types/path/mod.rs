@@ -92,10 +92,7 @@ impl Path {
     /// Whether this names a prim, as `.` and `..` do and the root does not.
     #[must_use]
     pub fn is_prim(&self) -> bool {
-        matches!(
-            self.last(),
-            Some(PathElement::Prim(_) | PathElement::Here | PathElement::Up)
-        )
+        matches!(self.last(), Some(PathElement::Prim(_) | PathElement::Here | PathElement::Up))
     }
 
     /// Whether this names a property.
@@ -107,9 +104,7 @@ impl Path {
     /// Whether a variant is selected anywhere along this path.
     #[must_use]
     pub fn has_variant_selection(&self) -> bool {
-        self.0
-            .as_ref()
-            .is_some_and(|link| link.has_variant_selection)
+        self.0.as_ref().is_some_and(|link| link.has_variant_selection)
     }
 
     /// The set and the variant, if this ends in `{set=variant}`.
@@ -173,19 +168,14 @@ impl Path {
     /// This path and each of its prefixes, down to `/` or `.`.
     pub fn ancestors(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |path| {
-            path.0
-                .as_ref()
-                .filter(|link| link.depth > 0)
-                .map(|link| &link.parent)
+            path.0.as_ref().filter(|link| link.depth > 0).map(|link| &link.parent)
         })
     }
 
     /// The prim that this names or belongs to, without a selection at its end.
     #[must_use]
     pub fn prim_path(&self) -> Self {
-        self.ancestors()
-            .find(|path| path.is_prim())
-            .map_or(Self::root(), Self::clone)
+        self.ancestors().find(|path| path.is_prim()).map_or(Self::root(), Self::clone)
     }
 
     /// Whether this is `prefix` or lies under it. Only whole elements match.
@@ -196,9 +186,7 @@ impl Path {
 
     /// The first `depth` elements, or all if there are fewer.
     pub(crate) fn prefix(&self, depth: usize) -> &Self {
-        self.ancestors()
-            .find(|path| path.depth() <= depth)
-            .unwrap_or(self)
+        self.ancestors().find(|path| path.depth() <= depth).unwrap_or(self)
     }
 
     /// The last element, which only the root lacks.
@@ -218,10 +206,7 @@ impl Path {
     /// The depth of the longest prefix that two paths from the same start share.
     fn shared_depth(&self, other: &Self) -> usize {
         let mut shared = self.depth().min(other.depth());
-        for (ours, theirs) in self
-            .prefix(shared)
-            .ancestors()
-            .zip(other.prefix(shared).ancestors())
+        for (ours, theirs) in self.prefix(shared).ancestors().zip(other.prefix(shared).ancestors())
         {
             if ours.is_same_link(theirs) {
                 break;

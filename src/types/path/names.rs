@@ -12,9 +12,7 @@ fn run_length(text: &str, extra: &[u8]) -> usize {
         return end;
     }
     let continues = |c: char| unicode_ident::is_xid_continue(c) || (c.is_ascii() && plain(c as u8));
-    text[end..]
-        .find(|c| !continues(c))
-        .map_or(text.len(), |more| end + more)
+    text[end..].find(|c| !continues(c)).map_or(text.len(), |more| end + more)
 }
 
 #[inline]
@@ -25,11 +23,7 @@ fn starts_identifier(text: &str) -> bool {
 /// The length of the identifier that `text` starts with, or zero.
 #[inline]
 pub(super) fn identifier_length(text: &str) -> usize {
-    if starts_identifier(text) {
-        run_length(text, b"")
-    } else {
-        0
-    }
+    if starts_identifier(text) { run_length(text, b"") } else { 0 }
 }
 
 /// The length of the identifiers joined by colons that `text` starts with, or zero.
@@ -46,11 +40,7 @@ pub(super) fn namespaced_length(text: &str) -> usize {
 
 /// The length of the variant set name that `text` starts with, or zero.
 pub(super) fn variant_set_length(text: &str) -> usize {
-    if starts_identifier(text) {
-        run_length(text, b"-")
-    } else {
-        0
-    }
+    if starts_identifier(text) { run_length(text, b"-") } else { 0 }
 }
 
 /// The length of the variant name that `text` starts with, or zero.

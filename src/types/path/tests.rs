@@ -67,9 +67,8 @@ fn a_path_knows_its_parts() {
 
 #[test]
 fn appending_checks_the_name_and_the_place() {
-    let built = Path::root()
-        .child("A")
-        .and_then(|a| a.variant("s", "v")?.property("r")?.with_target(&a));
+    let built =
+        Path::root().child("A").and_then(|a| a.variant("s", "v")?.property("r")?.with_target(&a));
     assert_eq!(built, Some(path("/A{s=v}.r[/A]")));
     assert_eq!(Path::root().child("a b"), None);
     assert_eq!(Path::root().property("a"), None);
@@ -80,11 +79,7 @@ fn appending_checks_the_name_and_the_place() {
 fn a_prefix_is_whole_elements() {
     assert!(path("/A/B.c").starts_with(&path("/A")) && path("/A").starts_with(&Path::root()));
     assert!(!path("/AB").starts_with(&path("/A")) && !path("A").starts_with(&Path::root()));
-    let moved = |text| {
-        path(text)
-            .replace_prefix(&path("/A"), &path("/Z/Y"))
-            .unwrap()
-    };
+    let moved = |text| path(text).replace_prefix(&path("/A"), &path("/Z/Y")).unwrap();
     assert_eq!(moved("/A.r[/A/B]"), path("/Z/Y.r[/Z/Y/B]"));
     assert_eq!(moved("/AB"), path("/AB"));
 }
@@ -99,19 +94,10 @@ fn relative_and_absolute_undo_each_other() {
         ("/", "/A", ".."),
         ("/A/C", "/A{a=b}B", "../../C"),
     ] {
-        assert_eq!(
-            path(absolute).to_relative(&path(anchor)),
-            Some(path(relative))
-        );
-        assert_eq!(
-            path(relative).to_absolute(&path(anchor)),
-            Some(path(absolute))
-        );
+        assert_eq!(path(absolute).to_relative(&path(anchor)), Some(path(relative)));
+        assert_eq!(path(relative).to_absolute(&path(anchor)), Some(path(absolute)));
     }
-    assert_eq!(
-        path("A.r[B]").to_absolute(&path("/X")),
-        Some(path("/X/A.r[/X/A/B]"))
-    );
+    assert_eq!(path("A.r[B]").to_absolute(&path("/X")), Some(path("/X/A.r[/X/A/B]")));
     assert_eq!(path("../..").to_absolute(&path("/A")), None);
 }
 

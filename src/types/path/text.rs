@@ -41,24 +41,14 @@ impl Path {
             };
             path = path.take().push(element);
         });
-        outcome
-            .map(|()| path)
-            .map_err(|offset| not_a_path(text, offset))
+        outcome.map(|()| path).map_err(|offset| not_a_path(text, offset))
     }
 }
 
 fn not_a_path(text: &str, offset: usize) -> Error {
     const SHOWN: usize = 120;
-    let shown: String = text
-        .chars()
-        .take(SHOWN)
-        .flat_map(char::escape_debug)
-        .collect();
-    let cut = if text.chars().nth(SHOWN).is_some() {
-        "..."
-    } else {
-        ""
-    };
+    let shown: String = text.chars().take(SHOWN).flat_map(char::escape_debug).collect();
+    let cut = if text.chars().nth(SHOWN).is_some() { "..." } else { "" };
     let reason = match text[offset..].chars().next() {
         Some(found) => {
             let place = text[..offset].chars().count() + 1;
@@ -67,10 +57,7 @@ fn not_a_path(text: &str, offset: usize) -> Error {
         None if text.is_empty() => "it is empty".to_owned(),
         None => "it ends too soon".to_owned(),
     };
-    Error::new(
-        ErrorKind::Invalid,
-        format!("<{shown}{cut}> is not a path: {reason}"),
-    )
+    Error::new(ErrorKind::Invalid, format!("<{shown}{cut}> is not a path: {reason}"))
 }
 
 impl FromStr for Path {
