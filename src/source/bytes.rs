@@ -1,0 +1,157 @@
+//! Shared, unchanging bytes, in memory or mapped from a file.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::{Deref, Range};
+use std::path::Path;
+use std::sync::Arc;
+
+use memmap2::Mmap;
+
+use crate::error::{Error, Result};
+
+/// The contents of a file of any format, in memory or mapped. Clones and slices share them.
+///
+/// ```
+/// use usda_stream::Bytes;
+///
+/// let bytes = Bytes::from("#usda 1.0\n");
+/// assert_eq!(&*bytes.slice(1..5), b"usda");
+/// ```
+#[derive(Clone)]
+pub struct Bytes {
+    owner: Arc<Owner>,
+    range: Range<usize>,
+}
+
+enum Owner {
+    Memory(Vec<u8>),
+    Map(Mmap),
+}
+
+impl Bytes {
+    /// Reads a whole file into memory.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if the file cannot be read, or memory runs out.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        with_file(path.as_ref(), Self::read_from)
+    }
+
+    /// Maps a file. What cannot be mapped, such as a pipe or an empty file, is read instead.
+    ///
+    /// # Safety
+    ///
+    /// Nothing may write to the file or shorten it until these bytes, and every source, layer and
+    /// error made from them, are dropped. A change would break text that was already validated, and
+    /// reading past a new end raises `SIGBUS`. Replacing or deleting the file is harmless.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    #[allow(unsafe_code)]
+    pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
+        with_file(path.as_ref(), |file| {
+            let metadata = file.metadata()?;
+            if metadata.is_file() && metadata.len() > 0 {
+                // SAFETY: the caller promises that the file does not change.
+                if let Ok(map) = unsafe { Mmap::map(&file) } {
+                    return Ok(Self { range: 0..map.len(), owner: Arc::new(Owner::Map(map)) });
+                }
+            }
+            Self::read_from(file)
+        })
+    }
+
+    /// Part of these bytes, without a copy.
+    ///
+    /// # Panics
+    ///
+    /// If `range` is out of bounds, as indexing does.
+    #[must_use]
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        let len = self[range.clone()].len();
+        let start = self.range.start + range.start;
+        Self { owner: self.owner.clone(), range: start..start + len }
+    }
+
+    pub(super) fn read_from(mut reader: impl Read) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes)?;
+        Ok(bytes.into())
+    }
+
+    /// The map that holds these bytes, and where in it they start.
+    pub(super) fn mapping(&self) -> Option<(&Mmap, usize)> {
+        match &*self.owner {
+            Owner::Memory(_) => None,
+            Owner::Map(map) => Some((map, self.range.start)),
+        }
+    }
+}
+
+fn with_file(path: &Path, load: impl FnOnce(File) -> io::Result<Bytes>) -> Result<Bytes> {
+    File::open(path).and_then(load).map_err(|cause| {
+        // Each system has its own words for this, and Windows says "access is denied".
+        let directory = || io::Error::new(io::ErrorKind::IsADirectory, "a directory, not a file");
+        Error::io(path.display(), if path.is_dir() { directory() } else { cause })
+    })
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        let all: &[u8] = match &*self.owner {
+            Owner::Memory(bytes) => bytes,
+            Owner::Map(map) => map,
+        };
+        &all[self.range.clone()]
+    }
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl From<Vec<u8>> for Bytes {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { range: 0..bytes.len(), owner: Arc::new(Owner::Memory(bytes)) }
+    }
+}
+
+impl From<&[u8]> for Bytes {
+    fn from(bytes: &[u8]) -> Self {
+        bytes.to_vec().into()
+    }
+}
+
+impl<const N: usize> From<&[u8; N]> for Bytes {
+    fn from(bytes: &[u8; N]) -> Self {
+        bytes.to_vec().into()
+    }
+}
+
+impl From<String> for Bytes {
+    fn from(text: String) -> Self {
+        text.into_bytes().into()
+    }
+}
+
+impl From<&str> for Bytes {
+    fn from(text: &str) -> Self {
+        text.as_bytes().into()
+    }
+}
+
+impl fmt::Debug for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mapped = self.mapping().is_some();
+        f.debug_struct("Bytes").field("len", &self.len()).field("mapped", &mapped).finish()
+    }
+}

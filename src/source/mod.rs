@@ -1,0 +1,163 @@
+//! Bytes in: map or read a file, recognise its format, and validate it as UTF-8 once.
+
+mod bytes;
+mod foreign;
+mod options;
+mod pages;
+mod saved_forms;
+mod utf8;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use crate::error::{Limits, Location, Origin, Result, Span};
+
+pub use bytes::Bytes;
+pub use options::ReadOptions;
+
+/// The text of one file, known to be UTF-8. Clones share it.
+///
+/// Clean UTF-8 is never copied. UTF-16, UTF-32 and files whose lines end in a bare carriage return
+/// are converted, and spans then refer to the converted [`text`](Self::text). For standard input,
+/// legacy encodings, limits or threads, start from [`ReadOptions`].
+///
+/// ```
+/// use usda_stream::Source;
+///
+/// let source = Source::from("#usda 1.0\ndef \"Ball\" {}\n");
+/// assert_eq!(&source.text()[10..13], "def");
+/// assert_eq!(source.location(10..13).line(), 2);
+/// ```
+#[derive(Clone)]
+pub struct Source(Arc<Contents>);
+
+/// A named run of bytes. It becomes a [`Source`] only once it is known to be UTF-8.
+struct Contents {
+    name: String,
+    bytes: Bytes,
+    options: ReadOptions,
+    irregularity: Option<(Span, &'static str)>,
+    milestones: Mutex<Vec<(usize, usize)>>,
+}
+
+impl Source {
+    /// Reads a whole file into memory.
+    ///
+    /// # Errors
+    ///
+    /// As [`ReadOptions::read`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        ReadOptions::new().read(path)
+    }
+
+    /// Maps a file, so that a file of any size takes little memory.
+    ///
+    /// # Safety
+    ///
+    /// As [`Bytes::map`]: nothing may change the file while it is mapped.
+    ///
+    /// # Errors
+    ///
+    /// As [`ReadOptions::read`].
+    #[allow(unsafe_code)]
+    pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
+        // SAFETY: the caller makes the same promise.
+        unsafe { ReadOptions::new().map(path) }
+    }
+
+    /// What errors call this source: the path that it was opened with, or `<text>`.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The whole text, which every [`Span`] indexes.
+    #[inline]
+    #[allow(unsafe_code)]
+    pub fn text(&self) -> &str {
+        // SAFETY: a source is made only from a `String` or from bytes that passed `utf8::validate`.
+        // `Bytes` never change; for a map, the caller of `Bytes::map` promised that.
+        unsafe { std::str::from_utf8_unchecked(&self.0.bytes) }
+    }
+
+    /// The place of `span`, for its line, its column and an excerpt.
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(self.0.clone(), span)
+    }
+
+    #[inline]
+    pub(crate) fn limits(&self) -> Limits {
+        self.0.options.limits
+    }
+
+    /// Whether work on this source may use the caller's thread pool.
+    #[cfg(feature = "parallel")]
+    #[inline]
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.0.options.parallel
+    }
+
+    /// Says that `span` was read and is not needed again soon, which reports progress and gives
+    /// mapped pages back. Consecutive calls should leave no gaps. The text stays readable.
+    #[inline]
+    pub(crate) fn passed(&self, span: Span) {
+        pages::passed(&self.0, span);
+    }
+
+    /// The way of saving this file that OpenUSD refuses, as a noun phrase, and where it shows.
+    pub(crate) fn irregularity(&self) -> Option<(Span, &'static str)> {
+        self.0.irregularity.clone()
+    }
+}
+
+impl From<String> for Source {
+    fn from(text: String) -> Self {
+        saved_forms::finish(Contents::new("<text>", text.into(), &ReadOptions::new()))
+    }
+}
+
+impl From<&str> for Source {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").field("name", &self.name()).field("bytes", &self.0.bytes).finish()
+    }
+}
+
+impl Contents {
+    fn new(name: &str, bytes: Bytes, options: &ReadOptions) -> Self {
+        Self {
+            name: name.to_owned(),
+            bytes,
+            options: options.clone(),
+            irregularity: None,
+            milestones: Mutex::default(),
+        }
+    }
+
+    fn into_location(self, span: Span) -> Location {
+        Location::new(Arc::new(self), span)
+    }
+}
+
+impl Origin for Contents {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    fn passed(&self, span: Span) {
+        pages::passed(self, span);
+    }
+
+    fn milestones(&self) -> &Mutex<Vec<(usize, usize)>> {
+        &self.milestones
+    }
+}

@@ -1,0 +1,132 @@
+//! How a source is read.
+
+use std::fmt;
+use std::io::Read;
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Bytes, Contents, Source, saved_forms};
+use crate::error::{Error, Limits, Result};
+
+type Decode = dyn Fn(&[u8]) -> Result<String, usize> + Send + Sync;
+type Report = dyn Fn(&str, usize, usize) + Send + Sync;
+
+/// Makes a [`Source`] from a file, from bytes or from a stream. The options stay with the source,
+/// and apply to every parser and layer that reads it.
+///
+/// ```
+/// use usda_stream::ReadOptions;
+///
+/// let latin1 = |bytes: &[u8]| Ok(bytes.iter().copied().map(char::from).collect());
+/// let options = ReadOptions::new().legacy_encoding(latin1);
+/// let source = options.read_bytes("old.usda", b"#usda 1.0\ndef \"M\xfcnchen\" {}\n")?;
+/// assert!(source.text().contains("München"));
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct ReadOptions {
+    pub(super) limits: Limits,
+    #[cfg(feature = "parallel")]
+    pub(super) parallel: bool,
+    // Errors hold on to these through their location, and must stay usable across `catch_unwind`.
+    pub(super) legacy_encoding: Option<Arc<AssertUnwindSafe<Box<Decode>>>>,
+    pub(super) progress: Option<Arc<AssertUnwindSafe<Box<Report>>>>,
+}
+
+impl ReadOptions {
+    /// The default [`Limits`], one thread, and no legacy encoding.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how deep the input may nest.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Lets large work spread over the current `rayon` pool. Results and errors stay the same.
+    #[cfg(feature = "parallel")]
+    #[must_use]
+    pub fn parallel(mut self, parallel: bool) -> Self {
+        self.parallel = parallel;
+        self
+    }
+
+    /// Reads files that are not Unicode with `decode`, which returns the text, or the offset of the
+    /// first byte that it cannot read. Files that are valid UTF-8 are still read as UTF-8, so the
+    /// layers of one stage can mix the two.
+    #[must_use]
+    pub fn legacy_encoding(
+        mut self,
+        decode: impl Fn(&[u8]) -> Result<String, usize> + Send + Sync + 'static,
+    ) -> Self {
+        self.legacy_encoding = Some(Arc::new(AssertUnwindSafe(Box::new(decode))));
+        self
+    }
+
+    /// Calls `report` every few megabytes with the source's name, the offset reached and the
+    /// length. Validating, parsing and decoding are separate passes, so the offset can go back.
+    /// Calls may come from any thread.
+    #[must_use]
+    pub fn progress(mut self, report: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(AssertUnwindSafe(Box::new(report))));
+        self
+    }
+
+    /// Reads a whole file into memory.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if the file cannot be read, and otherwise as
+    /// [`read_bytes`](Self::read_bytes).
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Source> {
+        let path = path.as_ref();
+        self.read_bytes(&path.to_string_lossy(), Bytes::read(path)?)
+    }
+
+    /// Maps a file, so that a file of any size takes little memory.
+    ///
+    /// # Safety
+    ///
+    /// As [`Bytes::map`]: nothing may change the file while it is mapped.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    #[allow(unsafe_code)]
+    pub unsafe fn map(&self, path: impl AsRef<Path>) -> Result<Source> {
+        let path = path.as_ref();
+        // SAFETY: the caller makes the same promise.
+        let bytes = unsafe { Bytes::map(path) }?;
+        self.read_bytes(&path.to_string_lossy(), bytes)
+    }
+
+    /// Reads a stream, such as standard input, to its end. Errors call it `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Source> {
+        self.read_bytes(name, Bytes::read_from(reader).map_err(|cause| Error::io(name, cause))?)
+    }
+
+    /// Takes the contents of a file. Errors call it `name`.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Format`](crate::ErrorKind::Format), saying what the bytes are instead, if they
+    /// are empty or plainly of another format. [`ErrorKind::Encoding`](crate::ErrorKind::Encoding)
+    /// at the first byte that is not valid text.
+    pub fn read_bytes(&self, name: &str, bytes: impl Into<Bytes>) -> Result<Source> {
+        saved_forms::read(Contents::new(name, bytes.into(), self))
+    }
+}
+
+impl fmt::Debug for ReadOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ReadOptions").field("limits", &self.limits).finish_non_exhaustive()
+    }
+}

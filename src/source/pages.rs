@@ -1,0 +1,54 @@
+//! Gives mapped pages back behind a reader, and reports how far it has come.
+
+use super::{Bytes, Contents};
+use crate::error::Span;
+
+/// Pages go back in steps of this many bytes: one system call for each.
+pub(super) const STEP: usize = 4 << 20;
+
+/// A smaller map stays resident, because faulting it in again for each pass costs time.
+const SMALLEST_RELEASED: usize = 128 << 20;
+
+/// Acts when `span` reaches into a new step. It keeps no state, so threads need not take turns.
+#[inline]
+pub(super) fn passed(contents: &Contents, span: Span) {
+    if span.start / STEP < span.end / STEP {
+        crossed(contents, span);
+    }
+}
+
+#[cold]
+fn crossed(contents: &Contents, span: Span) {
+    let len = contents.bytes.len();
+    let end = span.end.min(len);
+    // The kernel maps the neighbours of a page along with it, so the step before may be back.
+    let start = (span.start / STEP).saturating_sub(1) * STEP;
+    release(&contents.bytes, start..end / STEP * STEP);
+    if let Some(report) = &contents.options.progress {
+        report(&contents.name, end, len);
+    }
+}
+
+fn release(bytes: &Bytes, span: Span) {
+    if let Some((map, offset)) = bytes.mapping()
+        && map.len() >= SMALLEST_RELEASED
+        && !span.is_empty()
+    {
+        unmap_pages(map, offset + span.start..offset + span.end);
+    }
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn unmap_pages(map: &memmap2::Mmap, span: Span) {
+    let advice = memmap2::UncheckedAdvice::DontNeed;
+    // SAFETY: the span lies within the map, which is shared and read-only. The next read of these
+    // pages fetches the same bytes from the file, so no borrower sees a change.
+    let outcome = unsafe { map.unchecked_advise_range(advice, span.start, span.len()) };
+    // Pages that the system will not take back merely stay resident.
+    drop(outcome);
+}
+
+/// Other systems trim the pages of a mapped file by themselves.
+#[cfg(not(unix))]
+fn unmap_pages(_: &memmap2::Mmap, _: Span) {}
