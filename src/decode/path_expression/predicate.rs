@@ -1,0 +1,181 @@
+//! What stands in the braces of a pattern: `isa:Mesh and not kind(group, strict=true)`.
+
+use super::infix::{self, Operator, Phrase};
+use super::reader::Reader;
+use crate::Result;
+
+const OR: Operator = Operator { text: " or ", binding: 1 };
+const AND: Operator = Operator { text: " and ", binding: 2 };
+const IMPLIED_AND: Operator = Operator { text: " ", binding: 3 };
+
+const RESERVED: [&str; 6] = ["not", "and", "or", "inf", "true", "false"];
+
+pub(super) fn predicate(reader: &mut Reader<'_>) -> Result<Phrase> {
+    infix::chain(reader, operand, operator, Phrase::join)
+}
+
+fn operator(reader: &mut Reader<'_>) -> Option<Operator> {
+    let spaced = reader.skip_spaces();
+    let written = [OR, AND].into_iter().find(|it| reader.eat_word(it.sign()));
+    written.or_else(|| (spaced && !reader.at_end_of_list()).then_some(IMPLIED_AND))
+}
+
+fn operand(reader: &mut Reader<'_>) -> Result<Phrase> {
+    let mut negations = String::new();
+    reader.skip_spaces();
+    while reader.eat_word("not") {
+        negations.push_str("not ");
+        reader.skip_spaces();
+    }
+    let phrase =
+        if reader.eat("(") { reader.group(predicate)? } else { Phrase::atom(call(reader)?) };
+    Ok(if negations.is_empty() { phrase } else { phrase.prefixed(&negations) })
+}
+
+/// Reads `name`, `name:a,b` or `name(a, key=b)`.
+fn call(reader: &mut Reader<'_>) -> Result<String> {
+    let mut text = name(reader).ok_or_else(|| reader.unexpected("a predicate"))?.to_owned();
+    if reader.eat(":") {
+        text.extend([":", &argument(reader)?]);
+        while reader.eat(",") {
+            text.extend([",", &argument(reader)?]);
+        }
+    } else if eat_after_spaces(reader, "(") {
+        text.extend(["(", &argument_list(reader)?, ")"]);
+        reader.skip_spaces();
+        reader.expect(")")?;
+    }
+    Ok(text)
+}
+
+/// An argument may be empty, so even `f()` has one.
+fn argument_list(reader: &mut Reader<'_>) -> Result<String> {
+    let (mut arguments, mut named) = (Vec::new(), false);
+    loop {
+        reader.skip_spaces();
+        let mut ahead = *reader;
+        match name(&mut ahead).filter(|_| eat_after_spaces(&mut ahead, "=")) {
+            Some(key) => {
+                (*reader, named) = (ahead, true);
+                reader.skip_spaces();
+                arguments.push(format!("{key}={}", argument(reader)?));
+            }
+            None if named => return Err(reader.unexpected("an argument with a name")),
+            None => arguments.push(argument(reader)?),
+        }
+        if !eat_after_spaces(reader, ",") {
+            return Ok(arguments.join(", "));
+        }
+    }
+}
+
+fn name<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
+    let mut ahead = *reader;
+    let name = ahead.identifier().filter(|name| !RESERVED.contains(name))?;
+    *reader = ahead;
+    Some(name)
+}
+
+fn eat_after_spaces(reader: &mut Reader<'_>, text: &str) -> bool {
+    let mut ahead = *reader;
+    ahead.skip_spaces();
+    let found = ahead.eat(text);
+    if found {
+        *reader = ahead;
+    }
+    found
+}
+
+fn argument(reader: &mut Reader<'_>) -> Result<String> {
+    const WORDS: [(&str, &str); 4] =
+        [("true", "1"), ("false", "0"), ("inf", "inf"), ("-inf", "-inf")];
+
+    if let Some((_, value)) = WORDS.into_iter().find(|(word, _)| reader.eat_word(word)) {
+        return Ok(value.to_owned());
+    }
+    if let Some(number) = number(reader)? {
+        return Ok(number);
+    }
+    Ok(if reader.eat("\"") {
+        quoted(&string(reader, '"')?)
+    } else if reader.eat("'") {
+        quoted(&string(reader, '\'')?)
+    } else {
+        quoted(reader.word_with(b"~!@#$%^&*-+=|.?/"))
+    })
+}
+
+/// An integer too large for 64 bits is no number, and is read as a string.
+fn number(reader: &mut Reader<'_>) -> Result<Option<String>> {
+    let digits = |reader: &mut Reader<'_>| match reader.take_while(|byte| byte.is_ascii_digit()) {
+        "" => Err(reader.unexpected("a digit")),
+        _ => Ok(()),
+    };
+    let start = *reader;
+    reader.eat("-");
+    let has_digits = digits(reader).is_ok();
+    let whole = reader.since(start);
+    if has_digits {
+        if reader.eat(".") {
+            digits(reader)?;
+        }
+        if reader.eat("e") || reader.eat("E") {
+            if !reader.eat("+") {
+                reader.eat("-");
+            }
+            digits(reader)?;
+        }
+    }
+    let number = match reader.since(start) {
+        text if text == whole => text.parse::<i64>().ok().map(|integer| integer.to_string()),
+        text => text.parse().ok().map(real_text),
+    };
+    if number.is_none() {
+        *reader = start;
+    }
+    Ok(number)
+}
+
+fn real_text(real: f64) -> String {
+    let plain = real == 0.0 || (1e-6..1e15).contains(&real.abs());
+    if plain { format!("{real}") } else { format!("{real:e}") }
+}
+
+/// Reads what follows the opening `mark` of a string.
+fn string(reader: &mut Reader<'_>, mark: char) -> Result<String> {
+    let mut text = String::new();
+    loop {
+        let before = *reader;
+        text.push(match reader.next_char() {
+            Some(c) if c == mark => return Ok(text),
+            Some('\\') => match reader.next_char() {
+                Some('b') => '\x08',
+                Some('f') => '\x0c',
+                Some('n') => '\n',
+                Some('r') => '\r',
+                Some('t') => '\t',
+                Some(c) if c == mark || c == '\\' => c,
+                _ => return Err(before.unexpected("a known escape")),
+            },
+            Some(c) if c >= ' ' => c,
+            _ => return Err(before.unexpected("a closing quote")),
+        });
+    }
+}
+
+/// The string in the quotes that OpenUSD chooses for it.
+fn quoted(text: &str) -> String {
+    let mark = if text.contains('"') && !text.contains('\'') { '\'' } else { '"' };
+    let marks = String::from(mark).repeat(if text.contains('\n') { 3 } else { 1 });
+    let mut quoted = marks.clone();
+    for c in text.chars() {
+        match c {
+            '\n' => quoted.push(c),
+            '\r' | '\t' | '\\' => quoted.extend(c.escape_default()),
+            _ if c == mark => quoted.extend(['\\', c]),
+            _ if c.is_ascii_control() => quoted += &format!("\\x{:02x}", u32::from(c)),
+            _ => quoted.push(c),
+        }
+    }
+    quoted + &marks
+}
