@@ -23,18 +23,22 @@ fn crossed(contents: &Contents, span: Span) {
     let end = span.end.min(len);
     // The kernel maps the neighbours of a page along with it, so the step before may be back.
     let start = (span.start / STEP).saturating_sub(1) * STEP;
-    release(&contents.bytes, start..end / STEP * STEP);
+    contents.bytes.release(start..end / STEP * STEP);
     if let Some(report) = &contents.options.progress {
         report(&contents.name, end, len);
     }
 }
 
-fn release(bytes: &Bytes, span: Span) {
-    if let Some((map, offset)) = bytes.mapping()
-        && map.len() >= SMALLEST_RELEASED
-        && !span.is_empty()
-    {
-        unmap_pages(map, offset + span.start..offset + span.end);
+impl Bytes {
+    /// Gives back the mapped pages of `span`, which stay readable.
+    pub(crate) fn release(&self, span: Span) {
+        let span = span.start..span.end.min(self.len());
+        if let Some((map, offset)) = self.mapping()
+            && map.len() >= SMALLEST_RELEASED
+            && !span.is_empty()
+        {
+            unmap_pages(map, offset + span.start..offset + span.end);
+        }
     }
 }
 

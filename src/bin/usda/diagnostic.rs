@@ -1,0 +1,123 @@
+//! Errors on standard error, with an excerpt and a caret.
+
+use std::borrow::{Borrow, Cow};
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use usda_stream::{Error, Location};
+
+use crate::progress;
+
+/// How many errors are shown before the rest are only counted.
+pub(crate) const MOST_SHOWN: usize = 20;
+
+/// No diagnostic is longer, whatever the input holds.
+const MOST_BYTES: usize = 2000;
+
+pub(crate) fn error(error: &Error) {
+    print(&render(&Level::ERROR, error));
+}
+
+pub(crate) fn warning(error: &Error) {
+    print(&render(&Level::WARNING, error));
+}
+
+pub(crate) fn note(text: impl Display) {
+    let text = text.to_string();
+    let group = Group::with_title(Level::NOTE.primary_title(fit(&text, MOST_BYTES / 2)));
+    print(&Renderer::styled().render(&[group]));
+}
+
+/// Shows the first errors and counts the rest. The status is a failure if there were any.
+pub(crate) fn report_all(errors: impl IntoIterator<Item = impl Borrow<Error>>) -> ExitCode {
+    let mut errors = errors.into_iter();
+    let shown = errors.by_ref().take(MOST_SHOWN).inspect(|it| error(it.borrow())).count();
+    if let rest @ 1.. = errors.count() {
+        note(format_args!("and {rest} more"));
+    }
+    if shown == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Whether `c` could move the cursor, change colours or turn text around on a terminal.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Users' text with such characters escaped.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return text.into();
+    }
+    let mut shown = String::new();
+    for c in text.chars() {
+        if is_unprintable(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    }
+    shown.into()
+}
+
+fn print(text: &str) {
+    // There is nowhere left to report a failure of standard error.
+    progress::suspend(|| drop(anstream::stderr().write_all(format!("{text}\n").as_bytes())));
+}
+
+/// Drops detail until the diagnostic fits: first the related place's excerpt, then the other.
+fn render(level: &Level<'_>, error: &Error) -> String {
+    let attempt = |excerpts| {
+        let groups = groups(level, error, excerpts);
+        let fits = Renderer::plain().render(&groups).len() < MOST_BYTES;
+        // The excerpts are already cut to a readable width.
+        (fits || excerpts == 0).then(|| Renderer::styled().term_width(MOST_BYTES).render(&groups))
+    };
+    [2, 1, 0].into_iter().find_map(attempt).unwrap_or_default()
+}
+
+fn groups<'a>(level: &Level<'a>, error: &'a Error, excerpts: usize) -> Vec<Group<'a>> {
+    let mut group = Group::with_title(level.clone().primary_title(fit(error.message(), 600)));
+    let label = match (error.index(), error.subject().map(|subject| fit(subject, 210))) {
+        (Some(index), Some(subject)) => Some(format!("element {index} of {subject}")),
+        (Some(index), None) => Some(format!("element {index}")),
+        (None, subject) => subject.map(|subject| format!("in {subject}")),
+    };
+    group = place(group, error.location(), label, excerpts >= 1);
+    if let Some(help) = error.help() {
+        group = group.element(Level::HELP.message(fit(help, 400)));
+    }
+    let related = error.related().map(|(location, label)| {
+        let group = Group::with_title(Level::NOTE.primary_title(label));
+        place(group, Some(location), None, excerpts >= 2)
+    });
+    [group].into_iter().chain(related).collect()
+}
+
+fn place<'a>(
+    mut group: Group<'a>,
+    location: Option<&'a Location>,
+    label: Option<String>,
+    shows_excerpt: bool,
+) -> Group<'a> {
+    if let Some(location) = location {
+        let (line, excerpt) = (location.line(), location.excerpt());
+        // An excerpt can start in the middle of its line, so the column is given apart from it.
+        let origin = Origin::path(fit(location.file(), 300));
+        group = group.element(origin.line(line).char_column(location.column()));
+        if shows_excerpt && !excerpt.text().is_empty() {
+            let mark = AnnotationKind::Primary.span(excerpt.mark()).label(label);
+            let snippet = Snippet::source(excerpt.text().to_owned()).line_start(line);
+            return group.element(snippet.annotation(mark));
+        }
+    }
+    group.elements(label.map(|label| Level::NOTE.message(label)))
+}
+
+/// Printable `text` of about `most_bytes` at most, without its middle if need be.
+fn fit(text: &str, most_bytes: usize) -> Cow<'_, str> {
+    let text = printable(text);
+    if text.len() <= most_bytes {
+        return text;
+    }
+    let boundary = |near: usize| (0..=near).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    let (head, tail) = (boundary(most_bytes / 2), boundary(text.len() - most_bytes / 2));
+    format!("{}...{}", &text[..head], &text[tail..]).into()
+}

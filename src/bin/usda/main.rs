@@ -1,0 +1,62 @@
+//! The `usda` program: one file a subcommand, over a shared frame for input, output and errors.
+
+mod completions;
+mod diagnostic;
+mod hierarchy;
+mod input;
+mod json_spline;
+mod json_value;
+mod json_writer;
+mod mapping;
+mod numbers;
+mod output;
+mod progress;
+mod replacement;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use usda_stream::{ErrorKind, Result};
+
+/// Reads, checks and converts USDA, the text form of Universal Scene Description.
+#[derive(Debug, Parser)]
+#[command(name = "usda", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  usda check scene.usda
+  usda tree scene.usda
+  usda extract scan.usda /World/Scan.points -o points.npy
+
+FILE may be `-` for standard input. `usda COMMAND --help` shows a command's options and examples.
+Exit status: 0 for success, 1 for a problem with the input or the output, 2 for wrong usage.";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+fn run(command: &Command) -> Result<ExitCode> {
+    match command {
+        Command::Completions(args) => completions::run(args),
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    output::survive_size_limit();
+    let outcome = run(&arguments.command);
+    progress::stop();
+    outcome.unwrap_or_else(|error| {
+        if error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        diagnostic::error(&error);
+        if error.kind() == ErrorKind::Usage { ExitCode::from(2) } else { ExitCode::FAILURE }
+    })
+}
