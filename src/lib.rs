@@ -1,9 +1,21 @@
 //! Reads USDA, the text form of Universal Scene Description.
 
+mod check;
+mod decode;
 mod error;
+#[cfg(feature = "layer")]
+mod layer;
+mod parse;
+mod scan;
 mod source;
 mod types;
 
+pub use check::{Checker, check};
+pub use decode::Literal;
 pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
+#[cfg(feature = "layer")]
+pub use layer::{Layer, LazyValue, Spec, TimeSamples};
+pub use parse::event::Event;
+pub use parse::{Parser, event};
 pub use source::{Bytes, ReadOptions, Source};
 pub use types::*;

@@ -1,6 +1,6 @@
 //! The Rust types that numeric values decode to.
 
-use super::{Scalar, Shape, Storage, ValueType};
+use super::{FromNumber, Scalar, Shape, Storage, ValueType};
 
 /// A Rust type that holds the numbers of a value: a scalar such as `f32`, a tuple such as
 /// `[f32; 3]`, or a matrix such as `[[f64; 4]; 4]`.
@@ -17,7 +17,7 @@ pub trait Element: Layout {}
 pub(crate) use sealed::{Component, Layout};
 
 mod sealed {
-    use super::{Scalar, Storage};
+    use super::{FromNumber, Scalar, Storage};
 
     pub trait Layout: Copy + Send + Sync + std::fmt::Debug + 'static {
         type Component: Component;
@@ -33,7 +33,7 @@ mod sealed {
         fn group(components: &[Self::Component]) -> &[Self];
     }
 
-    pub trait Component: Layout<Component = Self> + PartialEq {
+    pub trait Component: Layout<Component = Self> + FromNumber + PartialEq {
         /// The scalar that this type is exactly.
         const SCALAR: Scalar;
 

@@ -5,11 +5,13 @@ use super::{SpecKind, ValueType, is_reserved};
 /// The grammar of a value, and so what it decodes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
-    /// The default or a time sample of an attribute: also a block, an array edit or a path.
+    /// The default of an attribute: also a block, an array edit or a path.
     Attribute(ValueType),
-    /// The same, of a type that is not registered.
+    /// A time sample: the same, but for `AnimationBlock`.
+    Sample(ValueType),
+    /// Either, of a type that is not registered.
     UnknownAttribute,
-    /// Exactly a value of the type.
+    /// Metadata of the type. OpenUSD lets a dictionary or a path stand in its place.
     Typed(ValueType),
     Dictionary,
     /// A dictionary of variant names.
@@ -35,6 +37,14 @@ pub(crate) enum Form {
 }
 
 impl Form {
+    /// The declared type of the value.
+    pub(crate) fn value_type(self) -> Option<ValueType> {
+        match self {
+            Self::Attribute(ty) | Self::Sample(ty) | Self::Typed(ty) => Some(ty),
+            _ => None,
+        }
+    }
+
     /// Whether `prepend` and its kin apply.
     pub(crate) fn is_list_op(self) -> bool {
         matches!(

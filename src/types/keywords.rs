@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::ListPosition;
+
 /// What a prim statement does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -77,6 +79,14 @@ pub enum SpecKind {
     Attribute,
     /// A property that points at other paths.
     Relationship,
+}
+
+impl ListPosition {
+    /// The position that `word` asks for; any other word leaves the list explicit.
+    #[inline]
+    pub(crate) fn from_keyword(word: &str) -> Self {
+        Self::ALL.into_iter().find(|position| position.keyword() == Some(word)).unwrap_or_default()
+    }
 }
 
 /// Whether `word` is reserved, and so cannot name a type or a metadata field.

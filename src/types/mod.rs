@@ -1,6 +1,7 @@
 //! The vocabulary of the format.
 
 mod asset_path;
+mod conversion;
 mod dictionary;
 mod element;
 mod fields;
@@ -18,6 +19,7 @@ mod value;
 mod value_type;
 
 pub use self::asset_path::*;
+pub(crate) use self::conversion::*;
 pub use self::dictionary::*;
 pub use self::element::*;
 pub(crate) use self::fields::*;

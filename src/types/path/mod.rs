@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 pub(crate) use grammar::{PathClass, PathKind, classify};
 pub(crate) use names::{
-    is_identifier, is_namespaced_identifier, is_variant_name, is_variant_set_name,
+    identifier_length, is_identifier, is_namespaced_identifier, is_variant_name,
+    is_variant_set_name,
 };
 
 use super::token::{FastHasher, Token, mix_hashes};

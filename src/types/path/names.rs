@@ -22,7 +22,7 @@ fn starts_identifier(text: &str) -> bool {
 
 /// The length of the identifier that `text` starts with, or zero.
 #[inline]
-pub(super) fn identifier_length(text: &str) -> usize {
+pub(crate) fn identifier_length(text: &str) -> usize {
     if starts_identifier(text) { run_length(text, b"") } else { 0 }
 }
 

@@ -1,0 +1,138 @@
+//! The rules between statements: a prim is declared once, and a property keeps its type.
+
+use std::borrow::Cow;
+
+use super::name_table::NameTable;
+use crate::error::{Error, ErrorKind, Result, quote};
+use crate::parse::event::{Event, Property};
+use crate::types::{SpecKind, Variability};
+
+/// The names declared in the open scopes.
+///
+/// Specs are numbered from 0, the layer, in the order in which they are first declared.
+pub(crate) struct Declarations<'src> {
+    names: NameTable<'src, First<'src>>,
+    scopes: Vec<Scope>,
+    specs: usize,
+}
+
+struct Scope {
+    spec: usize,
+    /// How many names there were before its own.
+    names: usize,
+}
+
+/// What the first declaration of a name said.
+struct First<'src> {
+    spec: usize,
+    start: usize,
+    /// The type of a property as written.
+    type_name: Cow<'src, str>,
+    variability: Variability,
+}
+
+/// The spec that a statement declares.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Declared {
+    pub(crate) spec: usize,
+    pub(crate) parent: usize,
+}
+
+impl<'src> Declarations<'src> {
+    pub(crate) fn new() -> Self {
+        Self { names: NameTable::new(), scopes: Vec::new(), specs: 1 }
+    }
+
+    /// The spec of the innermost scope.
+    #[inline]
+    pub(crate) fn scope(&self) -> usize {
+        self.scopes.last().map_or(0, |scope| scope.spec)
+    }
+
+    /// Takes note of `event`. After an error, later events are still judged rightly.
+    #[inline]
+    pub(crate) fn accept(&mut self, event: &Event<'src>) -> Result<Option<Declared>> {
+        match event {
+            Event::PrimStart(prim) => self.open(SpecKind::Prim, prim.name(), event).map(Some),
+            Event::VariantSetStart(set) => {
+                self.open(SpecKind::VariantSet, set.name(), event).map(Some)
+            }
+            Event::VariantStart(one) => self.open(SpecKind::Variant, one.name(), event).map(Some),
+            Event::PrimEnd(_) | Event::VariantSetEnd(_) | Event::VariantEnd(_) => {
+                // A variant can be opened again, so its names last as long as those of its prim.
+                if let (Some(scope), Event::PrimEnd(_)) = (self.scopes.pop(), event) {
+                    self.names.truncate(scope.names);
+                }
+                Ok(None)
+            }
+            Event::Attribute(property)
+            | Event::Connections(property)
+            | Event::Spline(property)
+            | Event::TimeSamplesStart(property)
+            | Event::Relationship(property) => self.property(property, event).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Each kind of child has names of its own.
+    #[inline]
+    fn space(&self, kind: SpecKind) -> u64 {
+        (self.scope() as u64) << 3 | kind as u64
+    }
+
+    fn open(
+        &mut self,
+        kind: SpecKind,
+        name: Cow<'src, str>,
+        event: &Event<'src>,
+    ) -> Result<Declared> {
+        let (parent, spec, start) = (self.scope(), self.specs, event.span().start);
+        let new = First { spec, start, type_name: "".into(), variability: Variability::Uniform };
+        let first = self.names.find_or_add(self.space(kind), name.clone(), new);
+        let first = first.map(|first| (first.spec, first.start));
+        let spec = first.filter(|_| kind != SpecKind::Prim).map_or(spec, |(first, _)| first);
+        self.specs += usize::from(spec == self.specs);
+        self.scopes.push(Scope { spec, names: self.names.len() });
+        match first {
+            Some((_, first)) if kind == SpecKind::Prim => {
+                Err(conflict(event, first, format!("the prim {} is declared twice", quote(&name))))
+            }
+            _ => Ok(Declared { spec, parent }),
+        }
+    }
+
+    #[inline]
+    fn property(&mut self, property: &Property<'src>, event: &Event<'src>) -> Result<Declared> {
+        let (parent, spec, variability) = (self.scope(), self.specs, property.variability());
+        let new = First {
+            spec,
+            start: property.place.start,
+            type_name: property.type_name(),
+            variability,
+        };
+        let space = self.space(SpecKind::Attribute);
+        let Some(first) = self.names.find_or_add(space, property.name().into(), new) else {
+            self.specs += 1;
+            return Ok(Declared { spec, parent });
+        };
+        let changed = |was: &str, is: &str| {
+            let (name, was, is) = (quote(property.name()), quote(was), quote(is));
+            conflict(event, first.start, format!("{name} is declared again, as {is} after {was}"))
+        };
+        if matches!(event, Event::Relationship(_)) {
+            first.variability = variability;
+        } else if first.type_name != property.type_name() {
+            return Err(changed(&first.type_name, &property.type_name()));
+        } else if first.variability != variability {
+            return Err(changed(first.variability.as_str(), variability.as_str()));
+        }
+        Ok(Declared { spec: first.spec, parent })
+    }
+}
+
+#[cold]
+fn conflict(event: &Event<'_>, first: usize, message: String) -> Error {
+    let source = event.source();
+    let error = Error::new(ErrorKind::Invalid, message).at(source.location(event.span()));
+    error.with_related(source.location(first..first + 1), "it is first declared here")
+}

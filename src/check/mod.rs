@@ -1,0 +1,157 @@
+//! Validation: every value decoded and every rule applied, with no tree.
+
+mod arrays;
+mod declarations;
+mod name_table;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+
+use arrays::ArrayChecks;
+pub(crate) use declarations::Declarations;
+#[cfg(feature = "layer")]
+pub(crate) use declarations::Declared;
+
+use crate::decode::{self, Reading};
+use crate::error::{Error, ErrorKind, Result, Span};
+use crate::parse::{self, Parser, Values};
+use crate::scan::Cursor;
+use crate::source::Source;
+
+/// Parses, decodes and validates everything in `source`.
+///
+/// ```
+/// use usda_stream::Source;
+///
+/// let twice = Source::from("#usda 1.0\ndef \"A\" {}\ndef \"A\" {}\n");
+/// assert!(usda_stream::check(&twice).is_err());
+/// ```
+///
+/// # Errors
+///
+/// The first problem in the file. A [`Checker`] gives the others too.
+pub fn check(source: &Source) -> Result<()> {
+    Checker::new(source).next().map_or(Ok(()), Err)
+}
+
+/// An iterator over the problems of a source, in the order of the file.
+///
+/// It steps over bad values and broken rules, and ends at a mistake in the structure. Its memory
+/// grows with the names in the open prims, and not with the file.
+///
+/// ```
+/// use usda_stream::{Checker, Source};
+///
+/// let source = Source::from("#usda 1.0\ndef \"A\" {\n int a = x\n uchar b = 256\n}\n");
+/// let lines: Vec<usize> =
+///     Checker::new(&source).filter_map(|problem| Some(problem.location()?.line())).collect();
+/// assert_eq!(lines, [3, 4]);
+/// ```
+pub struct Checker<'src> {
+    parser: Parser<'src>,
+    declarations: Declarations<'src>,
+    values: Verify<'src>,
+    is_strict: bool,
+    found: VecDeque<Error>,
+}
+
+impl<'src> Checker<'src> {
+    /// A checker at the start of `source`.
+    pub fn new(source: &'src Source) -> Self {
+        Self {
+            parser: Parser::new(source),
+            declarations: Declarations::new(),
+            values: Verify { arrays: ArrayChecks::new(source), stepped_over: None },
+            is_strict: false,
+            found: VecDeque::new(),
+        }
+    }
+
+    /// Whether what this crate reads and OpenUSD refuses is a problem too. By default it is not.
+    #[must_use]
+    pub fn strict(mut self, is_strict: bool) -> Self {
+        self.is_strict = is_strict;
+        self
+    }
+
+    /// Checks one statement. `None` at the end.
+    #[inline]
+    fn step(&mut self) -> Option<()> {
+        let event = self.parser.next_with(&mut self.values)?;
+        let broken_rule = match &event {
+            Ok(event) => self.declarations.accept(event).err(),
+            Err(_) => None,
+        };
+        // What follows a bad value is often only more of the same mistake.
+        let mistake = self.values.stepped_over.take().or(event.err());
+        if self.is_strict
+            && let Some((at, what)) = self.parser.cursor.oddity.take()
+        {
+            self.refuse(at..at + 1, what);
+        }
+        for error in [broken_rule, mistake].into_iter().flatten() {
+            self.found.push_back(self.parser.blame(error));
+        }
+        Some(())
+    }
+
+    #[cold]
+    fn refuse(&mut self, span: Span, what: &str) {
+        let message = format!("OpenUSD refuses {what}");
+        let error = self.parser.cursor.error(ErrorKind::Invalid, span, message);
+        let error = error.with_help("this reader accepts it, unless it is asked to be strict");
+        self.found.push_back(self.parser.blame(error));
+    }
+}
+
+impl Iterator for Checker<'_> {
+    type Item = Error;
+
+    fn next(&mut self) -> Option<Error> {
+        if self.is_strict
+            && self.parser.is_at_start()
+            && let Some((span, what)) = self.parser.cursor.source.irregularity()
+        {
+            self.refuse(span, what);
+            self.step();
+        }
+        while self.found.is_empty() {
+            self.step()?;
+        }
+        self.found.pop_front()
+    }
+}
+
+impl FusedIterator for Checker<'_> {}
+
+impl fmt::Debug for Checker<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker").field("parser", &self.parser).finish_non_exhaustive()
+    }
+}
+
+/// Decodes each value as the parser comes to it.
+struct Verify<'src> {
+    arrays: ArrayChecks<'src>,
+    /// What was wrong with the last value.
+    stepped_over: Option<Error>,
+}
+
+impl<'src> Values<'src> for Verify<'src> {
+    fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()> {
+        let start = cursor.at;
+        let outcome = match reading.form.value_type() {
+            Some(ty) if ty.is_array() && ty.scalar().is_numeric() && cursor.sees(b'[') => {
+                self.arrays.verify(cursor, ty)
+            }
+            _ => decode::verify(cursor, reading),
+        };
+        if let Err(error) = outcome {
+            self.stepped_over = Some(error);
+            cursor.at = start;
+            return parse::skip(cursor, reading.form);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,266 @@
+//! A value that is still text.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::list::List;
+use super::plain::{self, WIDEST};
+use super::typed::Arrays;
+use super::value::{self, Reading};
+use super::{ArrayReader, array, text};
+use crate::error::{Error, ErrorKind, Location, Result, Span, quote};
+use crate::scan::Cursor;
+use crate::source::Source;
+use crate::types::{Element, Form, Layout, ListPosition, Value, ValueType, fits};
+
+/// A value as it stands in the file: a span, which is checked and converted only on request.
+///
+/// ```
+/// use usda_stream::{Event, Parser, Source};
+///
+/// let source = Source::from("#usda 1.0\ndef \"A\" {\n float2[] st = [(0, 0.5), (1, 1)]\n}\n");
+/// for event in Parser::new(&source) {
+///     if let Event::Attribute(attribute) = event?
+///         && let Some(value) = attribute.value()
+///     {
+///         let mut pairs: Vec<[f32; 2]> = Vec::new();
+///         value.decode_into(&mut pairs)?;
+///         assert_eq!(pairs, [[0.0, 0.5], [1.0, 1.0]]);
+///
+///         let mut flat = [0.0f32; 8];
+///         assert_eq!(value.decode_into_slice(&mut flat)?, 4);
+///         assert!(value.decode_into(&mut Vec::<[f32; 3]>::new()).is_err());
+///     }
+/// }
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Literal<'src> {
+    pub(crate) source: &'src Source,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+    pub(crate) form: Form,
+    pub(crate) position: ListPosition,
+    /// The property or the field that has this value, for errors to name.
+    pub(crate) owner: &'src str,
+}
+
+impl<'src> Literal<'src> {
+    /// The text, as written.
+    pub fn text(&self) -> &'src str {
+        &self.source.text()[self.span()]
+    }
+
+    /// The bytes of the text in its source.
+    pub fn span(&self) -> Span {
+        self.start..self.end
+    }
+
+    /// Where the value is.
+    pub fn location(&self) -> Location {
+        self.source.location(self.span())
+    }
+
+    /// The declared type, if it is one that attributes can have.
+    pub fn value_type(&self) -> Option<ValueType> {
+        self.form.value_type()
+    }
+
+    /// Whether this is `None` in the place of an attribute's value.
+    pub fn is_block(&self) -> bool {
+        self.is_of_attribute() && self.text() == "None"
+    }
+
+    /// Whether this is `AnimationBlock`.
+    pub fn is_animation_block(&self) -> bool {
+        self.is_of_attribute() && self.text() == "AnimationBlock"
+    }
+
+    /// Whether this is an edit of a weaker array, not an array.
+    pub fn is_array_edit(&self) -> bool {
+        self.is_of_attribute() && self.cursor().eat_word("edit")
+    }
+
+    fn is_of_attribute(&self) -> bool {
+        matches!(self.form, Form::Attribute(_) | Form::Sample(_) | Form::UnknownAttribute)
+    }
+
+    /// Decodes a value of any type. Relative paths stay as they were written.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not a value of its type.
+    pub fn to_value(&self) -> Result<Value> {
+        self.read(|cursor| value::read(cursor, self.reading()))
+    }
+
+    /// Decodes one string, token or asset path. It is a slice of the source unless it has escapes.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Type`] for any other type, and [`ErrorKind::Encoding`] for escapes that do
+    /// not make UTF-8.
+    pub fn to_str(&self) -> Result<Cow<'src, str>> {
+        let ty = self.typed("str", |ty| !ty.is_array() && !ty.scalar().is_numeric())?;
+        self.read(|cursor| text::element(cursor, ty.scalar()))
+    }
+
+    /// Decodes one number, tuple or matrix.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Type`] unless the value is exactly one `T`, and [`ErrorKind::Value`] if the
+    /// text is not a value of its type.
+    pub fn decode<T: Element>(&self) -> Result<T> {
+        let is_one = |ty: ValueType| fits::<T>(ty) && !ty.is_array() && ty.width() == T::WIDTH;
+        let ty = self.typed(std::any::type_name::<T>(), is_one)?;
+        let mut one = [T::ZERO];
+        self.read(|cursor| plain::element(cursor, ty, T::flatten_mut(&mut one)))?;
+        Ok(one[0])
+    }
+
+    /// Appends the numbers to `out`, and returns how many `T` they made.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Type`] if `T` does not fit the declared type or the value is a block, and
+    /// [`ErrorKind::Value`] for the first bad element. `out` then has its old length.
+    pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
+        let (ty, before) = (self.numeric::<T>()?, out.len());
+        let appended = if ty.is_array() {
+            self.read(|cursor| array::append(cursor, ty, Some(self.end), out))
+        } else {
+            self.single(ty, |one| {
+                out.extend_from_slice(one);
+                Ok(())
+            })
+        };
+        appended.inspect_err(|_| out.truncate(before))
+    }
+
+    /// Writes the numbers to the start of `out`, and returns how many `T` they made.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode_into`](Self::decode_into), and [`ErrorKind::Type`] if `out` is too short.
+    /// Any part of `out` may have been written by then.
+    pub fn decode_into_slice<T: Element>(&self, out: &mut [T]) -> Result<usize> {
+        let (ty, room) = (self.numeric::<T>()?, out.len());
+        if ty.is_array() {
+            return self.read(|cursor| array::fill(cursor, ty, out));
+        }
+        self.single(ty, |one| {
+            let slots = out.get_mut(..one.len()).ok_or_else(|| array::too_small(room))?;
+            slots.copy_from_slice(one);
+            Ok(())
+        })
+    }
+
+    /// Gives the numbers to `take` a chunk at a time, through `buffer`, and returns how many `T`
+    /// they made. No chunk is empty or splits a tuple.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode_into`](Self::decode_into), when `take` may have had earlier chunks; also
+    /// [`ErrorKind::Type`] if `buffer` cannot hold one element, and whatever `take` returns.
+    pub fn decode_chunks<T: Element>(
+        &self,
+        buffer: &mut [T],
+        mut take: impl FnMut(&[T]) -> Result<()>,
+    ) -> Result<usize> {
+        let ty = self.numeric::<T>()?;
+        if buffer.len() * T::WIDTH < ty.width() {
+            return Err(array::too_small(buffer.len()));
+        }
+        if !ty.is_array() {
+            return self.single(ty, take);
+        }
+        // The caller's own error comes back as it was, with no index or subject added.
+        let mut refusal = None;
+        let take = |chunk: &[T]| take(chunk).inspect_err(|error| refusal = Some(error.clone()));
+        let count = self.read(|cursor| array::chunks(cursor, ty, buffer, take));
+        refusal.map_or(count, Err)
+    }
+
+    /// The number of elements: 1 unless the type is an array. Nothing is converted, so a bad
+    /// element may go unnoticed.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Type`] for a block, an edit or a value with no declared type.
+    pub fn count(&self) -> Result<usize> {
+        match self.typed("a count", |_| true)? {
+            ty if !ty.is_array() => Ok(1),
+            ty if ty.scalar().is_numeric() => self.read(|cursor| array::count(cursor, ty)),
+            ty => self.read(|cursor| List::each(cursor, ty, |at| at.skip_value("an element"))),
+        }
+    }
+
+    /// Decodes the numbers on demand.
+    pub(crate) fn reader<T: Element>(&self) -> Result<ArrayReader<'src, T>> {
+        ArrayReader::new(*self, self.numeric::<T>()?).map_err(|error| self.own(error))
+    }
+
+    /// Checks the value as [`check`](crate::check) would, but for relative paths.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.read(|cursor| value::verify(cursor, self.reading()))
+    }
+
+    pub(crate) fn cursor(&self) -> Cursor<'src> {
+        Cursor::new(self.source, self.start)
+    }
+
+    pub(crate) fn reading(&self) -> Reading<'static> {
+        Reading { form: self.form, position: self.position, arrays: Arrays::Convert, anchor: None }
+    }
+
+    /// Runs `reader` on the value, which must use all of it.
+    #[inline]
+    pub(crate) fn read<R>(&self, reader: impl FnOnce(&mut Cursor<'src>) -> Result<R>) -> Result<R> {
+        let mut cursor = self.cursor();
+        match reader(&mut cursor) {
+            Ok(_) if cursor.at < self.end => Err(self.own(cursor.expected("the end of the value"))),
+            outcome => outcome.map_err(|error| self.own(error)),
+        }
+    }
+
+    #[cold]
+    pub(super) fn own(&self, error: Error) -> Error {
+        let error = error.with_subject(self.owner);
+        if error.location().is_some() { error } else { error.at(self.location()) }
+    }
+
+    fn single<T: Element>(
+        &self,
+        ty: ValueType,
+        take: impl FnOnce(&[T]) -> Result<()>,
+    ) -> Result<usize> {
+        let components = &mut [<T::Component>::ZERO; WIDEST][..ty.width()];
+        self.read(|cursor| plain::element(cursor, ty, components))?;
+        let items = T::group(components);
+        take(items).map(|()| items.len())
+    }
+
+    fn numeric<T: Element>(&self) -> Result<ValueType> {
+        self.typed(std::any::type_name::<T>(), fits::<T>)
+    }
+
+    /// The declared type, if it `suits` what the caller `wants` and the value is of that type.
+    #[inline]
+    fn typed(&self, wants: &str, suits: impl FnOnce(ValueType) -> bool) -> Result<ValueType> {
+        let found = match self.value_type() {
+            _ if self.is_block() || self.is_animation_block() => format!("`{}`", self.text()),
+            _ if self.is_array_edit() => "an array edit".into(),
+            Some(ty) if suits(ty) => return Ok(ty),
+            Some(ty) => format!("a `{ty}`"),
+            None => "a value of no known type".into(),
+        };
+        Err(self.own(Error::new(ErrorKind::Type, format!("{found} does not decode to `{wants}`"))))
+    }
+}
+
+impl fmt::Debug for Literal<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&quote(self.text()))
+    }
+}

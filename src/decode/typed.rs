@@ -1,0 +1,104 @@
+//! Values of a declared type.
+
+use super::list::List;
+use super::plain::{self, WIDEST};
+use super::{array, path_expression, text, with_component};
+use crate::error::Result;
+use crate::scan::Cursor;
+use crate::types::{AssetPath, Layout, Numbers, Path, Scalar, Token, Value, ValueType};
+
+/// What to do with the numeric arrays inside a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arrays {
+    Convert,
+    Skip,
+}
+
+impl Arrays {
+    /// Steps over the value here if it is an array that is not wanted.
+    #[inline]
+    pub(super) fn skipped(self, cursor: &mut Cursor<'_>, ty: ValueType) -> Result<bool> {
+        let skips = self == Self::Skip && ty.is_array() && ty.scalar().is_numeric();
+        let skips = skips && cursor.sees(b'[');
+        if skips {
+            cursor.skip_value("an array")?;
+        }
+        Ok(skips)
+    }
+}
+
+/// Reads a value of `ty`. Path expressions are made absolute if there is an `anchor`.
+pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType, anchor: Option<&Path>) -> Result<Value> {
+    let scalar = ty.scalar();
+    if scalar.is_numeric() {
+        return with_component!(scalar, C => {
+            let mut components = Vec::new();
+            if ty.is_array() {
+                array::append(cursor, ty, None, &mut components)?;
+            } else {
+                components.resize(ty.width(), C::ZERO);
+                plain::element(cursor, ty, &mut components)?;
+            }
+            Ok(Numbers::from_components(ty, components).into())
+        });
+    }
+    let token = |cursor: &mut Cursor<'_>| Ok(Token::new(&text::element(cursor, scalar)?));
+    let asset = |cursor: &mut Cursor<'_>| text::element(cursor, scalar).map(AssetPath::new);
+    let string = |cursor: &mut Cursor<'_>| text::element(cursor, scalar).map(String::from);
+    let expression = |cursor: &mut Cursor<'_>| expression(cursor, anchor);
+    match (scalar, ty.is_array()) {
+        (Scalar::Token, false) => token(cursor).map(Value::Token),
+        (Scalar::Token, true) => collect(cursor, ty, token).map(Value::Tokens),
+        (Scalar::Asset, false) => asset(cursor).map(Value::Asset),
+        (Scalar::Asset, true) => collect(cursor, ty, asset).map(Value::Assets),
+        (Scalar::PathExpression, false) => expression(cursor).map(Value::PathExpression),
+        (Scalar::PathExpression, true) => {
+            collect(cursor, ty, expression).map(Value::PathExpressions)
+        }
+        (_, false) => string(cursor).map(Value::String),
+        (_, true) => collect(cursor, ty, string).map(Value::Strings),
+    }
+}
+
+/// The elements of an array of `ty`.
+pub(super) fn collect<'src, T>(
+    cursor: &mut Cursor<'src>,
+    ty: ValueType,
+    mut element: impl FnMut(&mut Cursor<'src>) -> Result<T>,
+) -> Result<Vec<T>> {
+    let mut all = Vec::new();
+    List::each(cursor, ty, |cursor| element(cursor).map(|one| all.push(one)))?;
+    Ok(all)
+}
+
+fn expression(cursor: &mut Cursor<'_>, anchor: Option<&Path>) -> Result<String> {
+    let start = cursor.at;
+    let text = text::element(cursor, Scalar::PathExpression)?;
+    let normal = path_expression::normalize(&text, anchor);
+    normal.map_err(|error| error.at(cursor.source.location(cursor.span_from(start))))
+}
+
+/// Reads a value of `ty` and keeps nothing.
+#[inline]
+pub(super) fn verify(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
+    match (ty.is_array(), ty.scalar().is_numeric()) {
+        (true, true) => array::verify(cursor, ty),
+        (true, false) => List::each(cursor, ty, |cursor| verify_element(cursor, ty)).map(drop),
+        (false, _) => verify_element(cursor, ty),
+    }
+}
+
+/// Reads one element of `ty` and keeps nothing.
+pub(super) fn verify_element(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
+    match ty.scalar() {
+        Scalar::PathExpression => expression(cursor, None).map(drop),
+        scalar if !scalar.is_numeric() => text::element(cursor, scalar).map(drop),
+        scalar => with_component!(scalar, C => {
+            let mut components = [C::ZERO; WIDEST];
+            plain::element(cursor, ty, &mut components[..ty.width()])?;
+            // A check converts every number, though nothing reads the result.
+            std::hint::black_box(&components);
+            Ok(())
+        }),
+    }
+}

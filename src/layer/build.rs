@@ -1,0 +1,313 @@
+//! One pass over the events fills the tables of a layer.
+
+use super::index::{FEW_CHILDREN, Index, Listing, Node, SpecId, Statement};
+use crate::check::{Declarations, Declared};
+use crate::decode::{self, Arrays, Literal, Reading};
+use crate::error::{Error, ErrorKind, Result};
+use crate::parse::event::{Event, Metadata, Property};
+use crate::parse::{Parser, Values};
+use crate::scan::Cursor;
+use crate::source::Source;
+use crate::types::{FastMap, Form, SpecKind, Token, Value, Variability};
+
+pub(super) fn index(source: &Source) -> Result<Index> {
+    let mut parser = Parser::new(source);
+    let mut declarations = Declarations::new();
+    let mut builder = Builder::new();
+    while let Some(event) = parser.next_with(&mut AllButArrays) {
+        let event = event?;
+        let declared = declarations.accept(&event).map_err(|error| parser.blame(error))?;
+        builder.add(&event, declared, SpecId(declarations.scope() as u32));
+        let Index { nodes, statements, .. } = &builder.index;
+        if nodes.len().max(statements.len()) >= u32::MAX as usize {
+            let error =
+                Error::new(ErrorKind::Limit, "a layer holds 4 billion specs or fields at most");
+            return Err(error.at(source.location(event.span())));
+        }
+    }
+    Ok(builder.finish())
+}
+
+struct AllButArrays;
+
+impl<'src> Values<'src> for AllButArrays {
+    fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()> {
+        decode::verify(cursor, Reading { arrays: Arrays::Skip, ..reading })
+    }
+}
+
+struct Builder {
+    index: Index,
+    /// The property of the last statement.
+    property: SpecId,
+    default: Token,
+    /// The time samples read so far of the block that is open.
+    samples: Vec<(f64, usize, usize)>,
+    /// Where the last block starts of each variant or variant set that has several.
+    reopened: FastMap<SpecId, usize>,
+    /// Where the listed children of those start, by family.
+    listed_from: FastMap<(SpecId, SpecKind), usize>,
+}
+
+impl Builder {
+    fn new() -> Self {
+        let mut index = Index::default();
+        let default = index.names.intern("default");
+        let mut builder = Self {
+            index,
+            property: SpecId::ROOT,
+            default,
+            samples: Vec::new(),
+            reopened: FastMap::default(),
+            listed_from: FastMap::default(),
+        };
+        builder.declare(Declared { spec: 0, parent: 0 }, SpecKind::Layer, "", 0);
+        builder
+    }
+
+    #[inline]
+    fn add(&mut self, event: &Event<'_>, declared: Option<Declared>, scope: SpecId) {
+        let start = event.span().start;
+        match (event, declared) {
+            (Event::PrimStart(prim), Some(declared)) => {
+                let type_name = prim.type_name().map(|name| self.index.names.intern(&name));
+                let node = self.declare(declared, SpecKind::Prim, &prim.name(), start);
+                (node.specifier, node.type_name) = (Some(prim.specifier()), type_name);
+            }
+            (Event::VariantSetStart(set), Some(declared)) => {
+                self.declare(declared, SpecKind::VariantSet, &set.name(), start);
+            }
+            (Event::VariantStart(variant), Some(declared)) => {
+                self.declare(declared, SpecKind::Variant, &variant.name(), start);
+            }
+            (Event::Metadata(field) | Event::Reorder(field), _) => {
+                self.metadata(
+                    if event.property().is_some() { self.property } else { scope },
+                    field,
+                );
+            }
+            (Event::Attribute(property), Some(declared)) => self.property(declared, property, None),
+            (Event::TimeSamplesStart(property), Some(declared)) => {
+                self.property(declared, property, None)
+            }
+            (Event::Connections(property), Some(declared)) => {
+                self.property(declared, property, Some("connectionPaths"));
+            }
+            (Event::Spline(property), Some(declared)) => {
+                self.property(declared, property, Some("spline"))
+            }
+            (Event::Relationship(property), Some(declared)) => {
+                self.property(
+                    declared,
+                    property,
+                    property.suffix().is_none().then_some("targetPaths"),
+                );
+            }
+            (Event::TimeSample(sample), _) => {
+                let span = sample.value().span();
+                self.samples.push((sample.time(), span.start, span.end));
+            }
+            (Event::TimeSamplesEnd(_), _) => self.end_samples(),
+            _ => {}
+        }
+    }
+
+    /// The node of a spec, added if it is new.
+    #[inline]
+    fn declare(
+        &mut self,
+        declared: Declared,
+        kind: SpecKind,
+        name: &str,
+        start: usize,
+    ) -> &mut Node {
+        let (Declared { spec, parent }, index) = (declared, &mut self.index);
+        let (parent, is_new) = (SpecId(parent as u32), spec == index.nodes.len());
+        if is_new {
+            index.nodes.push(Node {
+                name: index.names.intern(name),
+                type_name: None,
+                start,
+                parent,
+                children: 0..0,
+                statements: 0..0,
+                kind,
+                specifier: None,
+                value_type: None,
+                variability: Variability::Varying,
+                is_custom: false,
+                has_arcs: false,
+                has_samples: false,
+                listing: Listing::Listed,
+            });
+        }
+        let node = &mut index.nodes[spec];
+        let reopens = !is_new && matches!(kind, SpecKind::Variant | SpecKind::VariantSet);
+        if reopens {
+            node.start = start;
+            self.reopened.insert(SpecId(spec as u32), start);
+        }
+        if (is_new || reopens)
+            && let Some(&block) = self.reopened.get(&parent)
+        {
+            self.listed_from.insert((parent, node.family()), block);
+        }
+        node
+    }
+
+    /// Declares a property, and sets its `field`, or else its default.
+    #[inline]
+    fn property(&mut self, declared: Declared, property: &Property<'_>, field: Option<&str>) {
+        let is_relationship = property.type_text == "rel";
+        let kind = if is_relationship { SpecKind::Relationship } else { SpecKind::Attribute };
+        let type_name = (!is_relationship).then(|| self.index.names.intern(&property.type_name()));
+        let node = self.declare(declared, kind, property.name(), property.place.start);
+        if !is_relationship {
+            (node.type_name, node.value_type) = (type_name, property.value_type());
+        }
+        node.is_custom |= property.is_custom();
+        node.variability = property.variability();
+        self.property = SpecId(declared.spec as u32);
+        if let Some(value) = property.value() {
+            let field =
+                field.map_or_else(|| self.default.clone(), |name| self.index.names.intern(name));
+            self.set(self.property, field, &value);
+        }
+    }
+
+    fn metadata(&mut self, spec: SpecId, field: &Metadata<'_>) {
+        let (value, node) = (field.value(), &mut self.index.nodes[spec.0 as usize]);
+        match (value.form, field.name()) {
+            (Form::Unknown, _) => {}
+            (_, "typeName" | "specifier") => {
+                match value.to_value() {
+                    Ok(Value::Specifier(specifier)) => node.specifier = Some(specifier),
+                    Ok(Value::Token(name)) => {
+                        node.type_name = Some(name).filter(|name| !name.is_empty())
+                    }
+                    _ => {}
+                }
+                return;
+            }
+            (Form::References | Form::Payloads | Form::Paths(_) | Form::VariantSets, _) => {
+                node.has_arcs = true;
+            }
+            (Form::List(_), _) if repeats_an_item(&value) => return,
+            (Form::SubLayers, _)
+                if value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new())) =>
+            {
+                return;
+            }
+            _ => {}
+        }
+        let name = self.index.names.intern(field.name());
+        self.set(spec, name, &value);
+    }
+
+    #[inline]
+    fn set(&mut self, spec: SpecId, field: Token, value: &Literal<'_>) {
+        let Literal { form, position, .. } = *value;
+        self.index.statements.push(Statement { field, value: value.span(), spec, form, position });
+    }
+
+    /// Of two samples at one time the later wins, and a block replaces an earlier block.
+    fn end_samples(&mut self) {
+        let index = &mut self.index;
+        let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
+        self.samples.sort_by(|left, right| key(left.0).total_cmp(&key(right.0)));
+        let first = index.times.len();
+        for run in self.samples.chunk_by(|left, right| key(left.0).total_cmp(&key(right.0)).is_eq())
+        {
+            let (_, start, end) = run[run.len() - 1];
+            index.times.push(run[0].0);
+            index.samples.push(start..end);
+        }
+        self.samples.clear();
+        index.sampled.insert(self.property, first..index.times.len());
+        index.nodes[self.property.0 as usize].has_samples = true;
+    }
+
+    fn finish(mut self) -> Index {
+        group_statements(&mut self.index);
+        group_children(&mut self.index);
+        let nodes = &mut self.index.nodes;
+        for id in 1..nodes.len() {
+            let node = &nodes[id];
+            let is_superseded = |&from: &usize| node.start < from;
+            // OpenUSD makes no spec of a variant with no name.
+            let is_nameless = node.kind == SpecKind::Variant && node.name.is_empty();
+            if is_nameless
+                || self.listed_from.get(&(node.parent, node.family())).is_some_and(is_superseded)
+            {
+                nodes[id].listing = Listing::Unlisted;
+            } else if nodes[node.parent.0 as usize].listing != Listing::Listed {
+                nodes[id].listing = Listing::UnderUnlisted;
+            }
+        }
+        self.index
+    }
+}
+
+/// OpenUSD accepts a list such as `apiSchemas` with an item twice, and ignores the statement.
+fn repeats_an_item(list: &Literal<'_>) -> bool {
+    fn repeats<T: Ord>(items: &[T]) -> bool {
+        let mut items = Vec::from_iter(items);
+        items.sort_unstable();
+        items.windows(2).any(|pair| pair[0] == pair[1])
+    }
+    list.text().contains(',')
+        && match list.to_value() {
+            Ok(Value::TokenListOp(edit)) => repeats(edit.items(list.position)),
+            Ok(Value::IntListOp(edit)) => repeats(edit.items(list.position)),
+            _ => false,
+        }
+}
+
+fn group_statements(index: &mut Index) {
+    const FEW: usize = 8;
+    if !index.statements.is_sorted_by_key(|statement| statement.spec) {
+        index.statements.sort_by_key(|statement| statement.spec);
+    }
+    let mut start = 0;
+    for own in index.statements.chunk_by_mut(|left, right| left.spec == right.spec) {
+        let is_again = |at: usize| own[..at].iter().any(|earlier| earlier.field == own[at].field);
+        if own.len() > FEW || (1..own.len()).any(is_again) {
+            let mut ranks = FastMap::default();
+            own.sort_by_cached_key(|statement| {
+                *ranks.entry(statement.field.clone()).or_insert(statement.value.start)
+            });
+        }
+        let end = start + own.len() as u32;
+        index.nodes[own[0].spec.0 as usize].statements = start..end;
+        start = end;
+    }
+}
+
+/// A counting sort by parent, which keeps the order of the file.
+fn group_children(index: &mut Index) {
+    let Index { nodes, children, crowds, .. } = index;
+    for id in 1..nodes.len() {
+        let parent = nodes[id].parent.0 as usize;
+        nodes[parent].children.end += 1;
+    }
+    let mut start = 0;
+    for node in nodes.iter_mut() {
+        let count = node.children.end;
+        node.children = start..start;
+        start += count;
+    }
+    children.resize(start as usize, SpecId::ROOT);
+    for id in 1..nodes.len() {
+        let parent = nodes[id].parent.0 as usize;
+        children[nodes[parent].children.end as usize] = SpecId(id as u32);
+        nodes[parent].children.end += 1;
+    }
+    let is_crowded = |node: &&Node| node.children.len() > FEW_CHILDREN;
+    crowds.reserve(nodes.iter().filter(is_crowded).map(|node| node.children.len()).sum());
+    for crowded in nodes.iter().filter(is_crowded) {
+        for &id in &children[super::index::widen(&crowded.children)] {
+            let node = &nodes[id.0 as usize];
+            crowds.insert((node.parent, node.family(), node.name.clone()), id);
+        }
+    }
+}

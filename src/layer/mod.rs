@@ -1,0 +1,91 @@
+//! A lazy index of the specs of one file.
+
+mod build;
+mod index;
+mod spec;
+mod time_samples;
+mod value;
+
+use std::fmt;
+
+use index::Index;
+pub(crate) use index::SpecId;
+pub use spec::Spec;
+pub use time_samples::TimeSamples;
+pub use value::LazyValue;
+
+use crate::error::Result;
+use crate::source::Source;
+use crate::types::{Path, PathElement};
+
+/// One file as a tree of [`Spec`]s. Values stay in the file until they are asked for.
+///
+/// ```
+/// use usda_stream::{Layer, Source};
+///
+/// let layer = Layer::new(Source::from(
+///     r#"#usda 1.0
+///     def Points "Cloud" {
+///         point3f[] points = [(0, 0, 0), (1, 2, 3)]
+///     }"#,
+/// ))?;
+/// let spec = layer.spec(&"/Cloud.points".parse()?).unwrap();
+/// let mut points: Vec<[f32; 3]> = Vec::new();
+/// spec.field("default").unwrap().decode_into(&mut points)?;
+/// assert_eq!(points[1], [1.0, 2.0, 3.0]);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+pub struct Layer {
+    source: Source,
+    index: Index,
+}
+
+impl Layer {
+    /// Indexes `source` in one pass.
+    ///
+    /// # Errors
+    ///
+    /// The first problem that [`check`](crate::check) would find, unless it is inside a numeric
+    /// array: those are checked when they are decoded.
+    pub fn new(source: Source) -> Result<Self> {
+        Ok(Self { index: build::index(&source)?, source })
+    }
+
+    /// The name of the file.
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The spec at `/`: the layer's metadata and its root prims.
+    pub fn root(&self) -> Spec<'_> {
+        self.by_id(SpecId::ROOT)
+    }
+
+    /// The spec at an absolute `path`.
+    pub fn spec(&self, path: &Path) -> Option<Spec<'_>> {
+        let elements = path.is_absolute().then(|| path.elements_below(0))?;
+        elements.into_iter().try_fold(self.root(), |spec, element| match element {
+            PathElement::Prim(name) => spec.child(name),
+            PathElement::Property(name) => spec.property(name),
+            PathElement::Variant(set, name) if name.is_empty() => spec.variant_set(set),
+            PathElement::Variant(set, name) => spec.variant_set(set)?.variant(name),
+            _ => None,
+        })
+    }
+
+    /// Every spec, in the order of the file.
+    pub fn specs(&self) -> impl Iterator<Item = Spec<'_>> {
+        self.index.reachable().map(|id| self.by_id(id))
+    }
+
+    #[inline]
+    pub(crate) fn by_id(&self, id: SpecId) -> Spec<'_> {
+        Spec { layer: self, id }
+    }
+}
+
+impl fmt::Debug for Layer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Layer").field("name", &self.name()).finish_non_exhaustive()
+    }
+}

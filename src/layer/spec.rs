@@ -1,0 +1,208 @@
+//! One prim, property, variant set or variant of a layer.
+
+use std::fmt;
+
+use super::index::{Listing, Node, SpecId};
+use super::{Layer, LazyValue, TimeSamples};
+use crate::error::Location;
+use crate::types::{Path, SpecKind, Specifier, Token, ValueType, Variability};
+
+/// What one [`Layer`] says about one path. It is a small handle, and cheap to copy.
+///
+/// ```
+/// use usda_stream::{Layer, Source};
+///
+/// let text = "#usda 1.0\ndef Xform \"Car\" (kind = \"component\") {\n def \"Door\" {}\n}\n";
+/// let layer = Layer::new(Source::from(text))?;
+/// let car = layer.root().child("Car").unwrap();
+/// assert_eq!(car.type_name().unwrap(), "Xform");
+/// assert_eq!(car.field("kind").unwrap().to_str()?, "component");
+/// assert_eq!(car.children().next().unwrap().path().to_string(), "/Car/Door");
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Spec<'a> {
+    pub(super) layer: &'a Layer,
+    pub(super) id: SpecId,
+}
+
+impl<'a> Spec<'a> {
+    #[inline]
+    fn node(self) -> &'a Node {
+        &self.layer.index[self.id]
+    }
+
+    #[inline]
+    pub(crate) fn id(self) -> SpecId {
+        self.id
+    }
+
+    /// The layer that it is in.
+    pub fn layer(self) -> &'a Layer {
+        self.layer
+    }
+
+    /// What it describes.
+    #[inline]
+    pub fn kind(self) -> SpecKind {
+        self.node().kind
+    }
+
+    /// Its own name, which is empty for the layer.
+    #[inline]
+    pub fn name(self) -> &'a Token {
+        &self.node().name
+    }
+
+    /// Its path, which takes a step for each ancestor to build.
+    pub fn path(self) -> Path {
+        let mut specs = Vec::from_iter(std::iter::successors(Some(self), |spec| spec.parent()));
+        let mut path = Path::root();
+        while let Some(spec) = specs.pop() {
+            let name = spec.name().clone();
+            path = match spec.kind() {
+                SpecKind::Prim => path.with_child(name),
+                SpecKind::Attribute | SpecKind::Relationship => path.with_property(name),
+                SpecKind::VariantSet => {
+                    let variant = specs.pop().map(|variant| variant.name().clone());
+                    path.with_variant(name, variant.unwrap_or_default())
+                }
+                SpecKind::Layer | SpecKind::Variant => path,
+            };
+        }
+        path
+    }
+
+    /// The spec that holds it. That of a variant is its variant set.
+    #[inline]
+    pub fn parent(self) -> Option<Self> {
+        (self.id != SpecId::ROOT).then(|| self.layer.by_id(self.node().parent))
+    }
+
+    /// Where it is declared.
+    pub fn location(self) -> Location {
+        let start = self.node().start;
+        self.layer.source.location(start..start)
+    }
+
+    /// The specifier of a prim, or of a variant that has one.
+    #[inline]
+    pub fn specifier(self) -> Option<Specifier> {
+        self.node().specifier
+    }
+
+    /// The type of a prim, a variant or an attribute, as written.
+    #[inline]
+    pub fn type_name(self) -> Option<&'a Token> {
+        self.node().type_name.as_ref()
+    }
+
+    /// The type of an attribute, if it is a known one.
+    #[inline]
+    pub fn value_type(self) -> Option<ValueType> {
+        self.node().value_type
+    }
+
+    /// Whether it is a property that is declared `custom`.
+    #[inline]
+    pub fn is_custom(self) -> bool {
+        self.node().is_custom
+    }
+
+    /// Whether a property may change over time.
+    #[inline]
+    pub fn variability(self) -> Variability {
+        self.node().variability
+    }
+
+    /// Whether it has references, payloads, inherits, specializes or the names of variant sets.
+    #[inline]
+    pub(crate) fn has_arcs(self) -> bool {
+        self.node().has_arcs
+    }
+
+    /// The prims in it, in the order of the file.
+    pub fn children(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        self.family(SpecKind::Prim)
+    }
+
+    /// The prim in it that is called `name`.
+    pub fn child(self, name: &str) -> Option<Self> {
+        self.member(SpecKind::Prim, name)
+    }
+
+    /// Its attributes and relationships, in the order of the file.
+    pub fn properties(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        self.family(SpecKind::Attribute)
+    }
+
+    /// Its attribute or relationship that is called `name`.
+    pub fn property(self, name: &str) -> Option<Self> {
+        self.member(SpecKind::Attribute, name)
+    }
+
+    /// Its variant sets, in the order of the file.
+    pub fn variant_sets(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        self.family(SpecKind::VariantSet)
+    }
+
+    /// Its variant set that is called `name`.
+    pub fn variant_set(self, name: &str) -> Option<Self> {
+        self.member(SpecKind::VariantSet, name)
+    }
+
+    /// The variants of a variant set, in the order of the file.
+    pub fn variants(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        self.family(SpecKind::Variant)
+    }
+
+    /// The variant of a variant set that is called `name`.
+    pub fn variant(self, name: &str) -> Option<Self> {
+        self.member(SpecKind::Variant, name).filter(|_| !name.is_empty())
+    }
+
+    #[inline]
+    fn family(self, family: SpecKind) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        let all = self.layer.index.children(self.id).iter().map(move |&id| self.layer.by_id(id));
+        all.filter(move |spec| {
+            spec.node().family() == family && spec.node().listing != Listing::Unlisted
+        })
+    }
+
+    #[inline]
+    fn member(self, family: SpecKind, name: &str) -> Option<Self> {
+        self.layer.index.find(self.id, family, name).map(|id| self.layer.by_id(id))
+    }
+
+    /// The field that OpenUSD calls `name`: metadata, or one of `default`, `spline`,
+    /// `connectionPaths`, `targetPaths`, `primOrder` and `propertyOrder`.
+    #[inline]
+    pub fn field(self, name: &str) -> Option<LazyValue<'a>> {
+        let all = self.layer.index.statements(self.id);
+        let first = all.iter().position(|statement| statement.field == name)?;
+        let own = all[first..].chunk_by(|left, right| left.field == right.field).next()?;
+        Some(LazyValue::of_field(self, own))
+    }
+
+    /// Every [`field`](Self::field) with its name, in the order of the file.
+    pub fn fields(self) -> impl Iterator<Item = (&'a str, LazyValue<'a>)> {
+        let all = self.layer.index.statements(self.id);
+        let fields = all.chunk_by(|left, right| left.field == right.field);
+        fields.map(move |own| (own[0].field.as_str(), LazyValue::of_field(self, own)))
+    }
+
+    /// The time samples of an attribute, if it has a block of them, even an empty one.
+    #[inline]
+    pub fn time_samples(self) -> Option<TimeSamples<'a>> {
+        let index = &self.layer.index;
+        let range = self.node().has_samples.then(|| index.sampled.get(&self.id))??;
+        let (times, values) = (&index.times[range.clone()], &index.samples[range.clone()]);
+        Some(TimeSamples { spec: self, times, values })
+    }
+}
+
+impl fmt::Debug for Spec<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}({})", self.kind(), self.path())
+    }
+}

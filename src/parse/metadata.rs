@@ -1,0 +1,122 @@
+//! Metadata in parentheses, and the `reorder` statements, which set fields too.
+
+use super::event::{Event, Metadata, Place};
+use super::{Parser, State, Values};
+use crate::error::{Result, quote};
+use crate::types::{Form, ListPosition, Meaning, STRING, SpecKind, is_reserved, meaning};
+
+impl<'src> Parser<'src> {
+    /// Steps over the `(` of the metadata of `owner`.
+    pub(super) fn open_metadata(&mut self, owner: SpecKind) {
+        self.state = State::Metadata { owner, open: self.cursor.at };
+        self.cursor.at += 1;
+    }
+
+    /// Reads one entry, or the `)`.
+    pub(super) fn metadata(
+        &mut self,
+        owner: SpecKind,
+        values: &mut dyn Values<'src>,
+    ) -> Result<Option<Event<'src>>> {
+        let start = self.cursor.at;
+        if self.cursor.eat(b')') {
+            match self.property {
+                Some(_) => self.end_statement()?,
+                None => self.state = State::Brace,
+            }
+            return Ok(None);
+        }
+        let (position, keyword, name, form) = if self.cursor.sees_string() {
+            (ListPosition::Explicit, "", "comment", STRING)
+        } else {
+            self.field(owner)?
+        };
+        let value_start = self.value(form, position, values)?;
+        let (place, property) = (Place::new(start, &self.cursor), self.property);
+        let field = Metadata { place, owner, property, keyword, name, position, form, value_start };
+        if owner == SpecKind::Layer && name == "framesPerSecond" {
+            let is_positive = field.value().decode::<f64>().is_ok_and(|rate| rate > 0.0);
+            if !is_positive {
+                return Err(self.cursor.invalid(value_start, "`framesPerSecond` must be above 0"));
+            }
+        }
+        self.cursor.end_entry(b')')?;
+        Ok(Some(Event::Metadata(field)))
+    }
+
+    /// Reads `[POSITION] KEYWORD =`. Returns those, and the name and the form of the field.
+    fn field(&mut self, owner: SpecKind) -> Result<(ListPosition, &'src str, &'src str, Form)> {
+        const WHAT: &str = "the name of a metadata field";
+        let mut start = self.cursor.at;
+        let mut keyword = self.cursor.word();
+        let position = ListPosition::from_keyword(keyword);
+        if position != ListPosition::Explicit {
+            self.cursor.word_gap(WHAT)?;
+            start = self.cursor.at;
+            keyword = self.cursor.word();
+        }
+        let (name, form) = match meaning(keyword, owner) {
+            _ if keyword.is_empty() || self.cursor.peek().is_none() => {
+                return Err(self.cursor.expected_at(start, &format!("{WHAT}, or `)`")));
+            }
+            Meaning::Registered(name, form) => (name, form),
+            Meaning::Unregistered => (keyword, Form::Unknown),
+            Meaning::Forbidden => {
+                let message = format!("{} cannot be metadata in this place", quote(keyword));
+                return Err(self.cursor.invalid(start, message));
+            }
+        };
+        let edits = position != ListPosition::Explicit && !form.is_list_op();
+        if edits && is_reserved(keyword) {
+            return Err(self.cursor.invalid(start, format!("`{keyword}` is not a list to edit")));
+        }
+        self.cursor.expect_padded(b'=')?;
+        if matches!(keyword, "doc" | "kind") && !self.cursor.sees_string() {
+            return Err(self.cursor.expected("text in quotes"));
+        }
+        if form == Form::Dictionary && is_reserved(keyword) && !self.cursor.sees(b'{') {
+            return Err(self.cursor.expected("a dictionary in braces"));
+        }
+        if edits || (position != ListPosition::Explicit && matches!(form, Form::List(_))) {
+            self.expect_items()?;
+        }
+        Ok((position, keyword, name, form))
+    }
+
+    /// Sees that `None` or a list with something in it comes next.
+    fn expect_items(&self) -> Result<()> {
+        let mut ahead = self.cursor;
+        if ahead.eat_word("None") {
+            return Ok(());
+        }
+        if !ahead.eat(b'[') {
+            return Err(ahead.expected("`None` or a list in square brackets"));
+        }
+        ahead.lines()?;
+        if ahead.sees(b']') { Err(ahead.expected("an item to edit the list with")) } else { Ok(()) }
+    }
+
+    /// Reads the rest of a statement that began with `reorder`, unless it is about a property.
+    pub(super) fn reorder(
+        &mut self,
+        start: usize,
+        values: &mut dyn Values<'src>,
+    ) -> Result<Option<Event<'src>>> {
+        let (owner, mut ahead) = (self.scopes.kind(), self.cursor);
+        ahead.word_gap("what to reorder")?;
+        let keyword = ahead.word();
+        let name = match (keyword, owner == SpecKind::Layer) {
+            ("rootPrims", true) | ("nameChildren", false) => "primOrder",
+            ("properties", false) => "propertyOrder",
+            _ => return Ok(None),
+        };
+        self.cursor = ahead;
+        self.cursor.expect_padded(b'=')?;
+        let (form, position) = (Form::Order, ListPosition::Explicit);
+        let value_start = self.value(form, position, values)?;
+        let (place, property) = (Place::new(start, &self.cursor), None);
+        self.end_statement()?;
+        let field = Metadata { place, owner, property, keyword, name, position, form, value_start };
+        Ok(Some(Event::Reorder(field)))
+    }
+}

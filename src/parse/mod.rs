@@ -1,0 +1,271 @@
+//! The pull parser: statements to events, with an explicit stack.
+
+pub mod event;
+mod header;
+mod metadata;
+mod prims;
+mod properties;
+mod scopes;
+mod values;
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use event::{Comment, CommentPlace, Event, Place, Property};
+use scopes::Scopes;
+use values::Skip;
+pub(crate) use values::{Values, skip};
+
+use crate::error::{Error, Result};
+use crate::scan::Cursor;
+use crate::source::Source;
+use crate::types::{Path, SpecKind, Token};
+
+/// An iterator over the [`Event`]s of a source.
+///
+/// It checks the grammar of statements and finds where each value ends, but converts no value
+/// and builds no tree. [`check`](crate::check) validates the rest. After an error it ends.
+///
+/// ```
+/// use usda_stream::{Event, Parser, Source};
+///
+/// let source = Source::from(
+///     r#"#usda 1.0
+///     def Xform "World" {
+///         def "Proxy" { int detail = 0; }
+///         def Mesh "Hero" { int detail = 9; }
+///     }"#,
+/// );
+/// let mut parser = Parser::new(&source);
+/// let mut found = Vec::new();
+/// while let Some(event) = parser.next() {
+///     match event? {
+///         Event::PrimStart(prim) if prim.name() == "Proxy" => parser.skip_prim()?,
+///         Event::Attribute(_) => found.push(parser.path().to_string()),
+///         _ => {}
+///     }
+/// }
+/// assert_eq!(found, ["/World/Hero.detail"]);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Parser<'src> {
+    pub(crate) cursor: Cursor<'src>,
+    state: State,
+    scopes: Scopes<'src>,
+    /// The property that the last event was part of.
+    property: Option<&'src str>,
+    /// The statement whose time samples are being read.
+    samples: Option<Property<'src>>,
+    gives_comments: bool,
+    /// How far the source has been told that the parser has come.
+    reported: usize,
+}
+
+/// What comes next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Header,
+    /// Metadata or the body, after the header or after the name of a prim or a variant.
+    Head,
+    /// An entry of the metadata that began at `open`.
+    Metadata {
+        owner: SpecKind,
+        open: usize,
+    },
+    /// The `{` of a prim or a variant.
+    Brace,
+    /// A statement, or the end of the innermost scope.
+    Body,
+    /// The same, once the scope of the last event has been left.
+    Leaving,
+    /// A time sample, or the end of those that began at `open`.
+    Samples {
+        open: usize,
+        has_values: bool,
+        may_continue: bool,
+    },
+    Done,
+}
+
+impl<'src> Parser<'src> {
+    /// A parser at the start of `source`.
+    pub fn new(source: &'src Source) -> Self {
+        Self {
+            cursor: Cursor::new(source, 0),
+            state: State::Header,
+            scopes: Scopes::default(),
+            property: None,
+            samples: None,
+            gives_comments: false,
+            reported: 0,
+        }
+    }
+
+    /// Whether comments between statements give events. By default they do not.
+    #[must_use]
+    pub fn comments(mut self, wanted: bool) -> Self {
+        self.gives_comments = wanted;
+        self
+    }
+
+    /// The path of what the last event was part of, such as `/Car{paint=red}Door.extent`.
+    pub fn path(&self) -> Path {
+        let scope = self.scopes.path();
+        match self.property {
+            Some(name) => scope.with_property(Token::new(name)),
+            None => scope,
+        }
+    }
+
+    /// The number of prims around the last event, counting one that it starts or ends.
+    pub fn depth(&self) -> usize {
+        self.scopes.prim_depth()
+    }
+
+    /// Skips the rest of the innermost open prim, its [`Event::PrimEnd`] included. Outside any
+    /// prim, it does nothing.
+    ///
+    /// Only braces, strings and comments are looked at, so mistakes in the prim go unnoticed.
+    ///
+    /// # Errors
+    ///
+    /// If the prim does not end.
+    pub fn skip_prim(&mut self) -> Result<()> {
+        self.leave();
+        if self.depth() == 0 {
+            return Ok(());
+        }
+        // Until its `{`, a prim is not a pair of braces to count.
+        while matches!(self.state, State::Head | State::Metadata { .. } | State::Brace) {
+            let outcome = self.advance(&mut Skip);
+            outcome.map_err(|error| self.fail(error))?;
+        }
+        if self.state == State::Done {
+            return Ok(());
+        }
+        let in_samples = matches!(self.state, State::Samples { .. });
+        let (open, braces) = self.scopes.unwind_to_prim();
+        (self.state, self.property) = (State::Body, None);
+        let skipped = self.cursor.skip_to_brace(open, braces + usize::from(in_samples));
+        let ended = skipped.and_then(|()| self.end_scope());
+        ended.map(drop).map_err(|error| self.fail(error))
+    }
+
+    pub(crate) fn is_at_start(&self) -> bool {
+        self.state == State::Header
+    }
+
+    /// The next event, with `values` to step over the value in it.
+    #[inline]
+    pub(crate) fn next_with(
+        &mut self,
+        values: &mut dyn Values<'src>,
+    ) -> Option<Result<Event<'src>>> {
+        const STRIDE: usize = 1 << 20;
+        if self.cursor.at - self.reported >= STRIDE {
+            self.cursor.source.passed(self.cursor.span_from(self.reported));
+            self.reported = self.cursor.at;
+        }
+        while self.state != State::Done {
+            match self.advance(values) {
+                Ok(None) => {}
+                Ok(Some(event)) => return Some(Ok(event)),
+                Err(error) => return Some(Err(self.fail(error))),
+            }
+        }
+        None
+    }
+
+    /// Reads a statement, or a bracket that gives no event.
+    #[inline]
+    fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<Option<Event<'src>>> {
+        self.leave();
+        if self.state == State::Header {
+            self.state = State::Head;
+            return header::read(&mut self.cursor).map(|header| Some(Event::Header(header)));
+        }
+        if self.state == State::Body {
+            self.property = None;
+        }
+        if let Some(comment) = self.gap()? {
+            return Ok(Some(comment));
+        }
+        match self.state {
+            State::Body => self.statement(values),
+            State::Metadata { owner, .. } => self.metadata(owner, values),
+            State::Samples { .. } => self.sample(values).map(Some),
+            State::Head if self.cursor.sees(b'(') => {
+                self.open_metadata(self.scopes.kind());
+                Ok(None)
+            }
+            _ => self.open_body().map(|()| None),
+        }
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        if self.state == State::Leaving {
+            self.scopes.pop();
+            self.state = State::Body;
+        }
+    }
+
+    /// Steps to the next token, or over the next comment if those are wanted.
+    #[inline]
+    fn gap(&mut self) -> Result<Option<Event<'src>>> {
+        loop {
+            self.cursor.blanks();
+            let start = self.cursor.at;
+            if !self.cursor.comment()? {
+                return Ok(None);
+            }
+            if self.gives_comments {
+                let among = match self.state {
+                    State::Head => CommentPlace::BeforeMetadata,
+                    State::Metadata { .. } => CommentPlace::InMetadata,
+                    _ => CommentPlace::Body,
+                };
+                let place = Place::new(start, &self.cursor);
+                return Ok(Some(Event::Comment(Comment { place, property: self.property, among })));
+            }
+        }
+    }
+
+    /// Ends the iteration, and says where `error` is.
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        let open = match std::mem::replace(&mut self.state, State::Done) {
+            State::Metadata { open, .. } | State::Samples { open, .. } => Some(open),
+            _ => self.scopes.brace(),
+        };
+        self.blame(match open {
+            Some(open) => self.cursor.inside(open, error),
+            None => error,
+        })
+    }
+
+    /// Names the prim or the property of the last event in `error`.
+    #[cold]
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        let path = self.path();
+        if path.is_root() { error } else { error.with_subject(path) }
+    }
+}
+
+impl<'src> Iterator for Parser<'src> {
+    type Item = Result<Event<'src>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_with(&mut Skip)
+    }
+}
+
+impl FusedIterator for Parser<'_> {}
+
+impl fmt::Debug for Parser<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Parser");
+        fields.field("offset", &self.cursor.at).field("path", &self.path()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,173 @@
+//! The statements of a body, and the scopes that they open and close.
+
+use super::event::{End, Event, Name, Place, Prim};
+use super::{Parser, State, Values};
+use crate::decode::unescape;
+use crate::error::Result;
+use crate::scan::Quoted;
+use crate::types::{SpecKind, Specifier, is_identifier, is_reserved, is_variant_name};
+
+impl<'src> Parser<'src> {
+    #[inline]
+    pub(super) fn statement(
+        &mut self,
+        values: &mut dyn Values<'src>,
+    ) -> Result<Option<Event<'src>>> {
+        let (start, scope) = (self.cursor.at, self.scopes.kind());
+        match (self.cursor.peek(), scope) {
+            (None, SpecKind::Layer) => {
+                self.cursor.source.passed(self.cursor.span_from(self.reported));
+                self.state = State::Done;
+                return Ok(None);
+            }
+            (None, _) => return Err(self.cursor.never_closed(self.scopes.brace().unwrap_or(0))),
+            (Some(b'}'), SpecKind::Prim | SpecKind::VariantSet | SpecKind::Variant) => {
+                return self.end_scope().map(Some);
+            }
+            (_, SpecKind::VariantSet) => return self.variant().map(Some),
+            _ => {}
+        }
+        let word = self.cursor.word();
+        if let Some(specifier) = Specifier::from_keyword(word) {
+            return self.prim(start, specifier).map(Some);
+        }
+        if word == "reorder"
+            && let Some(event) = self.reorder(start, values)?
+        {
+            return Ok(Some(event));
+        }
+        match (word, scope) {
+            (_, SpecKind::Layer) => Err(self.cursor.expected_at(start, "`def`, `over` or `class`")),
+            ("variantSet", _) => self.variant_set(start).map(Some),
+            _ => self.property(start, word, values).map(Some),
+        }
+    }
+
+    fn prim(&mut self, start: usize, specifier: Specifier) -> Result<Event<'src>> {
+        const NAME: &str = "the name of the prim, in quotes";
+        let limit = self.cursor.source.limits().prim_depth;
+        if self.scopes.prim_depth() >= limit {
+            self.cursor.at = start;
+            return Err(self.cursor.too_deep("prims", "prim", limit));
+        }
+        self.cursor.word_gap(NAME)?;
+        let type_name = self.prim_type()?;
+        if !type_name.is_empty() {
+            self.cursor.word_gap(NAME)?;
+        }
+        let name_start = self.cursor.at;
+        let name = self.cursor.string(NAME)?;
+        if !is_identifier(&unescape(name)) {
+            return Err(self.cursor.bad_prim_name(name_start, &unescape(name)));
+        }
+        self.scopes.push(SpecKind::Prim, name);
+        self.state = State::Head;
+        let place = Place::new(start, &self.cursor);
+        Ok(Event::PrimStart(Prim { place, specifier, type_name, name }))
+    }
+
+    /// Reads identifiers joined by dots, if there are any.
+    fn prim_type(&mut self) -> Result<&'src str> {
+        let start = self.cursor.at;
+        if self.cursor.sees_string() {
+            return Ok("");
+        }
+        loop {
+            let part = self.cursor.at;
+            let word = self.cursor.word();
+            if word.is_empty() || is_reserved(word) {
+                return Err(self
+                    .cursor
+                    .expected_at(part, "the type of the prim, or its name in quotes"));
+            }
+            if !self.cursor.goes_on_with(b'.')? {
+                return Ok(self.cursor.text_from(start));
+            }
+            self.cursor.expect_padded(b'.')?;
+        }
+    }
+
+    fn variant_name(&mut self, what: &str) -> Result<Quoted<'src>> {
+        let start = self.cursor.at;
+        let quoted = self.cursor.string(what)?;
+        let name = unescape(quoted);
+        if name.is_empty() || is_variant_name(&name) {
+            Ok(quoted)
+        } else {
+            Err(self.cursor.bad_variant_name(start, &name))
+        }
+    }
+
+    fn variant_set(&mut self, start: usize) -> Result<Event<'src>> {
+        const NAME: &str = "the name of the variant set, in quotes";
+        self.cursor.word_gap(NAME)?;
+        let name = self.variant_name(NAME)?;
+        self.cursor.expect_padded(b'=')?;
+        self.cursor.lines()?;
+        let brace = self.cursor.at;
+        self.cursor.expect(b'{')?;
+        self.scopes.push(SpecKind::VariantSet, name);
+        self.scopes.set_brace(brace);
+        let mut ahead = self.cursor;
+        ahead.lines()?;
+        if ahead.sees(b'}') {
+            return Err(ahead.expected("a variant, since a variant set cannot be empty"));
+        }
+        Ok(Event::VariantSetStart(Name { place: Place::new(start, &self.cursor), name }))
+    }
+
+    fn variant(&mut self) -> Result<Event<'src>> {
+        let (start, limit) = (self.cursor.at, self.cursor.source.limits().variant_depth);
+        if self.scopes.variant_depth() >= limit {
+            return Err(self.cursor.too_deep("variants", "variant", limit));
+        }
+        let name = self.variant_name("the name of a variant in quotes, or `}`")?;
+        self.scopes.push(SpecKind::Variant, name);
+        self.state = State::Head;
+        Ok(Event::VariantStart(Name { place: Place::new(start, &self.cursor), name }))
+    }
+
+    /// Reads the `{` of a prim or a variant. A layer has none.
+    pub(super) fn open_body(&mut self) -> Result<()> {
+        if self.scopes.kind() != SpecKind::Layer {
+            self.cursor.expect(b'{')?;
+            self.scopes.set_brace(self.cursor.at - 1);
+        }
+        self.state = State::Body;
+        Ok(())
+    }
+
+    /// Reads the `}` of the innermost scope, which stays on the stack until the next event.
+    pub(super) fn end_scope(&mut self) -> Result<Event<'src>> {
+        self.cursor.at += 1;
+        let end = End { place: Place::new(self.cursor.at - 1, &self.cursor) };
+        self.state = State::Leaving;
+        if self.scopes.kind() == SpecKind::Variant {
+            return Ok(Event::VariantEnd(end));
+        }
+        let mut ahead = self.cursor;
+        ahead.spaces()?;
+        if !ahead.at_line_end() {
+            return Err(ahead.expected("a line break after `}`"));
+        }
+        let is_prim = self.scopes.kind() == SpecKind::Prim;
+        Ok(if is_prim { Event::PrimEnd(end) } else { Event::VariantSetEnd(end) })
+    }
+
+    /// After a property or a `reorder`: steps over its `;`, or sees that a line break ends it.
+    #[inline]
+    pub(super) fn end_statement(&mut self) -> Result<()> {
+        self.state = State::Body;
+        if self.cursor.sees(b'\n') {
+            return Ok(());
+        }
+        let mut ahead = self.cursor;
+        ahead.spaces()?;
+        if ahead.eat(b';') {
+            self.cursor = ahead;
+        } else if !ahead.at_line_end() {
+            return Err(ahead.expected("a line break or `;` to end the statement"));
+        }
+        Ok(())
+    }
+}

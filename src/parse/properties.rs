@@ -1,0 +1,268 @@
+//! Attributes, relationships and time samples.
+
+use super::event::{Event, Place, Property, TimeSample};
+use super::{Parser, State, Values};
+use crate::decode::real;
+use crate::error::{Error, ErrorKind, Result, quote};
+use crate::types::{
+    Form, ListPosition, Meaning, PathUse, Shape, SpecKind, ValueType, Variability, classify,
+    is_reserved, meaning,
+};
+
+const STATEMENT: &str = "a property, a prim, a variant set or `}`";
+
+impl<'src> Parser<'src> {
+    /// Reads a statement about a property, which began at `start` with `word`.
+    #[inline]
+    pub(super) fn property(
+        &mut self,
+        start: usize,
+        word: &'src str,
+        values: &mut dyn Values<'src>,
+    ) -> Result<Event<'src>> {
+        let mut property = self.declaration(start, word)?;
+        self.property = Some(property.name);
+        if property.type_text == "rel" {
+            self.relationship(&mut property, values)?;
+            return Ok(Event::Relationship(property));
+        }
+        if property.position != ListPosition::Explicit || self.cursor.goes_on_with(b'.')? {
+            return self.attribute_part(property, values);
+        }
+        if self.cursor.goes_on_with(b'=')? {
+            let form = property.value_type.map_or(Form::UnknownAttribute, Form::Attribute);
+            self.assign(&mut property, form, values)?;
+        }
+        self.metadata_or_end(SpecKind::Attribute)?;
+        Ok(Event::Attribute(property))
+    }
+
+    /// Reads `[POSITION] [custom] [VARIABILITY] TYPE NAME`, whose first word is `word`.
+    #[inline]
+    fn declaration(&mut self, start: usize, mut word: &'src str) -> Result<Property<'src>> {
+        let position = ListPosition::from_keyword(word);
+        if position != ListPosition::Explicit {
+            word = self.next_word()?;
+        }
+        let is_custom = word == "custom";
+        if is_custom {
+            word = self.next_word()?;
+        }
+        let stated = match word {
+            "uniform" | "config" => Some(Variability::Uniform),
+            "varying" => Some(Variability::Varying),
+            _ => None,
+        };
+        if stated.is_some() {
+            word = self.next_word()?;
+        }
+        let type_start = self.cursor.at - word.len();
+        let (value_type, variability) = match (word, stated) {
+            ("rel", None | Some(Variability::Varying)) => {
+                (None, stated.unwrap_or(Variability::Uniform))
+            }
+            (_, Some(Variability::Varying)) => {
+                return Err(self.cursor.expected_at(type_start, "`rel` after `varying`"));
+            }
+            _ => {
+                let ty = ValueType::from_parts(word, self.cursor.array_brackets()?);
+                if ty.is_none() {
+                    self.unknown_type(type_start, word)?;
+                }
+                (ty, stated.unwrap_or(Variability::Varying))
+            }
+        };
+        let type_text = self.cursor.text_from(type_start);
+        self.cursor.word_gap("the name of the property")?;
+        let name = self.cursor.namespaced_word();
+        if name.is_empty() {
+            return Err(self.nameless(type_start, word));
+        }
+        Ok(Property {
+            place: Place::new(start, &self.cursor),
+            name,
+            type_text,
+            value_type,
+            is_custom,
+            variability,
+            position,
+            form: None,
+            value_start: self.cursor.at,
+        })
+    }
+
+    #[inline]
+    fn next_word(&mut self) -> Result<&'src str> {
+        self.cursor.word_gap("the type of the property")?;
+        Ok(self.cursor.word())
+    }
+
+    /// Sees that `word`, at `start`, can be the name of a type that is not registered.
+    fn unknown_type(&self, start: usize, word: &str) -> Result<()> {
+        if !word.is_empty() && { self.cursor }.goes_on_with(b'=')? {
+            return Err(self.nameless(start, word));
+        }
+        if word.is_empty() || is_reserved(word) {
+            return Err(self.cursor.expected_at(start, STATEMENT));
+        }
+        Ok(())
+    }
+
+    /// No name follows the `word` at `start`.
+    #[cold]
+    fn nameless(&self, start: usize, word: &str) -> Error {
+        let span = start..start + word.len();
+        let assigns = { self.cursor }.goes_on_with(b'=').unwrap_or(false);
+        if matches!(meaning(word, SpecKind::Prim), Meaning::Registered(..)) && assigns {
+            let message = format!("`{word}` is metadata, which belongs in the parentheses");
+            let help = format!("put it before the braces: def \"Name\" ({word} = ...) {{ ... }}");
+            return self.cursor.error(ErrorKind::Syntax, span, message).with_help(help);
+        }
+        if assigns && ValueType::from_name(word).is_none() && word != "rel" {
+            let message = format!("{} has no type", quote(word));
+            let help = "an attribute starts with its type: `float radius = 1`";
+            return self.cursor.error(ErrorKind::Syntax, span, message).with_help(help);
+        }
+        let error = self.cursor.expected("the name of the property");
+        if self.cursor.sees_string() {
+            return error.with_help(
+                "a prim starts with `def`, `over` or `class`; the name of a property has no quotes",
+            );
+        }
+        error
+    }
+
+    /// Reads `= VALUE`.
+    #[inline]
+    fn assign(
+        &mut self,
+        property: &mut Property<'src>,
+        form: Form,
+        values: &mut dyn Values<'src>,
+    ) -> Result<()> {
+        self.cursor.expect_padded(b'=')?;
+        property.value_start = self.value(form, property.position, values)?;
+        (property.form, property.place.end) = (Some(form), self.cursor.at);
+        Ok(())
+    }
+
+    #[inline]
+    fn metadata_or_end(&mut self, owner: SpecKind) -> Result<()> {
+        if !self.cursor.sees(b'\n') && self.cursor.goes_on_with(b'(')? {
+            self.open_metadata(owner);
+            return Ok(());
+        }
+        self.end_statement()
+    }
+
+    fn relationship(
+        &mut self,
+        property: &mut Property<'src>,
+        values: &mut dyn Values<'src>,
+    ) -> Result<()> {
+        let is_plain = property.position == ListPosition::Explicit;
+        if self.cursor.goes_on_with(b'=')? {
+            self.assign(property, Form::Paths(PathUse::Target), values)?;
+        } else if is_plain && self.cursor.goes_on_with(b'.')? {
+            self.cursor.expect_padded(b'.')?;
+            if !self.cursor.eat_word("default") {
+                return Err(self.cursor.expected("`default`"));
+            }
+            let mut ahead = self.cursor;
+            ahead.expect_padded(b'=')?;
+            ahead.path()?;
+            self.assign(property, Form::UnknownAttribute, values)?;
+            return self.end_statement();
+        } else if is_plain && self.cursor.goes_on_with(b'[')? {
+            self.cursor.expect_padded(b'[')?;
+            let (start, path) = (self.cursor.at, self.cursor.path()?);
+            if !path.is_empty() && classify(path).is_none() {
+                return Err(self.cursor.invalid(start, format!("{} is not a path", quote(path))));
+            }
+            self.cursor.spaces()?;
+            self.cursor.expect(b']')?;
+            property.place.end = self.cursor.at;
+            return self.end_statement();
+        }
+        if is_plain { self.metadata_or_end(SpecKind::Relationship) } else { self.end_statement() }
+    }
+
+    /// Reads `.connect`, `.spline` or `.timeSamples`, and what follows.
+    fn attribute_part(
+        &mut self,
+        mut property: Property<'src>,
+        values: &mut dyn Values<'src>,
+    ) -> Result<Event<'src>> {
+        let is_plain = property.position == ListPosition::Explicit;
+        if !self.cursor.goes_on_with(b'.')? {
+            let message = "only targets and connections are lists to edit";
+            return Err(self.cursor.invalid(property.place.start, message));
+        }
+        self.cursor.expect_padded(b'.')?;
+        let start = self.cursor.at;
+        let (form, event): (_, fn(_) -> _) = match self.cursor.word() {
+            "connect" => (Form::Paths(PathUse::Connection), Event::Connections),
+            "spline" if is_plain => {
+                let curves = |ty: &ValueType| {
+                    ty.scalar().is_real() && ty.shape() == Shape::Single && !ty.is_array()
+                };
+                let ty = property.value_type.filter(curves).ok_or_else(|| {
+                    let message =
+                        format!("a {} cannot have a spline", quote(&property.type_name()));
+                    self.cursor.invalid(start, message)
+                })?;
+                (Form::Spline(ty), Event::Spline)
+            }
+            "timeSamples" if is_plain => {
+                self.cursor.expect_padded(b'=')?;
+                let open = self.cursor.at;
+                self.cursor.expect(b'{')?;
+                property.place.end = self.cursor.at;
+                self.samples = Some(property);
+                self.state = State::Samples { open, has_values: false, may_continue: true };
+                return Ok(Event::TimeSamplesStart(property));
+            }
+            _ if is_plain => {
+                return Err(self.cursor.expected_at(start, "`connect`, `timeSamples` or `spline`"));
+            }
+            _ => return Err(self.cursor.expected_at(start, "`connect`")),
+        };
+        self.assign(&mut property, form, values)?;
+        self.end_statement()?;
+        Ok(event(property))
+    }
+
+    /// Reads `TIME: VALUE` and its comma, or the `}` after the last.
+    pub(super) fn sample(&mut self, values: &mut dyn Values<'src>) -> Result<Event<'src>> {
+        let start = self.cursor.at;
+        let (State::Samples { open, mut has_values, may_continue }, Some(property)) =
+            (self.state, self.samples)
+        else {
+            return Err(self.cursor.expected(STATEMENT));
+        };
+        if self.cursor.eat(b'}') {
+            let place = Place::new(start, &self.cursor);
+            self.end_statement()?;
+            return Ok(Event::TimeSamplesEnd(Property { place, ..property }));
+        }
+        if !may_continue {
+            return Err(self.cursor.bad_separator(open, b'}'));
+        }
+        let time = real(&mut self.cursor, "a time, or `}`")?;
+        self.cursor.expect_padded(b':')?;
+        if { self.cursor }.eat_word("AnimationBlock") {
+            return Err(self.cursor.expected("a value or `None`"));
+        }
+        let form = property.value_type.map_or(Form::UnknownAttribute, Form::Sample);
+        let value_start = self.value(form, ListPosition::Explicit, values)?;
+        let text = self.cursor.text_from(value_start);
+        let is_unknown = form == Form::UnknownAttribute && text != "None" && !text.starts_with('<');
+        if is_unknown && std::mem::replace(&mut has_values, true) {
+            self.cursor.tolerate(value_start, "a second time sample of an unknown type");
+        }
+        let place = Place::new(start, &self.cursor);
+        let may_continue = self.cursor.goes_on_with(b',')? && self.cursor.eat(b',');
+        self.state = State::Samples { open, has_values, may_continue };
+        Ok(Event::TimeSample(TimeSample { place, name: property.name, time, form, value_start }))
+    }
+}

@@ -1,0 +1,60 @@
+//! How the parser gets past a value.
+
+use super::Parser;
+use crate::decode::{Arrays, Reading};
+use crate::error::Result;
+use crate::scan::Cursor;
+use crate::types::{Form, ListPosition, Words};
+
+/// Steps over each value. A check decodes it on the way, and so reads the file only once.
+pub(crate) trait Values<'src> {
+    fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()>;
+}
+
+/// Finds the end of each value and nothing more.
+pub(super) struct Skip;
+
+impl<'src> Values<'src> for Skip {
+    fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()> {
+        skip(cursor, reading.form)
+    }
+}
+
+/// Steps over a value of `form`.
+#[inline]
+pub(crate) fn skip(cursor: &mut Cursor<'_>, form: Form) -> Result<()> {
+    match (form, cursor.peek()) {
+        (Form::Word(Words::Function), _) => {
+            cursor.word();
+        }
+        (Form::References | Form::Payloads, Some(b'@' | b'<')) => {
+            for part in *b"@<(" {
+                if cursor.goes_on_with(part)? {
+                    cursor.skip_value("an arc")?;
+                }
+            }
+        }
+        (Form::Attribute(_) | Form::Sample(_), Some(b'e')) if cursor.eat_word("edit") => {
+            if cursor.goes_on_with(b'[')? {
+                cursor.skip_value("an edit")?;
+            }
+        }
+        _ => cursor.skip_value("a value")?,
+    }
+    Ok(())
+}
+
+impl<'src> Parser<'src> {
+    /// Steps over a value, and returns where it starts.
+    #[inline]
+    pub(super) fn value(
+        &mut self,
+        form: Form,
+        position: ListPosition,
+        values: &mut dyn Values<'src>,
+    ) -> Result<usize> {
+        let (start, anchor) = (self.cursor.at, || self.scopes.anchor());
+        let reading = Reading { form, position, arrays: Arrays::Convert, anchor: Some(&anchor) };
+        values.pass(&mut self.cursor, reading).map(|()| start)
+    }
+}

@@ -1,0 +1,134 @@
+//! Finds the end of a value or a prim without reading what is in it.
+
+use super::{Cursor, search};
+use crate::error::Result;
+
+/// How far a skip runs before it tells the source what it has passed.
+const STRIDE: usize = 2 << 20;
+
+/// Whether `byte` is a square bracket or a brace, or starts something that may hide one.
+#[inline(always)]
+fn is_structural(byte: u8) -> bool {
+    let quote_or_hash = byte | 1 == b'#';
+    let apostrophe_or_slash = byte | 8 == b'/';
+    let bracket = (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
+    quote_or_hash | apostrophe_or_slash | bracket | (byte == b'<') | (byte == b'@')
+}
+
+impl Cursor<'_> {
+    /// Steps over one token or one pair of brackets; `what` names it if there is none.
+    #[inline]
+    pub(crate) fn skip_value(&mut self, what: &str) -> Result<()> {
+        match self.peek() {
+            Some(b'[' | b'{') => self.skip_brackets(),
+            Some(b'(') => self.skip_parentheses(),
+            Some(b'"' | b'\'' | b'@' | b'<') => self.skip_opaque(),
+            _ if self.bare().is_empty() => Err(self.expected(what)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Steps from a `[` or a `{` past its partner.
+    fn skip_brackets(&mut self) -> Result<()> {
+        let (open, limits) = (self.at, self.source.limits());
+        let (mut lists, mut braces) = (0_usize, 0_usize);
+        let mut reported = open;
+        loop {
+            match self.next_structural(&mut reported) {
+                Some(b'[') if lists == limits.list_depth => return Err(self.lists_too_deep()),
+                Some(b'{') if braces == limits.dictionary_depth => {
+                    return Err(self.dictionaries_too_deep());
+                }
+                Some(b'[') => lists += 1,
+                Some(b'{') => braces += 1,
+                Some(b']') if lists > 0 => lists -= 1,
+                Some(b'}') if braces > 0 => braces -= 1,
+                Some(b']' | b'}') => return Err(self.mismatched(open)),
+                Some(_) => {
+                    self.skip_opaque()?;
+                    continue;
+                }
+                None => return Err(self.never_closed(open)),
+            }
+            self.at += 1;
+            if lists + braces == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Steps to the `}` that closes the `depth` innermost braces, the outermost at `open`.
+    pub(crate) fn skip_to_brace(&mut self, open: usize, mut depth: usize) -> Result<()> {
+        let mut reported = self.at;
+        loop {
+            match self.next_structural(&mut reported) {
+                Some(b'{') => depth += 1,
+                Some(b'}') if depth == 1 => return Ok(()),
+                Some(b'}') => depth -= 1,
+                Some(b'[' | b']') => {}
+                Some(_) => {
+                    self.skip_opaque()?;
+                    continue;
+                }
+                None => return Err(self.never_closed(open)),
+            }
+            self.at += 1;
+        }
+    }
+
+    #[inline]
+    fn next_structural(&mut self, reported: &mut usize) -> Option<u8> {
+        let bytes = self.bytes();
+        loop {
+            if self.at - *reported >= STRIDE {
+                self.source.passed(self.span_from(*reported));
+                *reported = self.at;
+            }
+            let window = &bytes[..bytes.len().min(self.at + STRIDE)];
+            self.at = search::long_run(window, self.at, is_structural);
+            if self.at < window.len() || self.at == bytes.len() {
+                return self.peek();
+            }
+        }
+    }
+
+    /// Steps from a `(` past its partner.
+    fn skip_parentheses(&mut self) -> Result<()> {
+        let (open, mut depth) = (self.at, 0_usize);
+        loop {
+            let stops = |byte| is_structural(byte) | (byte | 1 == b')');
+            self.at = search::run(self.bytes(), self.at, stops);
+            match self.peek() {
+                Some(b'(') if depth == self.source.limits().list_depth => {
+                    return Err(self.lists_too_deep());
+                }
+                Some(b'(') => (depth, self.at) = (depth + 1, self.at + 1),
+                Some(b')') => (depth, self.at) = (depth - 1, self.at + 1),
+                Some(b'[' | b'{') => self.skip_brackets()?,
+                Some(b']' | b'}') => return Err(self.mismatched(open)),
+                Some(_) => self.skip_opaque()?,
+                None => return Err(self.never_closed(open)),
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Steps over a string, an asset path, a scene path, a comment or a lone `/`.
+    #[inline]
+    fn skip_opaque(&mut self) -> Result<()> {
+        match self.peek() {
+            Some(b'"' | b'\'') => self.string("a string").map(drop),
+            Some(b'@') => self.asset().map(drop),
+            Some(b'<') => self.path().map(drop),
+            _ => {
+                let tail = self.windows_number_tail();
+                if tail > 0 || !self.comment()? {
+                    self.at += tail.max(1);
+                }
+                Ok(())
+            }
+        }
+    }
+}
