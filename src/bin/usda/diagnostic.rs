@@ -6,7 +6,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use usda_stream::{Error, Location};
+use usda_stream::{Error, Location, Parser};
 
 use crate::progress;
 
@@ -38,6 +38,12 @@ pub(crate) fn report_all(errors: impl IntoIterator<Item = impl Borrow<Error>>) -
         note(format_args!("and {rest} more"));
     }
     if shown == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Gives an error from decoding the last event's value the full path, which only `parser` knows.
+pub(crate) fn in_event(error: Error, parser: &Parser<'_>) -> Error {
+    let path = parser.path();
+    if error.location().is_none() || path.is_root() { error } else { error.with_subject(path) }
 }
 
 /// Whether `c` could move the cursor, change colours or turn text around on a terminal.

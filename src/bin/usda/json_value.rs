@@ -14,13 +14,23 @@ impl JsonWriter<'_> {
         let Some(ty) = value.numeric_array() else {
             return self.value(&value.to_value()?);
         };
-        let mut buffer = std::mem::take(&mut self.buffer);
-        let mut elements = Elements::new(ty);
         self.inline(|json| {
-            json.array(|json| buffer.decode(value, ty, |chunk| elements.write(json, chunk)))
-        })?;
-        self.buffer = buffer;
-        Ok(())
+            let mut buffer = std::mem::take(&mut json.buffer);
+            let mut is_open = false;
+            let outcome = buffer.decode(value, ty, |chunk| {
+                if !std::mem::replace(&mut is_open, true) {
+                    json.open(b'[')?;
+                }
+                json.elements(ty, chunk)
+            });
+            json.buffer = buffer;
+            match outcome {
+                Ok(_) if is_open => json.close(b']'),
+                Err(error) if is_open || error.kind() != ErrorKind::Type => Err(error),
+                // The array is empty, or a block or an edit stands in its place.
+                _ => json.any(&value.to_value()?),
+            }
+        })
     }
 
     /// Writes a value on one line.
@@ -34,7 +44,7 @@ impl JsonWriter<'_> {
             Value::AnimationBlock => self.object(|json| json.key("animationBlock")?.bool(true)),
             Value::Numbers(numbers) => {
                 let (ty, chunk) = (numbers.value_type(), Chunk::of(numbers)?);
-                let write = |json: &mut Self| Elements::new(ty).write(json, chunk);
+                let write = |json: &mut Self| json.elements(ty, chunk);
                 if ty.is_array() { self.array(write) } else { write(self) }
             }
             Value::String(text) | Value::PathExpression(text) => self.string(text),
@@ -64,6 +74,25 @@ impl JsonWriter<'_> {
             Value::Unknown(text) => self.object(|json| json.key("unknown")?.string(text)),
             other => Err(no_json_form(other)),
         }
+    }
+
+    /// Puts the brackets of tuples and matrices around the components of whole elements.
+    fn elements(&mut self, ty: ValueType, chunk: Chunk<'_>) -> Result<()> {
+        let width = ty.width();
+        if width == 1 {
+            return chunk.for_each(|number| self.component(number));
+        }
+        let side = if let Shape::Matrix(side) = ty.shape() { side.into() } else { 0 };
+        // How many brackets close, and open again, before component `at` of an element.
+        let brackets =
+            |at: usize| u8::from(at == 0) + u8::from(side > 0 && at.is_multiple_of(side));
+        let mut at = 0;
+        chunk.for_each(|number| {
+            (0..brackets(at)).try_for_each(|_| self.open(b'['))?;
+            self.component(number)?;
+            at = if at + 1 == width { 0 } else { at + 1 };
+            (0..brackets(at)).try_for_each(|_| self.close(b']'))
+        })
     }
 
     fn optional_path(&mut self, path: Option<&Path>) -> Result<()> {
@@ -134,37 +163,4 @@ impl JsonWriter<'_> {
 /// The library's enums can grow. Whatever this program does not know yet must not pass in silence.
 pub(crate) fn no_json_form(what: impl std::fmt::Debug) -> Error {
     Error::new(ErrorKind::Unsupported, format!("{what:?} has no JSON form"))
-}
-
-/// Puts the brackets of tuples and matrices around a flat run of components.
-struct Elements {
-    width: usize,
-    row_width: usize,
-    /// Which component of an element comes next.
-    at: usize,
-}
-
-impl Elements {
-    fn new(ty: ValueType) -> Self {
-        let row_width = if let Shape::Matrix(n) = ty.shape() { n.into() } else { 0 };
-        Self { width: ty.width(), row_width, at: 0 }
-    }
-
-    fn write(&mut self, json: &mut JsonWriter<'_>, chunk: Chunk<'_>) -> Result<()> {
-        if self.width == 1 {
-            return chunk.for_each(|number| json.component(number));
-        }
-        chunk.for_each(|number| {
-            (0..self.brackets()).try_for_each(|_| json.open(b'['))?;
-            json.component(number)?;
-            self.at = if self.at + 1 == self.width { 0 } else { self.at + 1 };
-            (0..self.brackets()).try_for_each(|_| json.close(b']'))
-        })
-    }
-
-    /// How many brackets close, and open again, before the next component.
-    fn brackets(&self) -> usize {
-        let starts_row = self.row_width > 0 && self.at.is_multiple_of(self.row_width);
-        usize::from(self.at == 0) + usize::from(starts_row)
-    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write as _};
 use std::io::Write;
 
-use usda_stream::Result;
+use usda_stream::{Result, Span};
 
 use crate::diagnostic::is_unprintable;
 use crate::numbers::{Buffer, Number};
@@ -68,9 +68,7 @@ impl<'a> JsonWriter<'a> {
 
     /// A time as a key: `24`, `1.5`.
     pub(crate) fn time_key(&mut self, time: f64) -> Result<&mut Self> {
-        let mut digits = Vec::new();
-        Number::Double(time).write(&mut digits)?;
-        self.key(digits.strip_suffix(b".0").unwrap_or(&digits).escape_ascii())
+        self.key(Number::Double(time))
     }
 
     pub(crate) fn string(&mut self, text: impl Display) -> Result<()> {
@@ -107,6 +105,11 @@ impl<'a> JsonWriter<'a> {
 
     pub(crate) fn count(&mut self, count: usize) -> Result<()> {
         self.component(Number::Unsigned(count as u64))
+    }
+
+    /// A range of bytes, as `[start, end]`.
+    pub(crate) fn span(&mut self, span: Span) -> Result<()> {
+        self.list([span.start, span.end], Self::count)
     }
 
     /// JSON has no `inf` or `nan`, so those become strings.

@@ -1,9 +1,13 @@
 //! The `usda` program: one file a subcommand, over a shared frame for input, output and errors.
 
+mod check;
 mod completions;
 mod diagnostic;
+mod events;
+mod extract;
 mod hierarchy;
 mod input;
+mod json;
 mod json_spline;
 mod json_value;
 mod json_writer;
@@ -12,8 +16,9 @@ mod numbers;
 mod output;
 mod progress;
 mod replacement;
+mod stats;
+mod tree;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -38,11 +43,23 @@ Exit status: 0 for success, 1 for a problem with the input or the output, 2 for 
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Check(check::Args),
+    Stats(stats::Args),
+    Tree(tree::Args),
+    Events(events::Args),
+    Json(json::Args),
+    Extract(extract::Args),
     Completions(completions::Args),
 }
 
 fn run(command: &Command) -> Result<ExitCode> {
     match command {
+        Command::Check(args) => check::run(args),
+        Command::Stats(args) => stats::run(args),
+        Command::Tree(args) => tree::run(args),
+        Command::Events(args) => events::run(args),
+        Command::Json(args) => json::run(args),
+        Command::Extract(args) => extract::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }
@@ -53,7 +70,7 @@ fn main() -> ExitCode {
     let outcome = run(&arguments.command);
     progress::stop();
     outcome.unwrap_or_else(|error| {
-        if error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        if output::is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
         }
         diagnostic::error(&error);

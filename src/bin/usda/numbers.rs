@@ -1,12 +1,15 @@
 //! Numeric values of any type, a chunk at a time, as text or as bytes.
 
+use std::fmt;
 use std::io::{self, Write};
 
 use half::f16;
-use usda_stream::{Element, Error, ErrorKind, Numbers, Result, Scalar, Value, ValueType};
+use usda_stream::{
+    Element, Error, ErrorKind, LazyValue, Literal, Numbers, Result, Scalar, Value, ValueType,
+};
 
 /// Components in a chunk: a multiple of every element's width, and small enough to stay in cache.
-pub(crate) const CHUNK_LEN: usize = 144 * 256;
+const CHUNK_LEN: usize = 144 * 256;
 
 /// A value that is decoded on request: from an event, a layer or a stage.
 pub(crate) trait Decodable {
@@ -43,6 +46,9 @@ macro_rules! decodable {
         }
     };
 }
+
+decodable!(Literal<'_>);
+decodable!(LazyValue<'_>);
 
 /// Consecutive components of a numeric value.
 #[derive(Clone, Copy, Debug)]
@@ -120,15 +126,16 @@ macro_rules! buffered_in_words {
 buffered_in_words!(u8, i32, u32, i64, u64, f32, f64);
 
 impl Buffer {
-    /// Decodes an array of type `ty` and hands its components to `each`, in order.
+    /// Decodes an array of type `ty` and hands its components to `each`, in whole elements.
+    /// Returns the number of components.
     pub(crate) fn decode(
         &mut self,
         array: &impl Decodable,
         ty: ValueType,
         mut each: impl FnMut(Chunk<'_>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         with_chunk_type!(ty.scalar(), |wrap| {
-            array.decode_chunks(Buffered::within(self), |chunk| each(wrap(chunk))).map(drop)
+            array.decode_chunks(Buffered::within(self), |chunk| each(wrap(chunk)))
         })
     }
 }
@@ -210,6 +217,15 @@ impl Number {
             Self::Double(value) => real.format(value),
         };
         out.write_all(if text == "NaN" { "nan" } else { text }.as_bytes())
+    }
+}
+
+/// As in USDA, a whole number has no point.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut digits = Vec::new();
+        self.write(&mut digits).map_err(|_| fmt::Error)?;
+        f.write_str(&String::from_utf8_lossy(digits.strip_suffix(b".0").unwrap_or(&digits)))
     }
 }
 

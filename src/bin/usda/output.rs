@@ -60,6 +60,11 @@ pub(crate) fn format_of<T: Copy>(target: &Path, formats: &[(&str, T)]) -> Result
     })
 }
 
+/// Whether `error` only says that the reader of the output has gone, as `head` does.
+pub(crate) fn is_closed_pipe(error: &Error) -> bool {
+    error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
 /// Makes a write past `ulimit -f` fail as on a full disk, where it would end the process.
 pub(crate) fn survive_size_limit() {
     #[cfg(unix)]
