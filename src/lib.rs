@@ -1,5 +1,7 @@
 //! Reads USDA, the text form of Universal Scene Description.
 
+#[cfg(feature = "stage")]
+pub mod asset;
 mod check;
 mod decode;
 mod error;

@@ -1,7 +1,9 @@
 //! The `usda` program: one file a subcommand, over a shared frame for input, output and errors.
 
+mod assets;
 mod check;
 mod completions;
+mod deps;
 mod diagnostic;
 mod events;
 mod extract;
@@ -49,6 +51,7 @@ enum Command {
     Events(events::Args),
     Json(json::Args),
     Extract(extract::Args),
+    Deps(deps::Args),
     Completions(completions::Args),
 }
 
@@ -60,6 +63,7 @@ fn run(command: &Command) -> Result<ExitCode> {
         Command::Events(args) => events::run(args),
         Command::Json(args) => json::run(args),
         Command::Extract(args) => extract::run(args),
+        Command::Deps(args) => deps::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

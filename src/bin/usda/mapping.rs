@@ -8,6 +8,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+use usda_stream::asset::FileResolver;
 use usda_stream::{Bytes, Error, Result};
 
 /// What the user is told when a mapped page is gone.
@@ -20,6 +21,12 @@ pub(crate) fn map(path: &Path) -> Result<Bytes> {
     // SAFETY: input files are taken to be at rest, as the manual says. One that shrinks ends the
     // process through `guard`, and `-o` replaces a file without writing to it.
     unsafe { Bytes::map(path) }
+}
+
+pub(crate) fn map_files(resolver: FileResolver) -> FileResolver {
+    guard();
+    // SAFETY: as in `map`.
+    unsafe { resolver.map_files() }
 }
 
 /// Maps standard input if it is a whole file, and else takes it as a stream.

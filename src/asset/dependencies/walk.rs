@@ -1,0 +1,170 @@
+//! Follows asset paths from layer to layer.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::sync::Arc;
+
+use super::mentions::{Mention, mentions};
+use super::{Dependencies, Dependency, DependencyKind, clips};
+use crate::asset::expression::Variables;
+use crate::asset::loader::Found;
+use crate::asset::{FormatArguments, LoadedLayer, Loader, arguments, udim};
+use crate::{Error, ErrorKind};
+
+pub(super) fn walk(loader: &Loader, root: &LoadedLayer) -> Dependencies {
+    let mut walk = Walk {
+        loader,
+        pending: Vec::new(),
+        met: HashSet::from([(name(root).to_owned(), root.arguments().clone())]),
+        assets: BTreeSet::new(),
+        unresolved: BTreeSet::new(),
+        by_layer: BTreeMap::new(),
+        warnings: Vec::new(),
+        invalid: BTreeMap::new(),
+    };
+    walk.visit(root, &Variables::of(root));
+    while let Some((layer, variables)) = walk.pending.pop() {
+        walk.visit(&layer, &variables);
+    }
+    let layers: BTreeSet<_> = walk.met.into_iter().map(|(name, _)| name).collect();
+    Dependencies {
+        root: name(root).to_owned(),
+        layers: layers.into_iter().collect(),
+        assets: walk.assets.into_iter().collect(),
+        unresolved: walk.unresolved.into_iter().collect(),
+        by_layer: walk.by_layer,
+        invalid: walk.invalid.into_values().collect(),
+        warnings: walk.warnings,
+    }
+}
+
+fn name(layer: &LoadedLayer) -> &str {
+    layer.resolved_path().unwrap_or(layer.identifier())
+}
+
+struct Walk<'a> {
+    loader: &'a Loader,
+    /// As in OpenUSD, a layer is read once, with the variables of the first path that led to it.
+    pending: Vec<(Arc<LoadedLayer>, Variables)>,
+    /// The resolved paths and arguments of the layers so far, which is what ends a cycle.
+    met: HashSet<(String, FormatArguments)>,
+    assets: BTreeSet<String>,
+    unresolved: BTreeSet<String>,
+    by_layer: BTreeMap<String, Vec<Dependency>>,
+    /// The first invalid value of each layer that has one.
+    invalid: BTreeMap<String, Error>,
+    warnings: Vec<Error>,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, layer: &LoadedLayer, variables: &Variables) {
+        let (mentions, invalid) = mentions(layer);
+        self.invalid.extend(invalid.map(|error| (name(layer).to_owned(), error)));
+        let mut dependencies = Vec::new();
+        for mention in &mentions {
+            for path in self.paths(mention, layer, variables) {
+                dependencies.push(self.follow(mention, path, layer, variables));
+            }
+        }
+        // One file read with other arguments mostly refers to the same assets.
+        let known = self.by_layer.entry(name(layer).to_owned()).or_default();
+        let listed: HashSet<_> = known.iter().map(|it| (it.kind, it.asset_path.clone())).collect();
+        dependencies.retain(|it| !listed.contains(&(it.kind, it.asset_path.clone())));
+        known.append(&mut dependencies);
+    }
+
+    /// The asset paths that a mention stands for. A pattern that matches nothing stands for itself.
+    fn paths(
+        &mut self,
+        mention: &Mention,
+        layer: &LoadedLayer,
+        variables: &Variables,
+    ) -> Vec<String> {
+        let or_itself = |matches: Vec<String>, pattern: &str| match matches.is_empty() {
+            true => vec![pattern.to_owned()],
+            false => matches,
+        };
+        if mention.is_template {
+            return or_itself(clips::matching(self.loader, &mention.path, layer), &mention.path);
+        }
+        match variables.expand(&mention.path) {
+            Ok(path) if path.is_empty() => Vec::new(),
+            Ok(path) => {
+                let pattern = udim::Pattern::new(&path);
+                let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
+                let exists = |tile: &String| self.loader.find(tile, layer).is_ok();
+                or_itself(tiles.filter(exists).collect(), &path)
+            }
+            Err(error) => {
+                self.warnings.push(error.at(mention.location.clone()));
+                Vec::new()
+            }
+        }
+    }
+
+    fn follow(
+        &mut self,
+        mention: &Mention,
+        asset_path: String,
+        layer: &LoadedLayer,
+        variables: &Variables,
+    ) -> Dependency {
+        let (path, written) = arguments::split(&asset_path);
+        let (mut resolved, mut is_layer, mut error) = (None, false, None);
+        match self.loader.find(path, layer) {
+            Ok(found) => {
+                let outcome =
+                    self.enter(mention.kind, &found, arguments::parse(written), variables);
+                is_layer = !matches!(outcome, Ok(false));
+                error = outcome.err();
+                resolved = Some(found.place.path());
+                self.assets.extend(resolved.clone().filter(|_| !is_layer));
+            }
+            Err(reason) => {
+                let identifier = self.loader.identifier(path, Some(layer));
+                self.unresolved.insert(identifier.unwrap_or_else(|_| path.to_owned()) + written);
+                error = Some(reason);
+            }
+        }
+        let location = mention.location.clone();
+        let error = error.map(|error| match error.location() {
+            Some(_) => error,
+            None => error.at(location.clone()),
+        });
+        Dependency { kind: mention.kind, asset_path, location, resolved, is_layer, error }
+    }
+
+    /// Queues the asset if it is a layer, and says whether it is one.
+    fn enter(
+        &mut self,
+        kind: DependencyKind,
+        found: &Found,
+        arguments: FormatArguments,
+        variables: &Variables,
+    ) -> Result<bool, Error> {
+        use DependencyKind::{Attribute, Metadata, Payload, Reference};
+
+        let extension = found.place.extension();
+        let is_named_as_layer = self.loader.0.formats.is_layer_extension(&extension);
+        if !is_named_as_layer
+            && (matches!(kind, Attribute | Metadata) || !self.loader.is_layer(&found.place))
+        {
+            return Ok(false);
+        }
+        let opened = self.loader.open_place(&found.identifier, &found.place, arguments.clone());
+        let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::Format | ErrorKind::Io);
+        if extension.is_empty() && opened.as_ref().is_err_and(is_foreign) {
+            return Ok(false);
+        }
+        let is_new = self.met.insert((found.place.path(), arguments));
+        let layer = opened?;
+        if is_new {
+            // Unlike composition, OpenUSD's search lets a referenced layer's own variables win.
+            let variables = match kind {
+                Reference | Payload => Variables::of(&layer).over(variables),
+                _ => variables.clone(),
+            };
+            self.pending.push((layer, variables));
+        }
+        Ok(true)
+    }
+}

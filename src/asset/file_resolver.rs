@@ -1,0 +1,275 @@
+//! Assets on the file system.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::SystemTime;
+use std::{env, fs};
+
+use super::environment::Environment;
+use super::mapping::{Mapping, Rewrite};
+use super::paths;
+use super::resolver::{Resolver, not_found};
+use crate::{Bytes, Error, ErrorKind, Result};
+
+const SEARCH_PATH_VARIABLES: [&str; 3] =
+    ["PXR_AR_DEFAULT_SEARCH_PATH", "AR_SEARCH_PATHS", "ADSK_AR_SEARCH_PATH"];
+
+/// What the list of the places where a file is not starts with.
+const TRIED: &str = "tried ";
+
+/// Finds files as OpenUSD's default resolver does, and by the rules that studios add to it.
+///
+/// A path that starts with `./` or `../` is taken from the folder of the layer that wrote it. Any
+/// other relative path is tried there, then in the working directory, then along the search paths.
+///
+/// ```
+/// use usda_stream::asset::{FileResolver, Loader};
+///
+/// let resolver = FileResolver::new()
+///     .search_path("/mnt/library")
+///     .environment([("SHOW", "/mnt/shows/abc")])?;
+/// let loader = Loader::new().resolver(resolver);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct FileResolver {
+    rules: Mapping,
+    environment: Option<Environment>,
+    /// Applied to an identifier only to find its pair.
+    lookup_form: Option<Rewrite>,
+    map_files: bool,
+}
+
+impl FileResolver {
+    /// A resolver with no search paths, which reads files and ignores the environment.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a folder to search, after those that are already there.
+    #[must_use]
+    pub fn search_path(self, folder: impl AsRef<Path>) -> Self {
+        self.mapping(Mapping::new().search_path(&folder.as_ref().to_string_lossy()))
+    }
+
+    /// Adds the rules of a mapping, after those that are already there.
+    #[must_use]
+    pub fn mapping(mut self, mapping: Mapping) -> Self {
+        self.rules = self.rules.merge(mapping);
+        self
+    }
+
+    /// Takes settings from environment variables, such as those of [`std::env::vars_os`], and
+    /// expands `$NAME`, `${NAME}`, `{NAME}` and `%NAME%` in paths.
+    ///
+    /// | Variable | Gives |
+    /// | --- | --- |
+    /// | `PXR_AR_DEFAULT_SEARCH_PATH`, `AR_SEARCH_PATHS`, `ADSK_AR_SEARCH_PATH` | Search paths |
+    /// | `ADSK_AR_MAPPING_FILE` | A [mapping file](Mapping::read) |
+    /// | `AR_SEARCH_REGEX_EXPRESSION`, `AR_SEARCH_REGEX_FORMAT` | A rewrite used only to find a pair |
+    ///
+    /// # Errors
+    ///
+    /// If the mapping file cannot be read, or the pattern is invalid.
+    pub fn environment<N, V>(mut self, variables: impl IntoIterator<Item = (N, V)>) -> Result<Self>
+    where
+        N: Into<OsString>,
+        V: Into<OsString>,
+    {
+        let mut environment = Environment::default();
+        for (name, value) in variables {
+            if let (Ok(name), Ok(value)) = (name.into().into_string(), value.into().into_string()) {
+                environment.set(name, value);
+            }
+        }
+        let setting = |name| environment.variable(name).filter(|value| !value.is_empty());
+        let lists = SEARCH_PATH_VARIABLES.into_iter().filter_map(setting);
+        for folder in lists.flat_map(env::split_paths).filter(|folder| folder != Path::new("")) {
+            self = self.search_path(folder);
+        }
+        if let Some(file) = setting("ADSK_AR_MAPPING_FILE") {
+            let mapping = Mapping::read(file);
+            self =
+                self.mapping(mapping.map_err(|error| error.with_subject("ADSK_AR_MAPPING_FILE"))?);
+        }
+        if let Some(pattern) = setting("AR_SEARCH_REGEX_EXPRESSION") {
+            let rewrite =
+                Rewrite::new(pattern, setting("AR_SEARCH_REGEX_FORMAT").unwrap_or_default());
+            self.lookup_form =
+                Some(rewrite.map_err(|error| error.with_subject("AR_SEARCH_REGEX_EXPRESSION"))?);
+        }
+        self.environment = Some(environment);
+        Ok(self)
+    }
+
+    /// Maps files into memory in place of reading them, so that arrays stay on disk until used.
+    ///
+    /// # Safety
+    ///
+    /// No file that this resolver opens may change or shrink while anything loaded from it is
+    /// alive, as for [`Source::map`](crate::Source::map).
+    #[allow(unsafe_code)]
+    #[must_use]
+    pub unsafe fn map_files(mut self) -> Self {
+        self.map_files = true;
+        self
+    }
+
+    /// The forms in which a path is tried: as written, with its variables expanded, with slashes.
+    fn spellings(&self, path: &str) -> Vec<String> {
+        let expanded = self.expand(path);
+        let slashed = expanded.replace('\\', "/");
+        let mut spellings = vec![path.to_owned(), expanded, slashed];
+        spellings.dedup();
+        spellings
+    }
+
+    fn expand(&self, path: &str) -> String {
+        match &self.environment {
+            Some(environment) => environment.expand(path).0,
+            None => path.to_owned(),
+        }
+    }
+
+    /// The target of the pair for an identifier, and the mapping file that holds the pair.
+    fn target(&self, identifier: &str) -> Option<(String, Option<&str>)> {
+        if !self.rules.has_pairs() {
+            return None;
+        }
+        self.spellings(identifier).iter().find_map(|spelling| {
+            let reduced = || self.rules.target(&self.lookup_form.as_ref()?.apply(spelling));
+            self.rules.target(spelling).or_else(reduced)
+        })
+    }
+
+    /// The files that an identifier may stand for, in order.
+    fn places(&self, identifier: &str, mapping_file: Option<&str>) -> Vec<String> {
+        let mut places = Vec::new();
+        for path in self.spellings(identifier) {
+            // `.\a.usda` can only be beside its layer, which has been tried.
+            if identifier.starts_with('.')
+                && paths::is_searched(identifier)
+                && !paths::is_searched(&path)
+            {
+                continue;
+            }
+            places.push(absolute(&path));
+            if paths::is_searched(&path) {
+                let folders = self.rules.search_paths().iter();
+                let folders = folders.map(|folder| self.expand(&self.rules.replace_tokens(folder)));
+                places.extend(folders.map(|folder| absolute(&format!("{folder}/{path}"))));
+                places.extend(mapping_file.map(|file| paths::beside(file, &path)));
+            }
+        }
+        places.dedup();
+        places
+    }
+
+    /// The identifier of a path that exists in the anchor's folder.
+    fn find_beside(&self, anchor: &str, path: &str) -> Option<String> {
+        let mut spellings =
+            self.spellings(path).into_iter().filter(|path| !paths::is_absolute(path));
+        spellings.find_map(|path| {
+            Some(absolute(&paths::beside(anchor, &path))).filter(|file| exists(file))
+        })
+    }
+
+    fn explain_missing(&self, identifier: &str, target: &str, places: &[String]) -> Error {
+        let mut message = not_found(identifier).message().to_owned();
+        if target != identifier {
+            message += &format!(", which is mapped to @{target}@");
+        }
+        if let Some(name) =
+            self.environment.as_ref().and_then(|set| set.expand(target).1.first().copied())
+        {
+            message += &format!(": the environment variable `{name}` is not set");
+        }
+        Error::new(ErrorKind::Unresolved, message).with_help(TRIED.to_owned() + &places.join(", "))
+    }
+}
+
+impl Resolver for FileResolver {
+    fn identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
+        // Rules are for what layers write: a root that names a file means that file.
+        if anchor.is_none() && exists(asset_path) {
+            return Ok(absolute(asset_path));
+        }
+        let anchor = anchor.unwrap_or_default();
+        let path = self.rules.rewrite(asset_path);
+        let anchored = absolute(&paths::beside(anchor, &path));
+        if !paths::is_searched(&path) || self.target(&anchored).is_some() {
+            return Ok(anchored);
+        }
+        if self.target(&path).is_none()
+            && let Some(file) = self.find_beside(anchor, &path)
+        {
+            return Ok(file);
+        }
+        // In `$SHOW/../a.usda` the dots apply to the variable's value.
+        Ok(if self.expand(&path) == path { paths::normalize(&path) } else { path })
+    }
+
+    fn resolve(&self, identifier: &str) -> Result<String> {
+        let (target, mapping_file) =
+            self.target(identifier).unwrap_or_else(|| (identifier.to_owned(), None));
+        let places = self.places(&target, mapping_file);
+        let found = places.iter().find(|place| exists(place)).cloned();
+        found.ok_or_else(|| self.explain_missing(identifier, &target, &places))
+    }
+
+    #[allow(unsafe_code)]
+    fn open(&self, resolved: &str) -> Result<Bytes> {
+        // A layer may name a pipe or a device, and reading one might never end.
+        if !fs::metadata(resolved).map_err(|error| Error::io(resolved, error))?.is_file() {
+            return Err(Error::new(
+                ErrorKind::Io,
+                format!("cannot read {resolved}: it is not a regular file"),
+            ));
+        }
+        if self.map_files {
+            // SAFETY: the caller of `map_files` promised that the file does not change.
+            return unsafe { Bytes::map(resolved) };
+        }
+        Bytes::read(resolved)
+    }
+
+    fn modified(&self, resolved: &str) -> Option<SystemTime> {
+        fs::metadata(resolved).and_then(|file| file.modified()).ok()
+    }
+
+    fn is_context_dependent(&self, asset_path: &str) -> bool {
+        paths::is_searched(asset_path)
+            || self.expand(&self.rules.rewrite(asset_path)) != asset_path
+            || self.target(asset_path).is_some()
+    }
+
+    fn mapped(&self, identifier: &str) -> Option<String> {
+        self.target(identifier).map(|(target, _)| target)
+    }
+}
+
+/// Adds a place to the front of those that an error of this resolver lists.
+pub(super) fn tried_first(error: Error, place: &str) -> Error {
+    let place = absolute(place);
+    match error.help().and_then(|help| help.strip_prefix(TRIED)) {
+        Some(others) if others.split(", ").next() != Some(&place) => {
+            let help = format!("{TRIED}{place}, {others}");
+            error.with_help(help)
+        }
+        _ => error,
+    }
+}
+
+fn exists(path: &str) -> bool {
+    Path::new(path).exists()
+}
+
+/// The normal form of a path, taken from the working directory.
+fn absolute(path: &str) -> String {
+    if !paths::is_absolute(path)
+        && let Ok(folder) = env::current_dir()
+    {
+        return paths::normalize(&folder.join(path).to_string_lossy());
+    }
+    paths::normalize(path)
+}

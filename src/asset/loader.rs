@@ -1,0 +1,379 @@
+//! Opens each layer once.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::arguments::{self, FormatArguments};
+use super::file_resolver::tried_first;
+use super::format::{self, FileFormat, FormatInput, Formats, Parameter, Reader};
+use super::loaded_layer::LoadedLayer;
+use super::locator::{Locator, Place, Resolvers};
+use super::once_map::OnceMap;
+use super::resolver::Resolver;
+use super::{paths, udim};
+use crate::{Bytes, Error, ErrorKind, Layer, ReadOptions, Result, Source};
+
+/// Finds layers, reads them and keeps them, so that each is opened once.
+///
+/// Clones share what has been loaded, across stages and threads; a builder method gives a loader
+/// that starts empty. It remembers failures too, and sees no change to the files until
+/// [`refresh`](Self::refresh).
+///
+/// ```
+/// use std::sync::Arc;
+/// use usda_stream::asset::{Loader, MemoryResolver};
+///
+/// let library = MemoryResolver::new().with("lib:/chair.usda", "#usda 1.0\n");
+/// let loader = Loader::new().scheme("lib", library);
+///
+/// let chair = loader.open("lib:/chair.usda")?;
+/// assert!(Arc::ptr_eq(&chair, &loader.clone().load("./chair.usda", &chair)?));
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Loader(pub(super) Arc<Shared>);
+
+#[derive(Debug)]
+pub(super) struct Shared {
+    pub(super) locator: Locator,
+    pub(super) formats: Formats,
+    options: ReadOptions,
+    /// By anchor, then by asset path, so that a look-up allocates nothing.
+    found: OnceMap<String, Arc<OnceMap<String, Result<Arc<Found>>>>>,
+    /// By resolved path and arguments.
+    layers: OnceMap<(String, FormatArguments), Opened>,
+}
+
+/// An asset that exists.
+#[derive(Debug)]
+pub(super) struct Found {
+    pub(super) identifier: String,
+    pub(super) place: Place,
+}
+
+#[derive(Clone)]
+struct Opened {
+    layer: Result<Arc<LoadedLayer>>,
+    place: Arc<Place>,
+    modified: Option<SystemTime>,
+}
+
+/// What the builder methods change.
+struct Settings {
+    resolvers: Resolvers,
+    formats: Formats,
+    options: ReadOptions,
+    expansion_limit: u64,
+}
+
+impl Loader {
+    /// A loader with a plain [`FileResolver`](super::FileResolver) and the built-in formats.
+    pub fn new() -> Self {
+        Self::from_settings(Settings {
+            resolvers: Resolvers::default(),
+            formats: Formats::default(),
+            options: ReadOptions::new(),
+            expansion_limit: 1 << 30,
+        })
+    }
+
+    fn from_settings(settings: Settings) -> Self {
+        Self(Arc::new(Shared {
+            locator: Locator::new(settings.resolvers, settings.expansion_limit),
+            formats: settings.formats,
+            options: settings.options,
+            found: OnceMap::default(),
+            layers: OnceMap::default(),
+        }))
+    }
+
+    fn changed(self, change: impl FnOnce(&mut Settings)) -> Self {
+        let mut settings = Settings {
+            resolvers: self.0.locator.resolvers.clone(),
+            formats: self.0.formats.clone(),
+            options: self.0.options.clone(),
+            expansion_limit: self.0.locator.expansion_limit,
+        };
+        change(&mut settings);
+        Self::from_settings(settings)
+    }
+
+    /// Sets the primary resolver, which gets every path that no [`scheme`](Self::scheme) claims.
+    #[must_use]
+    pub fn resolver(self, resolver: impl Resolver + 'static) -> Self {
+        self.changed(|settings| settings.resolvers.primary = Arc::new(resolver))
+    }
+
+    /// Sends URIs that start with `scheme` and a colon, in any letter case, to `resolver`. It also
+    /// gets the relative paths in layers whose resolved paths are such URIs.
+    #[must_use]
+    pub fn scheme(self, scheme: &str, resolver: impl Resolver + 'static) -> Self {
+        let scheme = scheme.trim_end_matches([':', '/']).to_owned();
+        self.changed(|settings| settings.resolvers.schemes.push((scheme, Arc::new(resolver))))
+    }
+
+    /// Adds a file format. It takes its extensions from any earlier or built-in format.
+    #[must_use]
+    pub fn format(self, format: impl FileFormat + 'static) -> Self {
+        self.changed(|settings| settings.formats.0.push(Arc::new(format)))
+    }
+
+    /// Sets the options with which every layer is read.
+    #[must_use]
+    pub fn read_options(self, options: ReadOptions) -> Self {
+        self.changed(|settings| settings.options = options)
+    }
+
+    /// Sets how many bytes the compressed members of one package may expand to, in all: 1 GiB by
+    /// default. Stored members are read in place, and do not count.
+    #[must_use]
+    pub fn expansion_limit(self, bytes: u64) -> Self {
+        self.changed(|settings| settings.expansion_limit = bytes)
+    }
+
+    /// Opens a root layer: a file, a URI, a package or a path into one, with any format arguments.
+    /// A root with an unknown extension is recognised by its contents.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, or to no valid layer.
+    pub fn open(&self, root: impl AsRef<Path>) -> Result<Arc<LoadedLayer>> {
+        let (path, arguments) = arguments::split(root_text(root.as_ref())?);
+        let Found { identifier, place } = self.look_up(path, None)?;
+        self.open_place(&identifier, &place, arguments::parse(arguments))
+    }
+
+    /// The text of the layer that [`open`](Self::open) would read, for a [`Parser`](crate::Parser)
+    /// to stream: that of a package's root layer, for example. The loader does not keep it.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, or to something other than USDA.
+    pub fn open_source(&self, root: impl AsRef<Path>) -> Result<Source> {
+        let (path, _) = arguments::split(root_text(root.as_ref())?);
+        let (name, bytes, _) = self.unwrap_packages(self.look_up(path, None)?.place)?;
+        format::read_text(&name, bytes, &self.0.options)
+    }
+
+    /// Makes a layer of a source that no resolver found, such as standard input or a session
+    /// layer. Its relative paths start from the working directory.
+    ///
+    /// # Errors
+    ///
+    /// If the source is no valid layer.
+    pub fn adopt(&self, source: Source) -> Result<Arc<LoadedLayer>> {
+        Ok(Arc::new(LoadedLayer {
+            identifier: source.name().to_owned(),
+            layer: Layer::new(source)?,
+            resolved: None,
+            anchor: "./".to_owned(),
+            arguments: FormatArguments::new(),
+        }))
+    }
+
+    /// Loads the layer that `asset_path` names where it is written in `anchor`.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, or to no valid layer.
+    pub fn load(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Arc<LoadedLayer>> {
+        self.load_with(asset_path, anchor, &FormatArguments::new())
+    }
+
+    /// [`load`](Self::load), with arguments that add to and override those in the path.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, or to no valid layer.
+    pub fn load_with(
+        &self,
+        asset_path: &str,
+        anchor: &LoadedLayer,
+        arguments: &FormatArguments,
+    ) -> Result<Arc<LoadedLayer>> {
+        let (path, written) = arguments::split(asset_path);
+        let Found { identifier, place } = &*self.find(path, anchor)?;
+        if !self.is_layer(place) {
+            let message = format!("no file format is registered for {}", place.path());
+            return Err(Error::new(ErrorKind::Format, message));
+        }
+        let mut all = arguments::parse(written);
+        all.extend(arguments.clone());
+        self.open_place(identifier, place, all)
+    }
+
+    /// The identifier of `asset_path` where it is written in `anchor`, or as a root.
+    ///
+    /// # Errors
+    ///
+    /// If the path is empty, or the resolver refuses it. The asset need not exist.
+    pub fn identifier(&self, asset_path: &str, anchor: Option<&LoadedLayer>) -> Result<String> {
+        let (path, written) = arguments::split(asset_path);
+        let identifier = self.0.locator.identifier(path, anchor.map(|layer| &*layer.anchor))?;
+        Ok(arguments::join(&identifier, &arguments::parse(written)))
+    }
+
+    /// The resolved path of `asset_path` where it is written in `anchor`. A path with `<UDIM>`
+    /// resolves, and keeps that mark, if one of its tiles does.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Unresolved`], with the places tried, if the path leads nowhere.
+    pub fn resolve(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<String> {
+        let (path, _) = arguments::split(asset_path);
+        let tiled = udim::Pattern::new(path).and_then(|pattern| {
+            let found = |(tile, path): (u32, String)| Some((tile, self.find(&path, anchor).ok()?));
+            let (tile, first) = pattern.tiles().find_map(found)?;
+            pattern.at(tile, &first.place.path())
+        });
+        tiled.map_or_else(|| Ok(self.find(path, anchor)?.place.path()), Ok)
+    }
+
+    /// The contents of any asset, such as a texture, in a package or not.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, or the asset cannot be read.
+    pub fn read(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Bytes> {
+        self.0.locator.read(&self.find(arguments::split(asset_path).0, anchor)?.place)
+    }
+
+    /// The [version](Resolver::version) of any asset, or of the package that holds it.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere.
+    pub fn version(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Option<String>> {
+        let Found { place, .. } = &*self.find(arguments::split(asset_path).0, anchor)?;
+        Ok(place.resolver.version(&place.file))
+    }
+
+    /// Forgets where paths led, and drops each layer that failed, that has
+    /// [changed](Resolver::modified), or that may have. Layers in use stay valid.
+    pub fn refresh(&self) {
+        self.0.found.clear();
+        self.0.locator.close_packages();
+        for (key, Opened { layer, place, modified }) in self.0.layers.entries() {
+            let unchanged = modified.is_some() && modified == place.resolver.modified(&place.file);
+            if layer.is_err() || !unchanged {
+                self.0.layers.remove(&key);
+            }
+        }
+    }
+
+    /// What a payload at `asset_path` depends on, going by the path's extension.
+    #[allow(dead_code)]
+    pub(crate) fn parameters(&self, asset_path: &str) -> &[Parameter] {
+        if self.0.formats.0.is_empty() {
+            return &[];
+        }
+        let (file, members) = paths::split_package(arguments::split(asset_path).0);
+        let extension = match members.last() {
+            Some(member) => paths::extension(member).to_owned(),
+            None => self.0.locator.resolvers.for_path(file).extension(file),
+        };
+        match self.0.formats.by_extension(&extension) {
+            Some(Reader::Registered(format)) => format.parameters(),
+            _ => &[],
+        }
+    }
+
+    pub(super) fn find(&self, path: &str, anchor: &LoadedLayer) -> Result<Arc<Found>> {
+        let known = self.0.found.get_or_insert_with(anchor.anchor.as_str(), Arc::default);
+        known.get_or_insert_with(path, || self.look_up(path, Some(&anchor.anchor)).map(Arc::new))
+    }
+
+    fn look_up(&self, path: &str, anchor: Option<&str>) -> Result<Found> {
+        let identifier = self.0.locator.identifier(path, anchor)?;
+        match (self.0.locator.resolve(&identifier), anchor) {
+            (Ok(place), _) => Ok(Found { identifier, place }),
+            // Only a path that is not beside its layer keeps a relative identifier.
+            (Err(error), Some(anchor))
+                if paths::is_searched(&identifier)
+                    && self.0.locator.resolvers.primary.mapped(&identifier).is_none() =>
+            {
+                Err(tried_first(error, &paths::beside(paths::split_package(anchor).0, &identifier)))
+            }
+            (Err(error), _) => Err(error),
+        }
+    }
+
+    /// Whether an arc to this place has a format to read it.
+    pub(super) fn is_layer(&self, place: &Place) -> bool {
+        self.0.formats.is_layer(&place.extension(), || self.0.locator.read(place))
+    }
+
+    pub(super) fn open_place(
+        &self,
+        identifier: &str,
+        place: &Place,
+        arguments: FormatArguments,
+    ) -> Result<Arc<LoadedLayer>> {
+        let key = (place.path(), arguments);
+        let open = || Opened {
+            // Taken first, so that a change during the read shows at the next refresh.
+            modified: place.resolver.modified(&place.file),
+            place: Arc::new(place.clone()),
+            layer: self.read_layer(place.clone(), &key.1).map(|(layer, anchor)| {
+                let identifier = arguments::join(identifier, &key.1);
+                let (resolved, arguments) = key.clone();
+                Arc::new(LoadedLayer {
+                    layer,
+                    identifier,
+                    resolved: Some(resolved),
+                    anchor,
+                    arguments,
+                })
+            }),
+        };
+        self.0.layers.get_or_insert_with(&key, open).layer
+    }
+
+    /// The layer at a place and its path, which for a package are those of its first member.
+    fn read_layer(&self, place: Place, arguments: &FormatArguments) -> Result<(Layer, String)> {
+        let (name, bytes, format) = self.unwrap_packages(place)?;
+        let options = &self.0.options;
+        let layer = match format {
+            Some(format) => {
+                format.read(FormatInput { name: &name, bytes: &bytes, arguments, options })
+            }
+            None => Layer::new(format::read_text(&name, bytes, options)?),
+        };
+        Ok((layer?, name))
+    }
+
+    /// The path and contents of the layer at a place, and its format unless that is built in.
+    fn unwrap_packages(
+        &self,
+        mut place: Place,
+    ) -> Result<(String, Bytes, Option<&dyn FileFormat>)> {
+        let Shared { locator, formats, .. } = &*self.0;
+        loop {
+            let bytes = locator.read(&place)?;
+            let reader = formats.by_extension(&place.extension());
+            match reader.unwrap_or_else(|| formats.by_contents(&bytes)) {
+                Reader::Text => return Ok((place.path(), bytes, None)),
+                Reader::Registered(format) => return Ok((place.path(), bytes, Some(format))),
+                Reader::Package => {
+                    locator.outermost(&place, || Ok(bytes))?;
+                    let first = locator.archive(&place, &place.members)?.first()?.to_owned();
+                    place.members.push(first);
+                }
+            }
+        }
+    }
+}
+
+fn root_text(root: &Path) -> Result<&str> {
+    root.to_str().ok_or_else(|| {
+        let message = format!("{} is no asset path: it is not Unicode", root.display());
+        Error::new(ErrorKind::Encoding, message)
+    })
+}
+
+impl Default for Loader {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,50 @@
+//! Finds and loads the files that a scene is made of.
+//!
+//! A [`Loader`] opens layers. It asks a [`Resolver`] where each one is, looks inside `.usdz`
+//! packages, and has a [`FileFormat`] read whatever is not USDA.
+//!
+//! ```
+//! use usda_stream::asset::{Loader, MemoryResolver};
+//!
+//! let assets = MemoryResolver::new()
+//!     .with("/shot.usda", "#usda 1.0\ndef \"Chair\" (references = @./chair.usda@) {}\n")
+//!     .with("/chair.usda", "#usda 1.0\ndef \"Wood\" {\n    asset map = @./oak.png@\n}\n");
+//! let loader = Loader::new().resolver(assets);
+//!
+//! let found = loader.dependencies(&*loader.open("/shot.usda")?);
+//! assert_eq!(found.layers(), ["/chair.usda", "/shot.usda"]);
+//! assert_eq!(found.unresolved(), ["/oak.png"]);
+//! # Ok::<(), usda_stream::Error>(())
+//! ```
+
+mod archive;
+mod arguments;
+mod caching_resolver;
+mod dependencies;
+mod environment;
+pub(crate) mod expression;
+mod file_resolver;
+mod format;
+mod loaded_layer;
+mod loader;
+mod locator;
+mod mapping;
+mod memory_resolver;
+mod once_map;
+mod paths;
+mod pins;
+mod resolver;
+mod udim;
+
+pub use arguments::FormatArguments;
+#[allow(unused_imports)]
+pub(crate) use arguments::argument_text;
+pub use caching_resolver::CachingResolver;
+pub use dependencies::{Dependencies, Dependency, DependencyKind};
+pub use file_resolver::FileResolver;
+pub use format::{FileFormat, FormatInput, Parameter};
+pub use loaded_layer::LoadedLayer;
+pub use loader::Loader;
+pub use mapping::Mapping;
+pub use memory_resolver::MemoryResolver;
+pub use resolver::Resolver;
