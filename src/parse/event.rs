@@ -252,9 +252,11 @@ impl<'src> Prim<'src> {
 /// The name of a type without the spaces and comments that may stand among its parts.
 #[inline]
 fn without_gaps(name: &str) -> Cow<'_, str> {
-    if !name.bytes().any(|byte| matches!(byte, b' ' | b'\t' | b'/')) {
-        return name.into();
-    }
+    if name.bytes().all(|byte| byte > b'/') { name.into() } else { joined(name) }
+}
+
+#[cold]
+fn joined(name: &str) -> Cow<'_, str> {
     let (mut joined, mut rest) = (String::new(), name);
     while let Some((before, comment)) = rest.split_once("/*") {
         joined += before;

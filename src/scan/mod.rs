@@ -48,28 +48,34 @@ impl<'src> Cursor<'src> {
         self.peek() == Some(byte)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn eat(&mut self, byte: u8) -> bool {
-        let found = self.sees(byte);
-        self.at += usize::from(found);
-        found
+        if !self.sees(byte) {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expect(&mut self, byte: u8) -> Result<()> {
         if self.eat(byte) { Ok(()) } else { Err(self.expected_byte(byte)) }
     }
 
     /// Steps over `byte` and the space on both sides of it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expect_padded(&mut self, byte: u8) -> Result<()> {
-        self.spaces()?;
-        self.expect(byte)?;
+        if self.rest().starts_with(&[b' ', byte]) {
+            self.at += 2;
+        } else {
+            self.spaces()?;
+            self.expect(byte)?;
+        }
         self.spaces()
     }
 
     /// Steps over space only if `byte` comes after it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn goes_on_with(&mut self, byte: u8) -> Result<bool> {
         let end = self.at;
         self.spaces()?;
@@ -98,15 +104,17 @@ impl<'src> Cursor<'src> {
     }
 
     /// Steps over spaces, tabs and block comments.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn spaces(&mut self) -> Result<()> {
-        self.eat(b' ');
-        match self.peek() {
-            Some(b' ' | b'\t' | b'/') => self.more_spaces(),
-            _ => Ok(()),
+        match self.rest().first_chunk() {
+            Some([b'0'.. | b'!'..=b'.' | b'\n', _]) => {}
+            Some([b' ', b'0'.. | b'!'..=b'.']) => self.at += 1,
+            _ => return self.more_spaces(),
         }
+        Ok(())
     }
 
+    #[inline(never)]
     fn more_spaces(&mut self) -> Result<()> {
         loop {
             match self.rest() {
@@ -118,7 +126,7 @@ impl<'src> Cursor<'src> {
     }
 
     /// Steps over the space between two words, which a comment alone cannot be.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word_gap(&mut self, next: &str) -> Result<()> {
         match self.peek() {
             Some(b' ' | b'\t') => self.spaces(),
@@ -127,29 +135,31 @@ impl<'src> Cursor<'src> {
     }
 
     /// Steps over spaces, tabs and line breaks.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn blanks(&mut self) {
+        let mut rest = self.rest();
         loop {
-            self.at = search::run(self.bytes(), self.at, |byte| {
-                (byte != b' ') & (byte != b'\n') & (byte != b'\t')
-            });
-            if !self.rest().starts_with(b"\r\n") {
-                return;
-            }
-            self.at += 2;
+            rest = match (rest.split_first_chunk(), rest) {
+                (Some((b"    ", more)), _) => more,
+                (_, [b' ' | b'\n' | b'\t', more @ ..] | [b'\r', b'\n', more @ ..]) => more,
+                _ => break,
+            };
         }
+        self.at = self.text.len() - rest.len();
     }
 
     /// Steps over spaces, line breaks and comments.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lines(&mut self) -> Result<()> {
-        self.eat(b' ');
-        match self.peek() {
-            Some(b' ' | b'\t' | b'\n' | b'\r' | b'#' | b'/') => self.more_lines(),
-            _ => Ok(()),
+        match self.rest().first_chunk() {
+            Some([b'0'.. | b'$'..=b'.' | b'"', _]) => {}
+            Some([b' ', b'0'.. | b'$'..=b'.' | b'"']) => self.at += 1,
+            _ => return self.more_lines(),
         }
+        Ok(())
     }
 
+    #[inline(never)]
     fn more_lines(&mut self) -> Result<()> {
         loop {
             self.blanks();
@@ -160,7 +170,7 @@ impl<'src> Cursor<'src> {
     }
 
     /// Steps over one comment, if there is one, but not over the line break that ends it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn comment(&mut self) -> Result<bool> {
         match self.rest() {
             [b'#', ..] | [b'/', b'/', ..] => self.rest_of_line(),
@@ -194,7 +204,7 @@ impl<'src> Cursor<'src> {
     }
 
     /// After an item of a list that began at `open`: steps to the next item, or past `close`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn list_continues(&mut self, open: usize, close: u8) -> Result<bool> {
         if self.eat(close) {
             return Ok(false);

@@ -1,21 +1,44 @@
-//! Finds the first byte of a class, in loops that the compiler turns into vector code.
+//! Finds the first byte of a class.
 //!
-//! `memchr` takes three bytes at most, and its call costs more than a short name does. The
-//! predicates use `&` and `|`, because a branch would keep the loops scalar.
+//! `memchr` takes three bytes at most, and its call costs more than a short name does. Short runs
+//! go byte by byte through a table: the processor predicts where they end and works ahead, which
+//! it cannot do with the result of a vector comparison.
 
-/// The first place from `at` whose byte `stops`, or the end. For runs of a few bytes.
+/// Which bytes end a run.
+pub(super) type Stops = [bool; 256];
+
+/// The table of a `const fn(u8) -> bool`.
+macro_rules! stops {
+    (|$byte:ident| $test:expr) => {
+        &const {
+            let mut table = [false; 256];
+            let mut index = 0;
+            while index < table.len() {
+                let $byte = index as u8;
+                table[index] = $test;
+                index += 1;
+            }
+            table
+        }
+    };
+}
+
+pub(super) use stops;
+
+/// The first place from `at` whose byte stops, or the end. For runs of a few bytes.
 #[inline(always)]
-pub(super) fn run(bytes: &[u8], mut at: usize, stops: impl Fn(u8) -> bool) -> usize {
-    while let Some(block) = bytes[at..].first_chunk() {
-        if let Some(offset) = in_block(block, &stops) {
+pub(super) fn run(bytes: &[u8], mut at: usize, stops: &Stops) -> usize {
+    while let Some(block) = bytes[at..].first_chunk::<8>() {
+        if let Some(offset) = block.iter().position(|&byte| stops[usize::from(byte)]) {
             return at + offset;
         }
         at += block.len();
     }
-    at + bytes[at..].iter().take_while(|&&byte| !stops(byte)).count()
+    at + bytes[at..].iter().take_while(|&&byte| !stops[usize::from(byte)]).count()
 }
 
-/// The same, for runs that may be very long.
+/// The same, for runs that may be very long. The compiler makes vector code of `stops` if it
+/// uses `&` and `|`, and so has no branch.
 #[inline(always)]
 pub(super) fn long_run(bytes: &[u8], mut at: usize, stops: impl Fn(u8) -> bool) -> usize {
     if let Some(offset) = bytes[at..].first_chunk().and_then(|block| in_block(block, &stops)) {
@@ -26,7 +49,13 @@ pub(super) fn long_run(bytes: &[u8], mut at: usize, stops: impl Fn(u8) -> bool) 
     {
         at += block.len();
     }
-    run(bytes, at, stops)
+    while let Some(block) = bytes[at..].first_chunk() {
+        if let Some(offset) = in_block(block, &stops) {
+            return at + offset;
+        }
+        at += block.len();
+    }
+    at + bytes[at..].iter().take_while(|&&byte| !stops(byte)).count()
 }
 
 #[inline(always)]
@@ -49,7 +78,7 @@ mod tests {
             let mut bytes = [0xff; 200];
             bytes[..start].fill(0);
             bytes[place..].fill(0);
-            assert_eq!(run(&bytes, start, |byte| byte == 0), place);
+            assert_eq!(run(&bytes, start, stops!(|byte| byte == 0)), place);
             assert_eq!(long_run(&bytes, start, |byte| byte == 0), place);
         }
     }

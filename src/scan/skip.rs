@@ -1,6 +1,7 @@
 //! Finds the end of a value or a prim without reading what is in it.
 
-use super::{Cursor, search};
+use super::Cursor;
+use super::search::{self, stops};
 use crate::error::Result;
 
 /// How far a skip runs before it tells the source what it has passed.
@@ -8,7 +9,7 @@ const STRIDE: usize = 2 << 20;
 
 /// Whether `byte` is a square bracket or a brace, or starts something that may hide one.
 #[inline(always)]
-fn is_structural(byte: u8) -> bool {
+const fn is_structural(byte: u8) -> bool {
     let quote_or_hash = byte | 1 == b'#';
     let apostrophe_or_slash = byte | 8 == b'/';
     let bracket = (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
@@ -96,7 +97,7 @@ impl Cursor<'_> {
     fn skip_parentheses(&mut self) -> Result<()> {
         let (open, mut depth) = (self.at, 0_usize);
         loop {
-            let stops = |byte| is_structural(byte) | (byte | 1 == b')');
+            let stops = stops!(|byte| is_structural(byte) || matches!(byte, b'(' | b')'));
             self.at = search::run(self.bytes(), self.at, stops);
             match self.peek() {
                 Some(b'(') if depth == self.source.limits().list_depth => {

@@ -1,6 +1,7 @@
 //! Single tokens: words, strings, asset paths and scene paths.
 
-use super::{Cursor, search};
+use super::Cursor;
+use super::search::{self, stops};
 use crate::error::Result;
 use crate::types::identifier_length;
 
@@ -13,21 +14,21 @@ pub(crate) struct Quoted<'src> {
 
 /// Whether `byte` can be part of a word or a number.
 #[inline(always)]
-pub(crate) fn continues_word(byte: u8) -> bool {
+pub(crate) const fn continues_word(byte: u8) -> bool {
     is_ascii_word(byte) | (byte == b'.') | !byte.is_ascii()
 }
 
 #[inline(always)]
-fn is_ascii_word(byte: u8) -> bool {
-    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
+const fn is_ascii_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() | (byte == b'_')
 }
 
 impl<'src> Cursor<'src> {
     /// The identifier here, which is empty if there is none.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word(&mut self) -> &'src str {
         let (bytes, start) = (self.bytes(), self.at);
-        self.at = search::run(bytes, start, |byte| !is_ascii_word(byte));
+        self.at = search::run(bytes, start, stops!(|byte| !is_ascii_word(byte)));
         let starts_with_digit = bytes.get(start).is_some_and(u8::is_ascii_digit);
         if starts_with_digit || self.peek().is_some_and(|next| !next.is_ascii()) {
             self.at = start + identifier_length(&self.text[start..]);
@@ -62,8 +63,12 @@ impl<'src> Cursor<'src> {
     }
 
     /// Steps over the `[]` after the name of a type, if it has them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn array_brackets(&mut self) -> Result<bool> {
+        if self.rest().starts_with(b"[]") {
+            self.at += 2;
+            return Ok(true);
+        }
         if !self.goes_on_with(b'[')? {
             return Ok(false);
         }
@@ -76,7 +81,7 @@ impl<'src> Cursor<'src> {
     #[inline]
     pub(crate) fn bare(&mut self) -> &'src str {
         let start = self.at;
-        let stops = |byte| !(continues_word(byte) | (byte == b'-') | (byte == b'+'));
+        let stops = stops!(|byte| !(continues_word(byte) || matches!(byte, b'-' | b'+')));
         self.at = search::run(self.bytes(), start, stops);
         if matches!(self.peek(), Some(b'#' | b'(')) {
             self.at += self.windows_number_tail();
@@ -114,14 +119,15 @@ impl<'src> Cursor<'src> {
         if self.rest().starts_with(&[quote; 3]) {
             return self.long_string(quote);
         }
-        let stops = |byte| (byte == quote) | (byte == b'\\') | (byte == b'\n') | (byte == b'\r');
+        let stops = stops!(|byte| matches!(byte, b'"' | b'\'' | b'\\' | b'\n' | b'\r'));
         let (mut at, mut has_escapes) = (open + 1, false);
         loop {
-            at = search::long_run(bytes, at, stops);
+            at = search::run(bytes, at, stops);
             match bytes[at..] {
                 [byte, ..] if byte == quote => break,
                 [b'\\', b'\n' | b'\r', ..] | [b'\\'] => return Err(self.cut_off(open, at + 1)),
                 [b'\\', ..] => (at, has_escapes) = (at + 2, true),
+                [b'"' | b'\'', ..] => at += 1,
                 _ => return Err(self.cut_off(open, at)),
             }
         }
@@ -153,7 +159,7 @@ impl<'src> Cursor<'src> {
         }
         let (mut at, mut has_escapes) = (open + 3, false);
         loop {
-            at = search::long_run(bytes, at, |byte| (byte == b'@') | (byte == b'\n'));
+            at = search::run(bytes, at, stops!(|byte| matches!(byte, b'@' | b'\n')));
             match bytes[at..] {
                 [b'@', b'@', b'@', ..] if bytes[at - 1] == b'\\' => {
                     (at, has_escapes) = (at + 3, true);
@@ -181,7 +187,7 @@ impl<'src> Cursor<'src> {
         if !self.sees(first) {
             return Err(self.expected(what));
         }
-        let end = search::run(bytes, open + 1, |byte| (byte == last) | (byte == b'\n'));
+        let end = search::long_run(bytes, open + 1, |byte| (byte == last) | (byte == b'\n'));
         if bytes.get(end) != Some(&last) {
             return Err(self.cut_off(open, end));
         }
