@@ -78,9 +78,10 @@ impl<'src> Checker<'src> {
     /// Checks one statement. `None` at the end.
     #[inline]
     fn step(&mut self) -> Option<()> {
-        let event = self.parser.next_with(&mut self.values)?;
+        let event = self.parser.next_with(&mut self.values);
         let broken_rule = match &event {
-            Ok(event) => self.declarations.accept(event).err(),
+            Ok(Some(event)) => self.declarations.accept(event).err(),
+            Ok(None) => return None,
             Err(_) => None,
         };
         // What follows a bad value is often only more of the same mistake.

@@ -32,7 +32,7 @@ impl<'a, T> NameTable<'a, T> {
     }
 
     /// Adds `value` and returns `None`, or returns the value that `name` already has in `space`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find_or_add(
         &mut self,
         space: u64,

@@ -36,13 +36,14 @@ fn unescaped_bytes(mut raw: &[u8]) -> Vec<u8> {
 }
 
 /// The text of a string, with U+FFFD for bytes that are not UTF-8.
-#[inline]
+#[inline(always)]
 pub(crate) fn unescape(quoted: Quoted<'_>) -> Cow<'_, str> {
-    if quoted.has_escapes {
-        String::from_utf8_lossy(&unescaped_bytes(quoted.raw.as_bytes())).into_owned().into()
-    } else {
-        quoted.raw.into()
-    }
+    if quoted.has_escapes { unescaped_lossy(quoted.raw).into() } else { quoted.raw.into() }
+}
+
+#[cold]
+fn unescaped_lossy(raw: &str) -> String {
+    String::from_utf8_lossy(&unescaped_bytes(raw.as_bytes())).into_owned()
 }
 
 /// Reads a string.

@@ -92,6 +92,7 @@ pub(super) fn verify(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
 pub(super) fn verify_element(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
     match ty.scalar() {
         Scalar::PathExpression => expression(cursor, None).map(drop),
+        Scalar::String | Scalar::Token if cursor.sees_string() => cursor.string("text").map(drop),
         scalar if !scalar.is_numeric() => text::element(cursor, scalar).map(drop),
         scalar => with_component!(scalar, C => {
             let mut components = [C::ZERO; WIDEST];

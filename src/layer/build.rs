@@ -1,6 +1,8 @@
 //! One pass over the events fills the tables of a layer.
 
-use super::index::{FEW_CHILDREN, Index, Listing, Node, SpecId, Statement};
+use super::group::Waiting;
+use super::index::{Index, Listing, Node, SpecId, Statement};
+use super::names::NameId;
 use crate::check::{Declarations, Declared};
 use crate::decode::{self, Arrays, Literal, Reading};
 use crate::error::{Error, ErrorKind, Result};
@@ -8,20 +10,18 @@ use crate::parse::event::{Event, Metadata, Property};
 use crate::parse::{Parser, Values};
 use crate::scan::Cursor;
 use crate::source::Source;
-use crate::types::{FastMap, Form, SpecKind, Token, Value, Variability};
+use crate::types::{FastMap, Form, SpecKind, Value, Variability};
 
 pub(super) fn index(source: &Source) -> Result<Index> {
     let mut parser = Parser::new(source);
     let mut declarations = Declarations::new();
     let mut builder = Builder::new();
-    while let Some(event) = parser.next_with(&mut AllButArrays) {
-        let event = event?;
-        let declared = declarations.accept(&event).map_err(|error| parser.blame(error))?;
-        builder.add(&event, declared, SpecId(declarations.scope() as u32));
-        let Index { nodes, statements, .. } = &builder.index;
-        if nodes.len().max(statements.len()) >= u32::MAX as usize {
+    while let Some(event) = &parser.next_with(&mut AllButArrays)? {
+        let declared = declarations.accept(event).map_err(|error| parser.blame(error))?;
+        builder.add(event, declared, SpecId(declarations.scope() as u32));
+        if builder.is_full() {
             let error =
-                Error::new(ErrorKind::Limit, "a layer holds 4 billion specs or fields at most");
+                Error::new(ErrorKind::Limit, "a layer holds 2 billion specs or fields at most");
             return Err(error.at(source.location(event.span())));
         }
     }
@@ -38,31 +38,43 @@ impl<'src> Values<'src> for AllButArrays {
 
 struct Builder {
     index: Index,
+    waiting: Waiting,
     /// The property of the last statement.
     property: SpecId,
-    default: Token,
+    default: NameId,
     /// The time samples read so far of the block that is open.
     samples: Vec<(f64, usize, usize)>,
     /// Where the last block starts of each variant or variant set that has several.
     reopened: FastMap<SpecId, usize>,
     /// Where the listed children of those start, by family.
     listed_from: FastMap<(SpecId, SpecKind), usize>,
+    has_nameless_variant: bool,
 }
 
 impl Builder {
     fn new() -> Self {
-        let mut index = Index::default();
+        let mut index = Index::new();
         let default = index.names.intern("default");
         let mut builder = Self {
             index,
+            waiting: Waiting::default(),
             property: SpecId::ROOT,
             default,
             samples: Vec::new(),
             reopened: FastMap::default(),
             listed_from: FastMap::default(),
+            has_nameless_variant: false,
         };
         builder.declare(Declared { spec: 0, parent: 0 }, SpecKind::Layer, "", 0);
+        builder.waiting.children.clear();
         builder
+    }
+
+    /// Whether the 32-bit numbers of the tables are about to run out.
+    #[inline]
+    fn is_full(&self) -> bool {
+        let Index { nodes, statements, names, .. } = &self.index;
+        (nodes.len() | names.len() | (statements.len() + self.waiting.statements.len())) >> 31 != 0
     }
 
     #[inline]
@@ -70,14 +82,17 @@ impl Builder {
         let start = event.span().start;
         match (event, declared) {
             (Event::PrimStart(prim), Some(declared)) => {
-                let type_name = prim.type_name().map(|name| self.index.names.intern(&name));
+                let type_name = self.index.names.intern(&prim.type_name().unwrap_or_default());
                 let node = self.declare(declared, SpecKind::Prim, &prim.name(), start);
                 (node.specifier, node.type_name) = (Some(prim.specifier()), type_name);
+                self.waiting.start_prim();
             }
+            (Event::PrimEnd(_), _) => self.waiting.end_prim(&mut self.index),
             (Event::VariantSetStart(set), Some(declared)) => {
                 self.declare(declared, SpecKind::VariantSet, &set.name(), start);
             }
             (Event::VariantStart(variant), Some(declared)) => {
+                self.has_nameless_variant |= variant.name().is_empty();
                 self.declare(declared, SpecKind::Variant, &variant.name(), start);
             }
             (Event::Metadata(field) | Event::Reorder(field), _) => {
@@ -124,9 +139,10 @@ impl Builder {
         let (Declared { spec, parent }, index) = (declared, &mut self.index);
         let (parent, is_new) = (SpecId(parent as u32), spec == index.nodes.len());
         if is_new {
+            self.waiting.children.push((parent, SpecId(spec as u32)));
             index.nodes.push(Node {
                 name: index.names.intern(name),
-                type_name: None,
+                type_name: NameId::EMPTY,
                 start,
                 parent,
                 children: 0..0,
@@ -162,15 +178,14 @@ impl Builder {
         let kind = if is_relationship { SpecKind::Relationship } else { SpecKind::Attribute };
         let type_name = (!is_relationship).then(|| self.index.names.intern(&property.type_name()));
         let node = self.declare(declared, kind, property.name(), property.place.start);
-        if !is_relationship {
+        if let Some(type_name) = type_name {
             (node.type_name, node.value_type) = (type_name, property.value_type());
         }
         node.is_custom |= property.is_custom();
         node.variability = property.variability();
         self.property = SpecId(declared.spec as u32);
         if let Some(value) = property.value() {
-            let field =
-                field.map_or_else(|| self.default.clone(), |name| self.index.names.intern(name));
+            let field = field.map_or(self.default, |name| self.index.names.intern(name));
             self.set(self.property, field, &value);
         }
     }
@@ -182,9 +197,7 @@ impl Builder {
             (_, "typeName" | "specifier") => {
                 match value.to_value() {
                     Ok(Value::Specifier(specifier)) => node.specifier = Some(specifier),
-                    Ok(Value::Token(name)) => {
-                        node.type_name = Some(name).filter(|name| !name.is_empty())
-                    }
+                    Ok(Value::Token(name)) => node.type_name = self.index.names.intern(&name),
                     _ => {}
                 }
                 return;
@@ -205,9 +218,11 @@ impl Builder {
     }
 
     #[inline]
-    fn set(&mut self, spec: SpecId, field: Token, value: &Literal<'_>) {
+    fn set(&mut self, spec: SpecId, field: NameId, value: &Literal<'_>) {
         let Literal { form, position, .. } = *value;
-        self.index.statements.push(Statement { field, value: value.span(), spec, form, position });
+        self.waiting
+            .statements
+            .push((spec, Statement { field, value: value.span(), form, position }));
     }
 
     /// Of two samples at one time the later wins, and a block replaces an earlier block.
@@ -228,23 +243,27 @@ impl Builder {
     }
 
     fn finish(mut self) -> Index {
-        group_statements(&mut self.index);
-        group_children(&mut self.index);
+        self.waiting.end_prim(&mut self.index);
+        if self.has_nameless_variant || !self.listed_from.is_empty() {
+            self.unlist();
+        }
+        self.index
+    }
+
+    #[cold]
+    fn unlist(&mut self) {
         let nodes = &mut self.index.nodes;
         for id in 1..nodes.len() {
             let node = &nodes[id];
-            let is_superseded = |&from: &usize| node.start < from;
+            let from = self.listed_from.get(&(node.parent, node.family()));
             // OpenUSD makes no spec of a variant with no name.
-            let is_nameless = node.kind == SpecKind::Variant && node.name.is_empty();
-            if is_nameless
-                || self.listed_from.get(&(node.parent, node.family())).is_some_and(is_superseded)
-            {
+            let is_nameless = node.kind == SpecKind::Variant && node.name == NameId::EMPTY;
+            if is_nameless || from.is_some_and(|&from| node.start < from) {
                 nodes[id].listing = Listing::Unlisted;
             } else if nodes[node.parent.0 as usize].listing != Listing::Listed {
                 nodes[id].listing = Listing::UnderUnlisted;
             }
         }
-        self.index
     }
 }
 
@@ -261,53 +280,4 @@ fn repeats_an_item(list: &Literal<'_>) -> bool {
             Ok(Value::IntListOp(edit)) => repeats(edit.items(list.position)),
             _ => false,
         }
-}
-
-fn group_statements(index: &mut Index) {
-    const FEW: usize = 8;
-    if !index.statements.is_sorted_by_key(|statement| statement.spec) {
-        index.statements.sort_by_key(|statement| statement.spec);
-    }
-    let mut start = 0;
-    for own in index.statements.chunk_by_mut(|left, right| left.spec == right.spec) {
-        let is_again = |at: usize| own[..at].iter().any(|earlier| earlier.field == own[at].field);
-        if own.len() > FEW || (1..own.len()).any(is_again) {
-            let mut ranks = FastMap::default();
-            own.sort_by_cached_key(|statement| {
-                *ranks.entry(statement.field.clone()).or_insert(statement.value.start)
-            });
-        }
-        let end = start + own.len() as u32;
-        index.nodes[own[0].spec.0 as usize].statements = start..end;
-        start = end;
-    }
-}
-
-/// A counting sort by parent, which keeps the order of the file.
-fn group_children(index: &mut Index) {
-    let Index { nodes, children, crowds, .. } = index;
-    for id in 1..nodes.len() {
-        let parent = nodes[id].parent.0 as usize;
-        nodes[parent].children.end += 1;
-    }
-    let mut start = 0;
-    for node in nodes.iter_mut() {
-        let count = node.children.end;
-        node.children = start..start;
-        start += count;
-    }
-    children.resize(start as usize, SpecId::ROOT);
-    for id in 1..nodes.len() {
-        let parent = nodes[id].parent.0 as usize;
-        children[nodes[parent].children.end as usize] = SpecId(id as u32);
-        nodes[parent].children.end += 1;
-    }
-    let is_crowded = |node: &&Node| node.children.len() > FEW_CHILDREN;
-    crowds.reserve(nodes.iter().filter(is_crowded).map(|node| node.children.len()).sum());
-    for crowded in nodes.iter().filter(is_crowded) {
-        for &id in &children[super::index::widen(&crowded.children)] {
-            let node = &nodes[id.0 as usize];
-            crowds.insert((node.parent, node.family(), node.name.clone()), id);
-        }
-    }
 }

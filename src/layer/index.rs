@@ -1,10 +1,10 @@
 //! The flat tables behind a layer.
 
 use std::ops::{Index as Indexing, Range};
+use std::sync::OnceLock;
 
-use crate::types::{
-    FastMap, Form, Interner, ListPosition, SpecKind, Specifier, Token, ValueType, Variability,
-};
+use super::names::{NameId, Names};
+use crate::types::{FastMap, Form, ListPosition, SpecKind, Specifier, ValueType, Variability};
 
 /// A spec's place in its layer's tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,28 +14,28 @@ impl SpecId {
     pub(super) const ROOT: Self = Self(0);
 }
 
-/// A spec with more children than this has them in a hash map too.
-pub(super) const FEW_CHILDREN: usize = 16;
+/// A spec with more children than this finds them through a hash map.
+const FEW_CHILDREN: usize = 16;
 
-#[derive(Default)]
 pub(super) struct Index {
     /// In the order of first declaration, so a parent comes before its children.
     pub(super) nodes: Vec<Node>,
     /// The children of each node, side by side.
     pub(super) children: Vec<SpecId>,
-    pub(super) crowds: FastMap<(SpecId, SpecKind, Token), SpecId>,
+    /// Built on the first look-up that needs it: a walk through the whole layer never does.
+    crowds: OnceLock<FastMap<(SpecId, SpecKind, NameId), SpecId>>,
     /// The statements of each node side by side, and among them those of each field.
     pub(super) statements: Vec<Statement>,
     /// Where the samples of an attribute are in `times` and `samples`.
     pub(super) sampled: FastMap<SpecId, Range<usize>>,
     pub(super) times: Vec<f64>,
     pub(super) samples: Vec<Range<usize>>,
-    pub(super) names: Interner,
+    pub(super) names: Names,
 }
 
 pub(super) struct Node {
-    pub(super) name: Token,
-    pub(super) type_name: Option<Token>,
+    pub(super) name: NameId,
+    pub(super) type_name: NameId,
     /// Where it is declared in the source.
     pub(super) start: usize,
     pub(super) parent: SpecId,
@@ -62,9 +62,8 @@ pub(super) enum Listing {
 
 /// One statement that sets or edits a field.
 pub(super) struct Statement {
-    pub(super) field: Token,
+    pub(super) field: NameId,
     pub(super) value: Range<usize>,
-    pub(super) spec: SpecId,
     pub(super) form: Form,
     pub(super) position: ListPosition,
 }
@@ -87,11 +86,24 @@ impl Indexing<SpecId> for Index {
 }
 
 #[inline]
-pub(super) fn widen(range: &Range<u32>) -> Range<usize> {
+fn widen(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
 impl Index {
+    pub(super) fn new() -> Self {
+        Self {
+            nodes: Vec::new(),
+            children: Vec::new(),
+            crowds: OnceLock::new(),
+            statements: Vec::new(),
+            sampled: FastMap::default(),
+            times: Vec::new(),
+            samples: Vec::new(),
+            names: Names::new(),
+        }
+    }
+
     #[inline]
     pub(super) fn children(&self, id: SpecId) -> &[SpecId] {
         &self.children[widen(&self[id].children)]
@@ -106,9 +118,18 @@ impl Index {
     pub(super) fn find(&self, parent: SpecId, family: SpecKind, name: &str) -> Option<SpecId> {
         let children = self.children(parent);
         if children.len() > FEW_CHILDREN {
-            return self.crowds.get(&(parent, family, self.names.get(name)?.clone())).copied();
+            return self.crowds().get(&(parent, family, self.names.find(name)?)).copied();
         }
-        children.iter().copied().find(|&id| self[id].family() == family && self[id].name == name)
+        let matches = |node: &Node| node.family() == family && self.names.token(node.name) == name;
+        children.iter().copied().find(|&id| matches(&self[id]))
+    }
+
+    fn crowds(&self) -> &FastMap<(SpecId, SpecKind, NameId), SpecId> {
+        self.crowds.get_or_init(|| {
+            let crowded = self.nodes.iter().filter(|node| node.children.len() > FEW_CHILDREN);
+            let members = crowded.flat_map(|node| &self.children[widen(&node.children)]);
+            members.map(|&id| ((self[id].parent, self[id].family(), self[id].name), id)).collect()
+        })
     }
 
     pub(super) fn reachable(&self) -> impl Iterator<Item = SpecId> {

@@ -1,7 +1,9 @@
 //! A lazy index of the specs of one file.
 
 mod build;
+mod group;
 mod index;
+mod names;
 mod spec;
 mod time_samples;
 mod value;

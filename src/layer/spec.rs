@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::index::{Listing, Node, SpecId};
+use super::names::NameId;
 use super::{Layer, LazyValue, TimeSamples};
 use crate::error::Location;
 use crate::types::{Path, SpecKind, Specifier, Token, ValueType, Variability};
@@ -51,7 +52,7 @@ impl<'a> Spec<'a> {
     /// Its own name, which is empty for the layer.
     #[inline]
     pub fn name(self) -> &'a Token {
-        &self.node().name
+        self.layer.index.names.token(self.node().name)
     }
 
     /// Its path, which takes a step for each ancestor to build.
@@ -94,7 +95,8 @@ impl<'a> Spec<'a> {
     /// The type of a prim, a variant or an attribute, as written.
     #[inline]
     pub fn type_name(self) -> Option<&'a Token> {
-        self.node().type_name.as_ref()
+        let id = Some(self.node().type_name).filter(|&id| id != NameId::EMPTY)?;
+        Some(self.layer.index.names.token(id))
     }
 
     /// The type of an attribute, if it is a known one.
@@ -179,7 +181,8 @@ impl<'a> Spec<'a> {
     #[inline]
     pub fn field(self, name: &str) -> Option<LazyValue<'a>> {
         let all = self.layer.index.statements(self.id);
-        let first = all.iter().position(|statement| statement.field == name)?;
+        let names = &self.layer.index.names;
+        let first = all.iter().position(|statement| names.token(statement.field) == name)?;
         let own = all[first..].chunk_by(|left, right| left.field == right.field).next()?;
         Some(LazyValue::of_field(self, own))
     }
@@ -188,7 +191,8 @@ impl<'a> Spec<'a> {
     pub fn fields(self) -> impl Iterator<Item = (&'a str, LazyValue<'a>)> {
         let all = self.layer.index.statements(self.id);
         let fields = all.chunk_by(|left, right| left.field == right.field);
-        fields.map(move |own| (own[0].field.as_str(), LazyValue::of_field(self, own)))
+        let names = &self.layer.index.names;
+        fields.map(move |own| (names.token(own[0].field).as_str(), LazyValue::of_field(self, own)))
     }
 
     /// The time samples of an attribute, if it has a block of them, even an empty one.

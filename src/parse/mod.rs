@@ -161,32 +161,36 @@ impl<'src> Parser<'src> {
     pub(crate) fn next_with(
         &mut self,
         values: &mut dyn Values<'src>,
-    ) -> Option<Result<Event<'src>>> {
+    ) -> Result<Option<Event<'src>>> {
         const STRIDE: usize = 1 << 20;
         if self.cursor.at - self.reported >= STRIDE {
             self.cursor.source.passed(self.cursor.span_from(self.reported));
             self.reported = self.cursor.at;
         }
-        while self.state != State::Done {
-            match self.advance(values) {
-                Ok(None) => {}
-                Ok(Some(event)) => return Some(Ok(event)),
-                Err(error) => return Some(Err(self.fail(error))),
+        loop {
+            // An event is large, so it is changed in place rather than taken apart and rebuilt.
+            let mut outcome = self.advance(values);
+            match &mut outcome {
+                Ok(None) if self.state != State::Done => continue,
+                Err(error) => *error = self.fail(error.clone()),
+                Ok(_) => {}
             }
+            return outcome;
         }
-        None
     }
 
     /// Reads a statement, or a bracket that gives no event.
     #[inline]
     fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<Option<Event<'src>>> {
         self.leave();
-        if self.state == State::Header {
-            self.state = State::Head;
-            return header::read(&mut self.cursor).map(|header| Some(Event::Header(header)));
-        }
-        if self.state == State::Body {
-            self.property = None;
+        match self.state {
+            State::Body => self.property = None,
+            State::Header => {
+                self.state = State::Head;
+                return header::read(&mut self.cursor).map(|header| Some(Event::Header(header)));
+            }
+            State::Done => return Ok(None),
+            _ => {}
         }
         if let Some(comment) = self.gap()? {
             return Ok(Some(comment));
@@ -257,7 +261,7 @@ impl<'src> Iterator for Parser<'src> {
     type Item = Result<Event<'src>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_with(&mut Skip)
+        self.next_with(&mut Skip).transpose()
     }
 }
 
