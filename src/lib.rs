@@ -11,6 +11,7 @@ mod parse;
 mod scan;
 mod source;
 mod types;
+mod write;
 
 pub use check::{Checker, check};
 pub use decode::Literal;
@@ -21,3 +22,4 @@ pub use parse::event::Event;
 pub use parse::{Parser, event};
 pub use source::{Bytes, ReadOptions, Source};
 pub use types::*;
+pub use write::{Declaration, Writable, Writer};

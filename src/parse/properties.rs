@@ -5,8 +5,8 @@ use super::{Parser, State, Values};
 use crate::decode::real;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
-    Form, ListPosition, Meaning, PathUse, Shape, SpecKind, ValueType, Variability, classify,
-    is_reserved, meaning,
+    Form, ListPosition, Meaning, PathUse, SpecKind, ValueType, Variability, classify, is_reserved,
+    meaning,
 };
 
 const STATEMENT: &str = "a property, a prim, a variant set or `}`";
@@ -203,10 +203,7 @@ impl<'src> Parser<'src> {
         let (form, event): (_, fn(_) -> _) = match self.cursor.word() {
             "connect" => (Form::Paths(PathUse::Connection), Event::Connections),
             "spline" if is_plain => {
-                let curves = |ty: &ValueType| {
-                    ty.scalar().is_real() && ty.shape() == Shape::Single && !ty.is_array()
-                };
-                let ty = property.value_type.filter(curves).ok_or_else(|| {
+                let ty = property.value_type.filter(|ty| ty.takes_spline()).ok_or_else(|| {
                     let message =
                         format!("a {} cannot have a spline", quote(&property.type_name()));
                     self.cursor.invalid(start, message)

@@ -296,6 +296,10 @@ impl ValueType {
         Self { is_array: false, ..self }
     }
 
+    pub(crate) fn takes_spline(self) -> bool {
+        self.scalar().is_real() && self.shape() == Shape::Single && !self.is_array
+    }
+
     pub(crate) const fn array(self) -> Self {
         Self { is_array: true, ..self }
     }

@@ -2,6 +2,7 @@
 
 mod assets;
 mod check;
+mod cat;
 mod completions;
 mod deps;
 mod diagnostic;
@@ -52,6 +53,7 @@ enum Command {
     Json(json::Args),
     Extract(extract::Args),
     Deps(deps::Args),
+    Cat(cat::Args),
     Completions(completions::Args),
 }
 
@@ -64,6 +66,7 @@ fn run(command: &Command) -> Result<ExitCode> {
         Command::Json(args) => json::run(args),
         Command::Extract(args) => extract::run(args),
         Command::Deps(args) => deps::run(args),
+        Command::Cat(args) => cat::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

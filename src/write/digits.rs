@@ -1,0 +1,104 @@
+//! The shortest digits that read back as the same number.
+
+use crate::types::round_to_half;
+
+pub(super) fn integer(value: impl itoa::Integer, text: &mut String) {
+    text.push_str(itoa::Buffer::new().format(value));
+}
+
+pub(super) fn double(value: f64, text: &mut String) {
+    text.push_str(tidy(zmij::Buffer::new().format(value)));
+}
+
+pub(super) fn float(value: f32, text: &mut String) {
+    // Readers round to `f64` and then to `f32`. Of all floats only this one has shortest digits so
+    // close to the midpoint with its neighbour that the first rounding lands on it.
+    const MISREAD: u32 = 0x15ae_43fd;
+    if value.abs().to_bits() == MISREAD {
+        text.push_str(if value < 0.0 { "-7.0385307e-26" } else { "7.0385307e-26" });
+    } else {
+        text.push_str(tidy(zmij::Buffer::new().format(value)));
+    }
+}
+
+/// Writes the half nearest to `value`.
+pub(super) fn half(value: f32, text: &mut String) {
+    let half = round_to_half(value);
+    let exact = f64::from(half);
+    // The largest half has five digits before the point, and the smallest needs eight after it.
+    let mut candidates = (-4i32..=12).flat_map(|decimals| {
+        // Powers of ten this small are exact, so each candidate is the `f64` nearest its digits.
+        let power = 10u64.pow(decimals.unsigned_abs()) as f64;
+        let scaled = if decimals < 0 { exact / power } else { exact * power };
+        // Just below a power of two halves are twice as dense, so the farther one may be the fit.
+        [scaled.round(), scaled.floor(), scaled.ceil()]
+            .map(|digits| if decimals < 0 { digits * power } else { digits / power })
+    });
+    let shortest = candidates.find(|&it| round_to_half(it as f32).to_bits() == half.to_bits());
+    double(shortest.unwrap_or(exact), text);
+}
+
+fn tidy(digits: &str) -> &str {
+    if digits == "NaN" { "nan" } else { digits.strip_suffix(".0").unwrap_or(digits) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spelled<T>(write: fn(T, &mut String), value: T) -> String {
+        let mut text = String::new();
+        write(value, &mut text);
+        text
+    }
+
+    fn through_double(text: &str) -> f32 {
+        text.parse::<f64>().unwrap() as f32
+    }
+
+    #[test]
+    fn spells_special_values_as_usda_does() {
+        let values = [0.0, -0.0, 1.0, 0.1, f32::INFINITY, f32::NEG_INFINITY, -f32::NAN];
+        let expected = ["0", "-0", "1", "0.1", "inf", "-inf", "nan"];
+        assert_eq!(values.map(|value| spelled(float, value)), expected);
+        assert_eq!(values.map(|value| spelled(half, value)), expected);
+    }
+
+    #[test]
+    fn floats_survive_two_roundings() {
+        for bits in [0x15ae_43fc, 0x15ae_43fd, 0x15ae_43fe, 0x95ae_43fd] {
+            let text = spelled(float, f32::from_bits(bits));
+            assert_eq!(through_double(&text).to_bits(), bits, "{text}");
+            assert_eq!(text.parse::<f32>().unwrap().to_bits(), bits, "{text}");
+        }
+    }
+
+    #[test]
+    #[ignore = "takes minutes"]
+    fn every_float_survives_two_roundings() {
+        let mut text = String::new();
+        for bits in 0..f32::INFINITY.to_bits() {
+            text.clear();
+            float(f32::from_bits(bits), &mut text);
+            let read = fast_float2::parse::<f64, _>(&text).unwrap() as f32;
+            assert_eq!(read.to_bits(), bits, "{text}");
+        }
+    }
+
+    #[test]
+    fn every_half_reads_back_and_has_no_digit_to_spare() {
+        for bits in 1..0x7c00 {
+            let (exponent, fraction) = (bits >> 10, bits & 0x3ff);
+            let mantissa = if exponent == 0 { fraction } else { fraction + 1024 };
+            let value = mantissa as f32 * 2f32.powi(i32::max(exponent, 1) - 25);
+            let reads_back = |text: &str| round_to_half(through_double(text)) == value;
+
+            let text = spelled(half, value);
+            assert!(reads_back(&text), "{text} for {value}");
+            let mantissa = text.split('e').next().unwrap().replace('.', "");
+            if let Some(fewer) = mantissa.trim_matches('0').len().checked_sub(2) {
+                assert!(!reads_back(&format!("{value:.fewer$e}")), "{text} for {value}");
+            }
+        }
+    }
+}

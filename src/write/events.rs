@@ -1,0 +1,159 @@
+//! Events back to text.
+
+use std::io::Write;
+
+use super::lines::{Head, Spacing};
+use super::prepared::Prepared;
+use super::properties::Statement;
+use super::scope::Block;
+use super::writable::Data;
+use super::{Declaration, Writer};
+use crate::error::{Result, quote};
+use crate::parse::event::{Comment, CommentPlace, Event, Metadata, Property};
+use crate::types::{Form, SpecKind};
+
+impl<W: Write> Writer<W> {
+    /// Writes an event of a [`Parser`](crate::Parser).
+    ///
+    /// The value in it is copied, and neither converted nor checked: [`check`](crate::check) the
+    /// source first if it may be bad. Any whole prim, variant or property may be left out, and so
+    /// may any single metadata entry, time sample or comment.
+    ///
+    /// ```
+    /// use usda_stream::{Parser, Source, Writer};
+    ///
+    /// let source = Source::from("#usda 1.0\ndef \"A\" { int keep = 1; int drop = 2 (doc = ''); }\n");
+    /// let mut writer = Writer::new(Vec::new());
+    /// for event in Parser::new(&source).comments(true) {
+    ///     let event = event?;
+    ///     if event.property() != Some("drop") {
+    ///         writer.event(event)?;
+    ///     }
+    /// }
+    /// assert_eq!(writer.finish()?, b"#usda 1.0\n\ndef \"A\"\n{\n    int keep = 1\n}\n");
+    /// # Ok::<(), usda_stream::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if the event cannot stand here, and
+    /// [`ErrorKind::Invalid`](crate::ErrorKind::Invalid) if it repeats a prim or changes the type
+    /// of a property.
+    pub fn event(&mut self, event: Event<'_>) -> Result<()> {
+        self.copy(event, spacing(&event)).map_err(|error| {
+            let has_place = error.location().is_some() || error.io_error().is_some();
+            if has_place { error } else { error.at(event.source().location(event.span())) }
+        })
+    }
+
+    fn copy(&mut self, event: Event<'_>, spacing: Spacing) -> Result<()> {
+        match (event, self.scopes.block()) {
+            (Event::Header(header), _) => self.header(header.version()),
+            (Event::Comment(comment), _) => self.copy_comment(comment, spacing),
+            (Event::PrimStart(prim), _) => {
+                self.prim(prim.specifier(), prim.type_name().as_deref(), &prim.name(), spacing)
+            }
+            (Event::VariantSetStart(set), _) => self.variant_set(&set.name(), spacing),
+            (Event::VariantStart(variant), _) => self.variant(&variant.name(), spacing),
+            (Event::Metadata(field), _) => {
+                self.check_property(event.property())?;
+                self.copy_metadata(field, spacing)
+            }
+            (Event::Reorder(order), _) => {
+                let keyword = self.order_keyword(order.name())?;
+                self.order(keyword, &Prepared::Copied(order.value()), spacing)
+            }
+            (Event::Attribute(property), _) => self.copy_property(property, "", spacing),
+            (Event::Connections(property), _) => self.copy_property(property, ".connect", spacing),
+            (Event::Spline(property), _) => self.copy_property(property, ".spline", spacing),
+            (Event::Relationship(property), _) => {
+                self.copy_property(property, property.suffix().unwrap_or_default(), spacing)
+            }
+            (Event::TimeSamplesStart(property), _) => {
+                self.samples(&property.into(), Statement::copied(spacing))
+            }
+            (Event::TimeSample(sample), _) => {
+                let (form, value) = (self.sample_form()?, sample.value());
+                if value.form == form {
+                    self.sample(sample.time(), &Prepared::Copied(value), spacing)
+                } else {
+                    self.time_sample(sample.time(), value)
+                }
+            }
+            (Event::PrimEnd(_), Block::Prim)
+            | (Event::VariantSetEnd(_), Block::VariantSet { .. })
+            | (Event::VariantEnd(_), Block::Variant)
+            | (Event::TimeSamplesEnd(_), Block::Samples { .. }) => self.close(),
+            (_, block) => Err(self.misuse(format!("this does not end {}", block.description()))),
+        }
+    }
+
+    fn copy_comment(&mut self, comment: Comment<'_>, spacing: Spacing) -> Result<()> {
+        let spacing = if comment.is_trailing() { Spacing::Trailing } else { spacing };
+        let property = Event::Comment(comment).property();
+        match (comment.place(), self.lines.head) {
+            (CommentPlace::BeforeMetadata, Some(Head::Bare(owner))) if !is_property(owner) => {}
+            (CommentPlace::InMetadata, Some(head))
+                if is_property(head.owner()) == property.is_some()
+                    && self.check_property(property).is_ok() =>
+            {
+                self.lines.open_head()?;
+            }
+            _ => return self.body_comment(comment.text(), spacing),
+        }
+        self.lines.comment(comment.text(), spacing)
+    }
+
+    /// Keeps the metadata of a property that was left out from going to the one before it.
+    fn check_property(&self, name: Option<&str>) -> Result<()> {
+        match name {
+            Some(name) if self.is_property_copied && name != self.property_name() => {
+                Err(self.misuse(format!("this belongs to {}, which was left out", quote(name))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn copy_metadata(&mut self, field: Metadata<'_>, spacing: Spacing) -> Result<()> {
+        if self.metadata_owner()? != field.owner() {
+            return Err(self.misuse("this metadata does not follow the kind of thing that had it"));
+        }
+        self.entry(field.position(), field.keyword(), &Prepared::Copied(field.value()), spacing)
+    }
+
+    fn copy_property(
+        &mut self,
+        property: Property<'_>,
+        suffix: &str,
+        spacing: Spacing,
+    ) -> Result<()> {
+        let declaration = Declaration::from(property);
+        let statement = Statement { suffix, ..Statement::copied(spacing) };
+        // OpenUSD refuses `<>` as a target, and an edit with no targets. Neither says anything.
+        if let Some(paths) = property.value()
+            && matches!(paths.form, Form::Paths(_))
+            && (paths.text().contains("<>") || !paths.text().contains('<'))
+            && let data = Data::new(paths)
+            && let Ok(statements) = self.slot(paths.form).prepare(&data)
+        {
+            return self.assign_prepared(&declaration, statement, &statements);
+        }
+        let value = property.value().map(Prepared::Copied);
+        let (position, value) = (property.position(), value.as_ref());
+        self.property(&declaration, Statement { position, value, ..statement })
+    }
+}
+
+fn is_property(kind: SpecKind) -> bool {
+    matches!(kind, SpecKind::Attribute | SpecKind::Relationship)
+}
+
+/// Whether the author left a blank line before `event`.
+fn spacing(event: &Event<'_>) -> Spacing {
+    let before = &event.source().text().as_bytes()[..event.span().start];
+    let blanks = before.iter().rev().take_while(|byte| byte.is_ascii_whitespace());
+    match blanks.filter(|&&byte| byte == b'\n').nth(1) {
+        Some(_) => Spacing::BlankLine,
+        None => Spacing::Line,
+    }
+}

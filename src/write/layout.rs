@@ -1,0 +1,177 @@
+//! Copies the text of a value, indented for its new place. Nothing in it is converted.
+
+use std::io::Write;
+
+use super::output::{Output, pieces};
+use crate::decode::Literal;
+use crate::error::Result;
+use crate::types::Form;
+
+pub(super) fn copy<W: Write>(out: &mut Output<W>, literal: Literal<'_>) -> Result<()> {
+    let is_numeric = literal.value_type().is_some_and(|ty| ty.scalar().is_numeric());
+    match (literal.text().as_bytes().first(), literal.form) {
+        (Some(b'{'), _) => Reflow::new(out, literal.form).run(literal),
+        // The text of these is their value.
+        (_, Form::Unknown | Form::UnknownAttribute) => out.copy(literal.source, literal.span()),
+        (Some(b'[' | b'('), _) if is_numeric => lines(out, literal),
+        (Some(b'[' | b'@' | b'<'), _) => Reflow::new(out, literal.form).run(literal),
+        _ => out.copy(literal.source, literal.span()),
+    }
+}
+
+/// Copies numbers line by line, at the speed of a search for line breaks.
+fn lines<W: Write>(out: &mut Output<W>, literal: Literal<'_>) -> Result<()> {
+    let mut starts_line = false;
+    pieces(literal.source, literal.span(), |piece| {
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', piece).chain([piece.len()]) {
+            let is_broken = end < piece.len();
+            let mut line = &piece[start..end];
+            if is_broken || line.ends_with(b"\r") {
+                line = line.trim_ascii_end();
+            }
+            if !starts_line {
+                out.put(line)?;
+            } else if let line @ [first, ..] = line.trim_ascii_start() {
+                let inset = usize::from(!matches!(first, b']' | b')'));
+                out.depth += inset;
+                out.line(line)?;
+                out.depth -= inset;
+                starts_line = false;
+            }
+            starts_line |= is_broken;
+            start = end + 1;
+        }
+        Ok(())
+    })
+}
+
+/// An open bracket.
+struct Bracket {
+    /// What ends an item, if each item gets a line. Else only the author's line breaks are made.
+    separator: Option<u8>,
+    is_indented: bool,
+    is_empty: bool,
+}
+
+/// Copies a value token by token.
+struct Reflow<'a, W> {
+    out: &'a mut Output<W>,
+    form: Form,
+    open: Vec<Bracket>,
+    wants_space: bool,
+    /// Whether an item has ended. A comment may still join its line.
+    wants_line: bool,
+    has_line_break: bool,
+}
+
+impl<'a, W: Write> Reflow<'a, W> {
+    fn new(out: &'a mut Output<W>, form: Form) -> Self {
+        let open = Vec::new();
+        Self { out, form, open, wants_space: false, wants_line: false, has_line_break: false }
+    }
+
+    fn run(mut self, literal: Literal<'_>) -> Result<()> {
+        let mut cursor = literal.cursor();
+        let mut last = "";
+        while cursor.at < literal.end
+            && let Some(byte) = cursor.peek()
+        {
+            let start = cursor.at;
+            if cursor.comment()? {
+                self.comment(cursor.text_from(start))?;
+            } else if matches!(byte, b'"' | b'\'' | b'@' | b'<') {
+                cursor.skip_value("a value")?;
+                self.token(b"")?;
+                self.out.copy(literal.source, cursor.span_from(start))?;
+            } else if cursor.bare().is_empty() {
+                cursor.at += 1;
+                self.sign(byte, last)?;
+            } else {
+                self.token(cursor.text_from(start).as_bytes())?;
+            }
+            if !byte.is_ascii_whitespace() {
+                last = cursor.text_from(start);
+            }
+            literal.source.passed(cursor.span_from(start));
+        }
+        // Only a value that fails its check leaves brackets open.
+        self.out.depth -= self.open.iter().filter(|bracket| bracket.is_indented).count();
+        Ok(())
+    }
+
+    /// Writes a byte that is a token by itself, given the token before.
+    fn sign(&mut self, byte: u8, last: &str) -> Result<()> {
+        let separator = self.open.last().and_then(|bracket| bracket.separator);
+        match byte {
+            b'\n' => self.has_line_break = true,
+            b' ' | b'\t' | b'\r' => self.wants_space |= !matches!(last, "(" | "["),
+            b';' if separator == Some(byte) => self.wants_line = true,
+            b',' | b';' | b':' | b'=' => {
+                self.wants_space = byte == b'=';
+                self.token(&[byte])?;
+                (self.wants_space, self.wants_line) = (true, separator == Some(byte));
+            }
+            b'(' | b'[' | b'{' => {
+                // OpenUSD insists on a space before a tangent.
+                self.wants_space |= matches!(last, "pre" | "none" | "held" | "linear" | "curve");
+                self.token(&[byte])?;
+                let separator = self.separator_after(byte);
+                self.wants_line = separator.is_some();
+                self.open.push(Bracket { separator, is_indented: false, is_empty: true });
+            }
+            b')' | b']' | b'}' => self.close(byte)?,
+            _ => self.token(&[byte])?,
+        }
+        Ok(())
+    }
+
+    fn separator_after(&self, bracket: u8) -> Option<u8> {
+        use Form::{Paths, Payloads, References, Relocates, Spline, SubLayers, Substitutions};
+        match (bracket, self.form, self.open.is_empty()) {
+            (b'[', Paths(_) | References | Payloads | SubLayers, true)
+            | (b'{', Relocates | Substitutions | Spline(_), true) => Some(b','),
+            // A knot is easier to read on one line.
+            (b'{', Spline(_), false) => None,
+            (b'{', ..) => Some(b';'),
+            _ => None,
+        }
+    }
+
+    fn close(&mut self, byte: u8) -> Result<()> {
+        let bracket = self.open.pop();
+        let bracket = bracket.filter(|bracket| !bracket.is_empty);
+        self.out.depth -= usize::from(bracket.as_ref().is_some_and(|it| it.is_indented));
+        match bracket {
+            Some(it) if it.separator.is_some() || self.has_line_break => self.out.line([byte])?,
+            Some(_) if byte == b'}' && self.wants_space => self.out.put(" }")?,
+            _ => self.out.put([byte])?,
+        }
+        (self.wants_space, self.wants_line, self.has_line_break) = (false, false, false);
+        Ok(())
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        let wants_line = std::mem::take(&mut self.wants_line);
+        self.wants_space = true;
+        self.token(b"")?;
+        self.wants_line = wants_line;
+        self.out.comment(text)
+    }
+
+    fn token(&mut self, text: &[u8]) -> Result<()> {
+        let breaks = self.wants_line || self.has_line_break;
+        if let Some(bracket) = self.open.last_mut() {
+            self.out.depth += usize::from(breaks && !bracket.is_indented);
+            bracket.is_indented |= breaks;
+            bracket.is_empty = false;
+        }
+        if breaks {
+            self.out.line("")?;
+        } else if self.wants_space {
+            self.out.put(" ")?;
+        }
+        (self.wants_space, self.wants_line, self.has_line_break) = (false, false, false);
+        self.out.put(text)
+    }
+}

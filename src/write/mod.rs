@@ -1,0 +1,167 @@
+//! Events, and scenes of the caller's own, as USDA text.
+
+mod declaration;
+mod digits;
+mod events;
+mod layout;
+mod lines;
+mod numeric;
+mod output;
+mod prepared;
+mod prims;
+mod properties;
+mod quoting;
+mod scope;
+mod spell;
+mod spline;
+mod version;
+mod writable;
+
+use std::fmt;
+use std::io::Write;
+
+use crate::error::{Error, ErrorKind, Printable, Result};
+use crate::types::SpecKind;
+use lines::{Head, Lines};
+use scope::{Block, Scopes};
+
+pub use declaration::Declaration;
+pub use writable::Writable;
+
+/// Writes USDA to any [`Write`], as it goes.
+///
+/// Feed it the [`event`](Self::event)s of a parser, describe a scene of your own, or mix the two.
+/// It buffers its output: call [`finish`](Self::finish), or the end of the text is lost.
+///
+/// A call that is refused writes nothing, and the writer can go on. After an
+/// [`ErrorKind::Io`] it cannot.
+///
+/// ```
+/// use usda_stream::{Specifier, Writer};
+///
+/// let mut writer = Writer::new(Vec::new());
+/// writer.metadata("upAxis", "Z")?;
+/// writer.start_prim(Specifier::Def, Some("Points"), "Dust")?;
+/// writer.attribute(("point3f[]", "points"), &[[0.0f32, 0.1, 0.2], [1.0, 1.1, 1.2]])?;
+/// writer.end()?;
+///
+/// let expected = r#"#usda 1.0
+/// (
+///     upAxis = "Z"
+/// )
+///
+/// def Points "Dust"
+/// {
+///     point3f[] points = [(0, 0.1, 0.2), (1, 1.1, 1.2)]
+/// }
+/// "#;
+/// assert_eq!(writer.finish()?, expected.as_bytes());
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[must_use = "a writer loses the end of its text unless `finish` is called"]
+pub struct Writer<W> {
+    lines: Lines<W>,
+    scopes: Scopes,
+    /// Whether the last property came as an event, so that only its own events may follow it.
+    is_property_copied: bool,
+}
+
+impl<W: Write> Writer<W> {
+    /// A writer at the start of a layer.
+    pub fn new(sink: W) -> Self {
+        Self { lines: Lines::new(sink), scopes: Scopes::new(), is_property_copied: false }
+    }
+
+    /// Raises the version in the header, which is `1.0` by default and at most `1.4`.
+    ///
+    /// The header goes out first, so a value that needs a later version is refused: a tangent
+    /// algorithm needs `1.1`, an array edit `1.2`, the boundary time of a looping spline `1.3`
+    /// and a `duration` `1.4`.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`] for an unknown version, or if an earlier one has been written.
+    pub fn header(&mut self, version: &str) -> Result<()> {
+        self.lines.raise_version(version::minor(version)?)
+    }
+
+    /// Writes `text` as `#` comments, one for each of its lines. It ends the metadata of a prim, a
+    /// variant or a property, and that of the layer if any has been written.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`] inside an array.
+    pub fn comment(&mut self, text: &str) -> Result<()> {
+        let text = text.replace("\r\n", "\n");
+        text.split(['\n', '\r']).try_for_each(|line| {
+            let line = format!("# {}", Printable(line));
+            self.body_comment(&line, lines::Spacing::default())
+        })
+    }
+
+    /// Ends what was started last: a prim, a variant set, a variant, time samples or an array.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`] if nothing is open, or a variant set has no variant yet.
+    pub fn end(&mut self) -> Result<()> {
+        match self.scopes.block() {
+            Block::Layer => Err(self.misuse("there is nothing to end")),
+            Block::VariantSet { waiting: Some(_) } => {
+                Err(self.misuse("a variant set needs one variant at least"))
+            }
+            _ => self.close(),
+        }
+    }
+
+    /// Writes what is left, flushes, and gives the sink back.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`] if something has not been [`end`](Self::end)ed.
+    pub fn finish(self) -> Result<W> {
+        match self.scopes.block() {
+            Block::Layer => self.lines.finish(),
+            block => Err(self.misuse(format!("{} is still open", block.description()))),
+        }
+    }
+
+    /// Closes the innermost block, which is not the layer.
+    fn close(&mut self) -> Result<()> {
+        match self.scopes.leave() {
+            Block::Layer | Block::VariantSet { waiting: Some(_) } => Ok(()),
+            Block::Prim | Block::VariantSet { .. } => self.lines.close_block(true),
+            Block::Variant => self.lines.close_block(false),
+            Block::Samples { .. } => {
+                self.lines.close_block(false)?;
+                self.lines.head = Some(Head::Undeclared(SpecKind::Attribute));
+                Ok(())
+            }
+            Block::Array { is_sample: true, .. } => self.lines.out.put("],"),
+            Block::Array { .. } => {
+                self.lines.head = Some(Head::Bare(SpecKind::Attribute));
+                self.lines.out.put("]")
+            }
+        }
+    }
+
+    fn misuse(&self, message: impl Into<String>) -> Error {
+        self.blame(Error::new(ErrorKind::Usage, message))
+    }
+
+    fn misplaced(&self, what: &str) -> Error {
+        self.misuse(format!("{what} cannot stand in {}", self.scopes.block().description()))
+    }
+
+    /// Names the prim that is being written.
+    fn blame(&self, error: Error) -> Error {
+        let path = self.scopes.path();
+        if path.is_root() { error } else { error.with_subject(path) }
+    }
+}
+
+impl<W> fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("path", self.scopes.path()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,102 @@
+//! Buffered, indented lines.
+
+use std::io::Write;
+
+use crate::error::{Error, ErrorKind, Result, Span};
+use crate::source::Source;
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// How much of a source is read before its pages are given back.
+const PIECE_BYTES: usize = 1 << 20;
+
+/// Indentation stops growing here, or deep nesting would make the output quadratic in the input.
+const DEEPEST_INDENT: usize = 64;
+
+/// The text written so far. A line break is written only when the next line starts, so that a
+/// comment or a `(` can still join the last one.
+pub(super) struct Output<W> {
+    sink: W,
+    buffer: Vec<u8>,
+    has_failed: bool,
+    /// The indentation of the next line, in levels.
+    pub(super) depth: usize,
+}
+
+impl<W: Write> Output<W> {
+    pub(super) fn new(sink: W) -> Self {
+        Self { sink, buffer: Vec::new(), has_failed: false, depth: 0 }
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        let text = text.as_ref();
+        if self.buffer.len() + text.len() > BUFFER_BYTES || self.has_failed {
+            return self.drain(text);
+        }
+        self.buffer.extend_from_slice(text);
+        Ok(())
+    }
+
+    pub(super) fn put_all(&mut self, texts: &[&str]) -> Result<()> {
+        texts.iter().try_for_each(|text| self.put(text))
+    }
+
+    /// Starts a line with `text`.
+    pub(super) fn line(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        self.put("\n")?;
+        self.put(&[b' '; 4 * DEEPEST_INDENT][..4 * self.depth.min(DEEPEST_INDENT)])?;
+        self.put(text)
+    }
+
+    /// Writes a comment, markers included, with plain line ends.
+    pub(super) fn comment(&mut self, text: &str) -> Result<()> {
+        text.split('\n').enumerate().try_for_each(|(index, line)| {
+            self.put(if index == 0 { "" } else { "\n" })?;
+            self.put(line.trim_ascii_end())
+        })
+    }
+
+    /// Copies part of a source as it is.
+    pub(super) fn copy(&mut self, source: &Source, span: Span) -> Result<()> {
+        pieces(source, span, |piece| self.put(piece))
+    }
+
+    pub(super) fn finish(mut self) -> Result<W> {
+        self.put("\n")?;
+        self.drain(b"")?;
+        self.sink.flush()?;
+        Ok(self.sink)
+    }
+
+    fn drain(&mut self, then: &[u8]) -> Result<()> {
+        // Nobody knows how much of a failed write arrived, so nothing can follow it.
+        if self.has_failed {
+            return Err(Error::new(ErrorKind::Io, "an earlier write failed"));
+        }
+        self.has_failed = true;
+        self.sink.write_all(&self.buffer)?;
+        self.buffer.clear();
+        if then.len() > BUFFER_BYTES / 2 {
+            self.sink.write_all(then)?;
+        } else {
+            self.buffer.extend_from_slice(then);
+        }
+        self.has_failed = false;
+        Ok(())
+    }
+}
+
+/// Visits `span` piece by piece, and gives each piece's pages back afterwards.
+pub(super) fn pieces(
+    source: &Source,
+    span: Span,
+    mut visit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    for start in span.clone().step_by(PIECE_BYTES) {
+        let piece = start..span.end.min(start + PIECE_BYTES);
+        visit(&source.text().as_bytes()[piece.clone()])?;
+        source.passed(piece);
+    }
+    Ok(())
+}
