@@ -31,6 +31,12 @@ struct First<'src> {
     variability: Variability,
 }
 
+impl First<'_> {
+    fn of_scope(spec: usize, start: usize) -> Self {
+        Self { spec, start, type_name: "".into(), variability: Variability::Uniform }
+    }
+}
+
 /// The spec that a statement declares.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Declared {
@@ -74,6 +80,24 @@ impl<'src> Declarations<'src> {
         }
     }
 
+    /// Declares a variant set of the innermost scope that only its metadata has named so far.
+    #[cfg(feature = "layer")]
+    pub(crate) fn variant_set(&mut self, name: &str) -> Declared {
+        let (parent, new) = (self.scope(), First::of_scope(self.specs, 0));
+        let first =
+            self.names.find_or_add(self.space(SpecKind::VariantSet), name.to_owned().into(), new);
+        let spec = first.map_or(self.specs, |first| first.spec);
+        self.specs += usize::from(spec == self.specs);
+        Declared { spec, parent }
+    }
+
+    /// Forgets every name and scope.
+    #[cfg(feature = "parallel")]
+    pub(super) fn clear(&mut self) {
+        self.names.truncate(0);
+        self.scopes.clear();
+    }
+
     /// Each kind of child has names of its own.
     #[inline]
     fn space(&self, kind: SpecKind) -> u64 {
@@ -87,7 +111,7 @@ impl<'src> Declarations<'src> {
         event: &Event<'src>,
     ) -> Result<Declared> {
         let (parent, spec, start) = (self.scope(), self.specs, event.span().start);
-        let new = First { spec, start, type_name: "".into(), variability: Variability::Uniform };
+        let new = First::of_scope(spec, start);
         let first = self.names.find_or_add(self.space(kind), name.clone(), new);
         let first = first.map(|first| (first.spec, first.start));
         let spec = first.filter(|_| kind != SpecKind::Prim).map_or(spec, |(first, _)| first);

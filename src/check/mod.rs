@@ -1,5 +1,7 @@
 //! Validation: every value decoded and every rule applied, with no tree.
 
+#[cfg(feature = "parallel")]
+mod ahead;
 mod arrays;
 mod declarations;
 mod name_table;
@@ -52,6 +54,8 @@ pub struct Checker<'src> {
     parser: Parser<'src>,
     declarations: Declarations<'src>,
     values: Verify<'src>,
+    #[cfg(feature = "parallel")]
+    ahead: ahead::ReadAhead,
     is_strict: bool,
     found: VecDeque<Error>,
 }
@@ -63,6 +67,8 @@ impl<'src> Checker<'src> {
             parser: Parser::new(source),
             declarations: Declarations::new(),
             values: Verify { arrays: ArrayChecks::new(source), stepped_over: None },
+            #[cfg(feature = "parallel")]
+            ahead: ahead::ReadAhead::new(source),
             is_strict: false,
             found: VecDeque::new(),
         }
@@ -78,21 +84,24 @@ impl<'src> Checker<'src> {
     /// Checks one statement. `None` at the end.
     #[inline]
     fn step(&mut self) -> Option<()> {
-        let event = self.parser.next_with(&mut self.values);
-        let broken_rule = match &event {
-            Ok(Some(event)) => self.declarations.accept(event).err(),
-            Ok(None) => return None,
-            Err(_) => None,
+        let outcome = self.parser.step(&mut self.values);
+        let broken_rule = match (&outcome, &self.parser.event) {
+            (Ok(()), Some(event)) => self.declarations.accept(event).err(),
+            (Ok(()), None) => return None,
+            (Err(_), _) => None,
         };
+        #[cfg(feature = "parallel")]
+        self.ahead.jump(&mut self.parser);
         // What follows a bad value is often only more of the same mistake.
-        let mistake = self.values.stepped_over.take().or(event.err());
+        let mistake = self.values.stepped_over.take().or(outcome.err());
         if self.is_strict
             && let Some((at, what)) = self.parser.cursor.oddity.take()
         {
             self.refuse(at..at + 1, what);
         }
-        for error in [broken_rule, mistake].into_iter().flatten() {
-            self.found.push_back(self.parser.blame(error));
+        if broken_rule.is_some() || mistake.is_some() {
+            let errors = broken_rule.into_iter().chain(mistake);
+            self.found.extend(errors.map(|error| self.parser.blame(error)));
         }
         Some(())
     }

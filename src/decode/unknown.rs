@@ -3,7 +3,6 @@
 use super::{mistakes, plain, text};
 use crate::error::Result;
 use crate::scan::Cursor;
-use crate::types::is_reserved;
 
 /// Reads a number, a word, a string or an asset path, or lists and tuples of them.
 pub(super) fn value<'src>(cursor: &mut Cursor<'src>) -> Result<&'src str> {
@@ -60,12 +59,8 @@ fn atom(cursor: &mut Cursor<'_>) -> Result<()> {
     if cursor.sees(b'@') {
         return text::asset(cursor).map(drop);
     }
-    let start = *cursor;
-    if plain::number(cursor).is_none() {
-        let word = cursor.word();
-        if word.is_empty() || is_reserved(word) {
-            return Err(mistakes::misspelled(&start, "a value"));
-        }
+    if plain::number(cursor).is_none() && cursor.identifier().is_empty() {
+        return Err(mistakes::misspelled(cursor, "a value"));
     }
     Ok(())
 }

@@ -154,6 +154,7 @@ fn names(cursor: &mut Cursor<'_>, are_variant_sets: bool) -> Result<Vec<Token>> 
 fn word(cursor: &mut Cursor<'_>, words: Words) -> Result<Value> {
     let before = *cursor;
     let word = cursor.word();
+    let word = cursor.scoped(word);
     let choices: &[&str] = match words {
         Words::Function if is_reserved(word) => return Err(before.expected("a name")),
         Words::Function => &[word],

@@ -1,42 +1,14 @@
-//! One pass over the events fills the tables of a layer.
+//! Fills the tables of a layer, an event at a time.
 
 use super::group::Waiting;
 use super::index::{Index, Listing, Node, SpecId, Statement};
 use super::names::NameId;
-use crate::check::{Declarations, Declared};
-use crate::decode::{self, Arrays, Literal, Reading};
-use crate::error::{Error, ErrorKind, Result};
+use crate::check::Declared;
+use crate::decode::Literal;
 use crate::parse::event::{Event, Metadata, Property};
-use crate::parse::{Parser, Values};
-use crate::scan::Cursor;
-use crate::source::Source;
 use crate::types::{FastMap, Form, SpecKind, Value, Variability};
 
-pub(super) fn index(source: &Source) -> Result<Index> {
-    let mut parser = Parser::new(source);
-    let mut declarations = Declarations::new();
-    let mut builder = Builder::new();
-    while let Some(event) = &parser.next_with(&mut AllButArrays)? {
-        let declared = declarations.accept(event).map_err(|error| parser.blame(error))?;
-        builder.add(event, declared, SpecId(declarations.scope() as u32));
-        if builder.is_full() {
-            let error =
-                Error::new(ErrorKind::Limit, "a layer holds 2 billion specs or fields at most");
-            return Err(error.at(source.location(event.span())));
-        }
-    }
-    Ok(builder.finish())
-}
-
-struct AllButArrays;
-
-impl<'src> Values<'src> for AllButArrays {
-    fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()> {
-        decode::verify(cursor, Reading { arrays: Arrays::Skip, ..reading })
-    }
-}
-
-struct Builder {
+pub(super) struct Builder {
     index: Index,
     waiting: Waiting,
     /// The property of the last statement.
@@ -51,8 +23,8 @@ struct Builder {
     has_nameless_variant: bool,
 }
 
-impl Builder {
-    fn new() -> Self {
+impl Default for Builder {
+    fn default() -> Self {
         let mut index = Index::new();
         let default = index.names.intern("default");
         let mut builder = Self {
@@ -69,17 +41,19 @@ impl Builder {
         builder.waiting.children.clear();
         builder
     }
+}
 
+impl Builder {
     /// Whether the 32-bit numbers of the tables are about to run out.
     #[inline]
-    fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         let Index { nodes, statements, names, .. } = &self.index;
         (nodes.len() | names.len() | (statements.len() + self.waiting.statements.len())) >> 31 != 0
     }
 
     #[inline]
-    fn add(&mut self, event: &Event<'_>, declared: Option<Declared>, scope: SpecId) {
-        let start = event.span().start;
+    pub(super) fn add(&mut self, event: &Event<'_>, declared: Option<Declared>, scope: usize) {
+        let (start, scope) = (event.span().start, SpecId(scope as u32));
         match (event, declared) {
             (Event::PrimStart(prim), Some(declared)) => {
                 let type_name = self.index.names.intern(&prim.type_name().unwrap_or_default());
@@ -164,6 +138,7 @@ impl Builder {
             self.reopened.insert(SpecId(spec as u32), start);
         }
         if (is_new || reopens)
+            && kind != SpecKind::VariantSet
             && let Some(&block) = self.reopened.get(&parent)
         {
             self.listed_from.insert((parent, node.family()), block);
@@ -242,7 +217,26 @@ impl Builder {
         index.nodes[self.property.0 as usize].has_samples = true;
     }
 
-    fn finish(mut self) -> Index {
+    /// Adds the variant sets that the `variantSets` at `start` names, which replace any that
+    /// are listed so far.
+    pub(super) fn name_sets<'a>(
+        &mut self,
+        sets: impl Iterator<Item = (Declared, &'a str)>,
+        start: usize,
+    ) {
+        for (declared, name) in sets {
+            let owner = SpecId(declared.parent as u32);
+            let last = self.waiting.children.last().map(|&(_, child)| &self.index[child]);
+            let has_earlier =
+                last.is_some_and(|child| child.parent == owner && child.start < start);
+            if has_earlier || self.reopened.contains_key(&owner) {
+                self.listed_from.insert((owner, SpecKind::VariantSet), start);
+            }
+            self.declare(declared, SpecKind::VariantSet, name, start);
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Index {
         self.waiting.end_prim(&mut self.index);
         if self.has_nameless_variant || !self.listed_from.is_empty() {
             self.unlist();

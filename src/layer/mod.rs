@@ -3,6 +3,7 @@
 mod build;
 mod group;
 mod index;
+mod load;
 mod names;
 mod spec;
 mod time_samples;
@@ -50,7 +51,7 @@ impl Layer {
     /// The first problem that [`check`](crate::check) would find, unless it is inside a numeric
     /// array: those are checked when they are decoded.
     pub fn new(source: Source) -> Result<Self> {
-        Ok(Self { index: build::index(&source)?, source })
+        Ok(Self { index: load::index(&source)?, source })
     }
 
     /// The name of the file.

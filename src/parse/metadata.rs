@@ -17,14 +17,14 @@ impl<'src> Parser<'src> {
         &mut self,
         owner: SpecKind,
         values: &mut dyn Values<'src>,
-    ) -> Result<Option<Event<'src>>> {
+    ) -> Result<()> {
         let start = self.cursor.at;
         if self.cursor.eat(b')') {
             match self.property {
                 Some(_) => self.end_statement()?,
                 None => self.state = State::Brace,
             }
-            return Ok(None);
+            return Ok(());
         }
         let (position, keyword, name, form) = if self.cursor.sees_string() {
             (ListPosition::Explicit, "", "comment", STRING)
@@ -41,7 +41,7 @@ impl<'src> Parser<'src> {
             }
         }
         self.cursor.end_entry(b')')?;
-        Ok(Some(Event::Metadata(field)))
+        self.give(Event::Metadata(field))
     }
 
     /// Reads `[POSITION] KEYWORD =`. Returns those, and the name and the form of the field.
@@ -55,6 +55,7 @@ impl<'src> Parser<'src> {
             start = self.cursor.at;
             keyword = self.cursor.word();
         }
+        keyword = self.cursor.scoped(keyword);
         let (name, form) = match meaning(keyword, owner) {
             _ if keyword.is_empty() || self.cursor.peek().is_none() => {
                 return Err(self.cursor.expected_at(start, &format!("{WHAT}, or `)`")));
@@ -96,27 +97,36 @@ impl<'src> Parser<'src> {
         if ahead.sees(b']') { Err(ahead.expected("an item to edit the list with")) } else { Ok(()) }
     }
 
-    /// Reads the rest of a statement that began with `reorder`, unless it is about a property.
-    pub(super) fn reorder(
-        &mut self,
-        start: usize,
-        values: &mut dyn Values<'src>,
-    ) -> Result<Option<Event<'src>>> {
-        let (owner, mut ahead) = (self.scopes.kind(), self.cursor);
+    /// After `reorder`: steps over what is reordered, and returns it with the name of its field,
+    /// unless the statement is about a property.
+    pub(super) fn reordered(&mut self) -> Result<Option<(&'src str, &'static str)>> {
+        let mut ahead = self.cursor;
         ahead.word_gap("what to reorder")?;
         let keyword = ahead.word();
-        let name = match (keyword, owner == SpecKind::Layer) {
+        let name = match (keyword, self.scopes.kind() == SpecKind::Layer) {
             ("rootPrims", true) | ("nameChildren", false) => "primOrder",
             ("properties", false) => "propertyOrder",
             _ => return Ok(None),
         };
         self.cursor = ahead;
+        Ok(Some((keyword, name)))
+    }
+
+    /// Reads the rest of a `reorder` statement.
+    pub(super) fn reorder(
+        &mut self,
+        start: usize,
+        keyword: &'src str,
+        name: &'src str,
+        values: &mut dyn Values<'src>,
+    ) -> Result<()> {
+        let owner = self.scopes.kind();
         self.cursor.expect_padded(b'=')?;
         let (form, position) = (Form::Order, ListPosition::Explicit);
         let value_start = self.value(form, position, values)?;
         let (place, property) = (Place::new(start, &self.cursor), None);
         self.end_statement()?;
         let field = Metadata { place, owner, property, keyword, name, position, form, value_start };
-        Ok(Some(Event::Reorder(field)))
+        self.give(Event::Reorder(field))
     }
 }

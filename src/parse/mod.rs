@@ -51,6 +51,8 @@ use crate::types::{Path, SpecKind, Token};
 #[derive(Clone)]
 pub struct Parser<'src> {
     pub(crate) cursor: Cursor<'src>,
+    /// The last event. It is written here once, since returning it up the calls would copy it at each.
+    pub(crate) event: Option<Event<'src>>,
     state: State,
     scopes: Scopes<'src>,
     /// The property that the last event was part of.
@@ -93,6 +95,7 @@ impl<'src> Parser<'src> {
     pub fn new(source: &'src Source) -> Self {
         Self {
             cursor: Cursor::new(source, 0),
+            event: None,
             state: State::Header,
             scopes: Scopes::default(),
             property: None,
@@ -138,8 +141,7 @@ impl<'src> Parser<'src> {
         }
         // Until its `{`, a prim is not a pair of braces to count.
         while matches!(self.state, State::Head | State::Metadata { .. } | State::Brace) {
-            let outcome = self.advance(&mut Skip);
-            outcome.map_err(|error| self.fail(error))?;
+            self.advance(&mut Skip).map_err(|error| self.fail(error))?;
         }
         if self.state == State::Done {
             return Ok(());
@@ -149,62 +151,78 @@ impl<'src> Parser<'src> {
         (self.state, self.property) = (State::Body, None);
         let skipped = self.cursor.skip_to_brace(open, braces + usize::from(in_samples));
         let ended = skipped.and_then(|()| self.end_scope());
-        ended.map(drop).map_err(|error| self.fail(error))
+        ended.map_err(|error| self.fail(error))
+    }
+
+    /// Starts again outside any prim, as if the file were only `span`.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn restart(&mut self, span: crate::error::Span) {
+        let source = self.cursor.source;
+        self.cursor =
+            Cursor { text: &source.text()[..span.end], ..Cursor::new(source, span.start) };
+        while self.scopes.kind() != SpecKind::Layer {
+            self.scopes.pop();
+        }
+        (self.state, self.reported) = (State::Body, span.start);
+    }
+
+    /// Goes from the start of a prim to its `}`, which is at `close`.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn jump_to_brace(&mut self, close: usize) {
+        (self.state, self.cursor.at) = (State::Body, close);
     }
 
     pub(crate) fn is_at_start(&self) -> bool {
         self.state == State::Header
     }
 
-    /// The next event, with `values` to step over the value in it.
+    /// Reads the next event into `self.event`, with `values` to step over the value in it.
     #[inline]
-    pub(crate) fn next_with(
-        &mut self,
-        values: &mut dyn Values<'src>,
-    ) -> Result<Option<Event<'src>>> {
+    pub(crate) fn step(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
         const STRIDE: usize = 1 << 20;
         if self.cursor.at - self.reported >= STRIDE {
             self.cursor.source.passed(self.cursor.span_from(self.reported));
             self.reported = self.cursor.at;
         }
-        loop {
-            // An event is large, so it is changed in place rather than taken apart and rebuilt.
-            let mut outcome = self.advance(values);
-            match &mut outcome {
-                Ok(None) if self.state != State::Done => continue,
-                Err(error) => *error = self.fail(error.clone()),
-                Ok(_) => {}
-            }
-            return outcome;
+        self.event = None;
+        while self.event.is_none() && self.state != State::Done {
+            self.advance(values).map_err(|error| self.fail(error))?;
         }
+        Ok(())
     }
 
     /// Reads a statement, or a bracket that gives no event.
     #[inline]
-    fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<Option<Event<'src>>> {
+    fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
         self.leave();
         match self.state {
             State::Body => self.property = None,
             State::Header => {
                 self.state = State::Head;
-                return header::read(&mut self.cursor).map(|header| Some(Event::Header(header)));
+                let header = header::read(&mut self.cursor)?;
+                return self.give(Event::Header(header));
             }
-            State::Done => return Ok(None),
             _ => {}
         }
         if let Some(comment) = self.gap()? {
-            return Ok(Some(comment));
+            return self.give(Event::Comment(comment));
         }
         match self.state {
             State::Body => self.statement(values),
             State::Metadata { owner, .. } => self.metadata(owner, values),
-            State::Samples { .. } => self.sample(values).map(Some),
+            State::Samples { .. } => self.sample(values),
             State::Head if self.cursor.sees(b'(') => {
                 self.open_metadata(self.scopes.kind());
-                Ok(None)
+                Ok(())
             }
-            _ => self.open_body().map(|()| None),
+            _ => self.open_body(),
         }
+    }
+
+    #[inline(always)]
+    fn give(&mut self, event: Event<'src>) -> Result<()> {
+        self.event = Some(event);
+        Ok(())
     }
 
     #[inline]
@@ -217,7 +235,7 @@ impl<'src> Parser<'src> {
 
     /// Steps to the next token, or over the next comment if those are wanted.
     #[inline]
-    fn gap(&mut self) -> Result<Option<Event<'src>>> {
+    fn gap(&mut self) -> Result<Option<Comment<'src>>> {
         loop {
             self.cursor.blanks();
             let start = self.cursor.at;
@@ -231,7 +249,7 @@ impl<'src> Parser<'src> {
                     _ => CommentPlace::Body,
                 };
                 let place = Place::new(start, &self.cursor);
-                return Ok(Some(Event::Comment(Comment { place, property: self.property, among })));
+                return Ok(Some(Comment { place, property: self.property, among }));
             }
         }
     }
@@ -261,7 +279,7 @@ impl<'src> Iterator for Parser<'src> {
     type Item = Result<Event<'src>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_with(&mut Skip).transpose()
+        self.step(&mut Skip).map(|()| self.event).transpose()
     }
 }
 

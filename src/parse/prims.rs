@@ -5,45 +5,42 @@ use super::{Parser, State, Values};
 use crate::decode::unescape;
 use crate::error::Result;
 use crate::scan::Quoted;
-use crate::types::{SpecKind, Specifier, is_identifier, is_reserved, is_variant_name};
+use crate::types::{SpecKind, Specifier, is_identifier, is_variant_name};
 
 impl<'src> Parser<'src> {
     #[inline]
-    pub(super) fn statement(
-        &mut self,
-        values: &mut dyn Values<'src>,
-    ) -> Result<Option<Event<'src>>> {
+    pub(super) fn statement(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
         let (start, scope) = (self.cursor.at, self.scopes.kind());
         match (self.cursor.peek(), scope) {
             (None, SpecKind::Layer) => {
                 self.cursor.source.passed(self.cursor.span_from(self.reported));
                 self.state = State::Done;
-                return Ok(None);
+                return Ok(());
             }
             (None, _) => return Err(self.cursor.never_closed(self.scopes.brace().unwrap_or(0))),
             (Some(b'}'), SpecKind::Prim | SpecKind::VariantSet | SpecKind::Variant) => {
-                return self.end_scope().map(Some);
+                return self.end_scope();
             }
-            (_, SpecKind::VariantSet) => return self.variant().map(Some),
+            (_, SpecKind::VariantSet) => return self.variant(),
             _ => {}
         }
         let word = self.cursor.word();
         if let Some(specifier) = Specifier::from_keyword(word) {
-            return self.prim(start, specifier).map(Some);
+            return self.prim(start, specifier);
         }
         if word == "reorder"
-            && let Some(event) = self.reorder(start, values)?
+            && let Some((keyword, name)) = self.reordered()?
         {
-            return Ok(Some(event));
+            return self.reorder(start, keyword, name, values);
         }
         match (word, scope) {
             (_, SpecKind::Layer) => Err(self.cursor.expected_at(start, "`def`, `over` or `class`")),
-            ("variantSet", _) => self.variant_set(start).map(Some),
-            _ => self.property(start, word, values).map(Some),
+            ("variantSet", _) => self.variant_set(start),
+            _ => self.property(start, word, values),
         }
     }
 
-    fn prim(&mut self, start: usize, specifier: Specifier) -> Result<Event<'src>> {
+    fn prim(&mut self, start: usize, specifier: Specifier) -> Result<()> {
         const NAME: &str = "the name of the prim, in quotes";
         let limit = self.cursor.source.limits().prim_depth;
         if self.scopes.prim_depth() >= limit {
@@ -63,7 +60,7 @@ impl<'src> Parser<'src> {
         self.scopes.push(SpecKind::Prim, name);
         self.state = State::Head;
         let place = Place::new(start, &self.cursor);
-        Ok(Event::PrimStart(Prim { place, specifier, type_name, name }))
+        self.give(Event::PrimStart(Prim { place, specifier, type_name, name }))
     }
 
     /// Reads identifiers joined by dots, if there are any.
@@ -74,8 +71,7 @@ impl<'src> Parser<'src> {
         }
         loop {
             let part = self.cursor.at;
-            let word = self.cursor.word();
-            if word.is_empty() || is_reserved(word) {
+            if self.cursor.identifier().is_empty() {
                 return Err(self
                     .cursor
                     .expected_at(part, "the type of the prim, or its name in quotes"));
@@ -98,7 +94,7 @@ impl<'src> Parser<'src> {
         }
     }
 
-    fn variant_set(&mut self, start: usize) -> Result<Event<'src>> {
+    fn variant_set(&mut self, start: usize) -> Result<()> {
         const NAME: &str = "the name of the variant set, in quotes";
         self.cursor.word_gap(NAME)?;
         let name = self.variant_name(NAME)?;
@@ -113,10 +109,10 @@ impl<'src> Parser<'src> {
         if ahead.sees(b'}') {
             return Err(ahead.expected("a variant, since a variant set cannot be empty"));
         }
-        Ok(Event::VariantSetStart(Name { place: Place::new(start, &self.cursor), name }))
+        self.give(Event::VariantSetStart(Name { place: Place::new(start, &self.cursor), name }))
     }
 
-    fn variant(&mut self) -> Result<Event<'src>> {
+    fn variant(&mut self) -> Result<()> {
         let (start, limit) = (self.cursor.at, self.cursor.source.limits().variant_depth);
         if self.scopes.variant_depth() >= limit {
             return Err(self.cursor.too_deep("variants", "variant", limit));
@@ -124,7 +120,7 @@ impl<'src> Parser<'src> {
         let name = self.variant_name("the name of a variant in quotes, or `}`")?;
         self.scopes.push(SpecKind::Variant, name);
         self.state = State::Head;
-        Ok(Event::VariantStart(Name { place: Place::new(start, &self.cursor), name }))
+        self.give(Event::VariantStart(Name { place: Place::new(start, &self.cursor), name }))
     }
 
     /// Reads the `{` of a prim or a variant. A layer has none.
@@ -138,12 +134,12 @@ impl<'src> Parser<'src> {
     }
 
     /// Reads the `}` of the innermost scope, which stays on the stack until the next event.
-    pub(super) fn end_scope(&mut self) -> Result<Event<'src>> {
+    pub(super) fn end_scope(&mut self) -> Result<()> {
         self.cursor.at += 1;
         let end = End { place: Place::new(self.cursor.at - 1, &self.cursor) };
         self.state = State::Leaving;
         if self.scopes.kind() == SpecKind::Variant {
-            return Ok(Event::VariantEnd(end));
+            return self.give(Event::VariantEnd(end));
         }
         let mut ahead = self.cursor;
         ahead.spaces()?;
@@ -151,7 +147,7 @@ impl<'src> Parser<'src> {
             return Err(ahead.expected("a line break after `}`"));
         }
         let is_prim = self.scopes.kind() == SpecKind::Prim;
-        Ok(if is_prim { Event::PrimEnd(end) } else { Event::VariantSetEnd(end) })
+        self.give(if is_prim { Event::PrimEnd(end) } else { Event::VariantSetEnd(end) })
     }
 
     /// After a property or a `reorder`: steps over its `;`, or sees that a line break ends it.

@@ -19,12 +19,11 @@ impl<'src> Parser<'src> {
         start: usize,
         word: &'src str,
         values: &mut dyn Values<'src>,
-    ) -> Result<Event<'src>> {
+    ) -> Result<()> {
         let mut property = self.declaration(start, word)?;
         self.property = Some(property.name);
         if property.type_text == "rel" {
-            self.relationship(&mut property, values)?;
-            return Ok(Event::Relationship(property));
+            return self.relationship(property, values);
         }
         if property.position != ListPosition::Explicit || self.cursor.goes_on_with(b'.')? {
             return self.attribute_part(property, values);
@@ -34,11 +33,11 @@ impl<'src> Parser<'src> {
             self.assign(&mut property, form, values)?;
         }
         self.metadata_or_end(SpecKind::Attribute)?;
-        Ok(Event::Attribute(property))
+        self.give(Event::Attribute(property))
     }
 
     /// Reads `[POSITION] [custom] [VARIABILITY] TYPE NAME`, whose first word is `word`.
-    #[inline]
+    #[inline(always)]
     fn declaration(&mut self, start: usize, mut word: &'src str) -> Result<Property<'src>> {
         let position = ListPosition::from_keyword(word);
         if position != ListPosition::Explicit {
@@ -65,6 +64,7 @@ impl<'src> Parser<'src> {
                 return Err(self.cursor.expected_at(type_start, "`rel` after `varying`"));
             }
             _ => {
+                word = self.cursor.scoped(word);
                 let ty = ValueType::from_parts(word, self.cursor.array_brackets()?);
                 if ty.is_none() {
                     self.unknown_type(type_start, word)?;
@@ -133,7 +133,7 @@ impl<'src> Parser<'src> {
     }
 
     /// Reads `= VALUE`.
-    #[inline]
+    #[inline(always)]
     fn assign(
         &mut self,
         property: &mut Property<'src>,
@@ -157,12 +157,12 @@ impl<'src> Parser<'src> {
 
     fn relationship(
         &mut self,
-        property: &mut Property<'src>,
+        mut property: Property<'src>,
         values: &mut dyn Values<'src>,
     ) -> Result<()> {
-        let is_plain = property.position == ListPosition::Explicit;
+        let mut is_plain = property.position == ListPosition::Explicit;
         if self.cursor.goes_on_with(b'=')? {
-            self.assign(property, Form::Paths(PathUse::Target), values)?;
+            self.assign(&mut property, Form::Paths(PathUse::Target), values)?;
         } else if is_plain && self.cursor.goes_on_with(b'.')? {
             self.cursor.expect_padded(b'.')?;
             if !self.cursor.eat_word("default") {
@@ -171,8 +171,8 @@ impl<'src> Parser<'src> {
             let mut ahead = self.cursor;
             ahead.expect_padded(b'=')?;
             ahead.path()?;
-            self.assign(property, Form::UnknownAttribute, values)?;
-            return self.end_statement();
+            self.assign(&mut property, Form::UnknownAttribute, values)?;
+            is_plain = false;
         } else if is_plain && self.cursor.goes_on_with(b'[')? {
             self.cursor.expect_padded(b'[')?;
             let (start, path) = (self.cursor.at, self.cursor.path()?);
@@ -182,9 +182,14 @@ impl<'src> Parser<'src> {
             self.cursor.spaces()?;
             self.cursor.expect(b']')?;
             property.place.end = self.cursor.at;
-            return self.end_statement();
+            is_plain = false;
         }
-        if is_plain { self.metadata_or_end(SpecKind::Relationship) } else { self.end_statement() }
+        if is_plain {
+            self.metadata_or_end(SpecKind::Relationship)?
+        } else {
+            self.end_statement()?
+        }
+        self.give(Event::Relationship(property))
     }
 
     /// Reads `.connect`, `.spline` or `.timeSamples`, and what follows.
@@ -192,7 +197,7 @@ impl<'src> Parser<'src> {
         &mut self,
         mut property: Property<'src>,
         values: &mut dyn Values<'src>,
-    ) -> Result<Event<'src>> {
+    ) -> Result<()> {
         let is_plain = property.position == ListPosition::Explicit;
         if !self.cursor.goes_on_with(b'.')? {
             let message = "only targets and connections are lists to edit";
@@ -217,7 +222,7 @@ impl<'src> Parser<'src> {
                 property.place.end = self.cursor.at;
                 self.samples = Some(property);
                 self.state = State::Samples { open, has_values: false, may_continue: true };
-                return Ok(Event::TimeSamplesStart(property));
+                return self.give(Event::TimeSamplesStart(property));
             }
             _ if is_plain => {
                 return Err(self.cursor.expected_at(start, "`connect`, `timeSamples` or `spline`"));
@@ -226,11 +231,11 @@ impl<'src> Parser<'src> {
         };
         self.assign(&mut property, form, values)?;
         self.end_statement()?;
-        Ok(event(property))
+        self.give(event(property))
     }
 
     /// Reads `TIME: VALUE` and its comma, or the `}` after the last.
-    pub(super) fn sample(&mut self, values: &mut dyn Values<'src>) -> Result<Event<'src>> {
+    pub(super) fn sample(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
         let start = self.cursor.at;
         let (State::Samples { open, mut has_values, may_continue }, Some(property)) =
             (self.state, self.samples)
@@ -240,7 +245,7 @@ impl<'src> Parser<'src> {
         if self.cursor.eat(b'}') {
             let place = Place::new(start, &self.cursor);
             self.end_statement()?;
-            return Ok(Event::TimeSamplesEnd(Property { place, ..property }));
+            return self.give(Event::TimeSamplesEnd(Property { place, ..property }));
         }
         if !may_continue {
             return Err(self.cursor.bad_separator(open, b'}'));
@@ -260,6 +265,12 @@ impl<'src> Parser<'src> {
         let place = Place::new(start, &self.cursor);
         let may_continue = self.cursor.goes_on_with(b',')? && self.cursor.eat(b',');
         self.state = State::Samples { open, has_values, may_continue };
-        Ok(Event::TimeSample(TimeSample { place, name: property.name, time, form, value_start }))
+        self.give(Event::TimeSample(TimeSample {
+            place,
+            name: property.name,
+            time,
+            form,
+            value_start,
+        }))
     }
 }

@@ -25,7 +25,7 @@ impl<'src> Values<'src> for Skip {
 pub(crate) fn skip(cursor: &mut Cursor<'_>, form: Form) -> Result<()> {
     match (form, cursor.peek()) {
         (Form::Word(Words::Function), _) => {
-            cursor.word();
+            cursor.identifier();
         }
         (Form::References | Form::Payloads, Some(b'@' | b'<')) => {
             for part in *b"@<(" {

@@ -25,7 +25,13 @@ impl Cursor<'_> {
             Some(b'(') => self.skip_parentheses(),
             Some(b'"' | b'\'' | b'@' | b'<') => self.skip_opaque(),
             _ if self.bare().is_empty() => Err(self.expected(what)),
-            _ => Ok(()),
+            _ => {
+                while self.rest().starts_with(b"::") {
+                    self.at += 2;
+                    self.word();
+                }
+                Ok(())
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Cursor;
 use super::search::{self, stops};
 use crate::error::Result;
-use crate::types::identifier_length;
+use crate::types::{identifier_length, is_reserved};
 
 /// What stands between quotes or `@` signs, with its escapes unresolved.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,33 @@ impl<'src> Cursor<'src> {
             self.at = start + identifier_length(&self.text[start..]);
         }
         self.text_from(start)
+    }
+
+    /// Extends the `word` just read over any `::name` after it, as C++ types are named.
+    #[inline(always)]
+    pub(crate) fn scoped(&mut self, word: &'src str) -> &'src str {
+        if self.sees(b':') { self.scopes_after(word) } else { word }
+    }
+
+    #[cold]
+    fn scopes_after(&mut self, word: &'src str) -> &'src str {
+        let (start, mut part) = (self.at - word.len(), word);
+        let mut ahead = *self;
+        while !part.is_empty() && !is_reserved(part) {
+            self.at = ahead.at;
+            part = if ahead.eat(b':') && ahead.eat(b':') { ahead.word() } else { "" };
+        }
+        self.text_from(start)
+    }
+
+    /// A [`scoped`](Self::scoped) word that is not reserved, or else nothing.
+    pub(crate) fn identifier(&mut self) -> &'src str {
+        let word = self.word();
+        if is_reserved(word) {
+            self.at -= word.len();
+            return "";
+        }
+        self.scoped(word)
     }
 
     /// Steps over `keyword` if it is the whole word here.

@@ -1,8 +1,8 @@
 //! The `usda` program: one file a subcommand, over a shared frame for input, output and errors.
 
 mod assets;
-mod check;
 mod cat;
+mod check;
 mod completions;
 mod deps;
 mod diagnostic;
