@@ -10,7 +10,7 @@ const FETCH_AGAIN: &str = "the download probably fetched a page about the file; 
 #[rustfmt::skip]
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"PXR-USDC", "a binary crate file (usdc)", "convert it with OpenUSD's `usdcat FILE -o FILE.usda`"),
-    (b"PK\x03\x04", "a zip archive or a usdz package", "open it through an asset loader, or unpack it"),
+    (b"PK\x03\x04", "a zip archive or a usdz package", "unpack it, or name it `.usdz` and open it as a package (`asset::Loader`)"),
     (b"PK\x05\x06", "an empty zip archive", "a package needs a root layer as its first file"),
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),
     (b"/annex/objects/", "a git-annex pointer", "fetch the real file with `git annex get`"),

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Renderer, Snippet};
 use usda_stream::{Error, Location, Parser};
 
 use crate::progress;
@@ -80,41 +80,47 @@ fn render(level: &Level<'_>, error: &Error) -> String {
 }
 
 fn groups<'a>(level: &Level<'a>, error: &'a Error, excerpts: usize) -> Vec<Group<'a>> {
-    let mut group = Group::with_title(level.clone().primary_title(fit(error.message(), 600)));
     let label = match (error.index(), error.subject().map(|subject| fit(subject, 210))) {
         (Some(index), Some(subject)) => Some(format!("element {index} of {subject}")),
         (Some(index), None) => Some(format!("element {index}")),
         (None, subject) => subject.map(|subject| format!("in {subject}")),
     };
-    group = place(group, error.location(), label, excerpts >= 1);
-    if let Some(help) = error.help() {
-        group = group.element(Level::HELP.message(fit(help, 400)));
-    }
+    let location = error.location();
+    let main = heading(level.clone(), location, error.message())
+        .elements(excerpt(location.filter(|_| excerpts >= 1), label))
+        .elements(error.help().map(|help| Level::HELP.message(fit(help, 400))));
     let related = error.related().map(|(location, label)| {
-        let group = Group::with_title(Level::NOTE.primary_title(label));
-        place(group, Some(location), None, excerpts >= 2)
+        let shown = Some(location).filter(|_| excerpts >= 2);
+        heading(Level::NOTE, Some(location), label).elements(excerpt(shown, None))
     });
-    [group].into_iter().chain(related).collect()
+    [main].into_iter().chain(related).collect()
 }
 
-fn place<'a>(
-    mut group: Group<'a>,
-    location: Option<&'a Location>,
-    label: Option<String>,
-    shows_excerpt: bool,
-) -> Group<'a> {
-    if let Some(location) = location {
-        let (line, excerpt) = (location.line(), location.excerpt());
-        // An excerpt can start in the middle of its line, so the column is given apart from it.
-        let origin = Origin::path(fit(location.file(), 300));
-        group = group.element(origin.line(line).char_column(location.column()));
-        if shows_excerpt && !excerpt.text().is_empty() {
-            let mark = AnnotationKind::Primary.span(excerpt.mark()).label(label);
-            let snippet = Snippet::source(excerpt.text().to_owned()).line_start(line);
-            return group.element(snippet.annotation(mark));
-        }
+/// `FILE:LINE:COLUMN: error: message`, the form that editors jump to. The renderer would count
+/// the column within the excerpt, which can start in the middle of its line.
+fn heading<'a>(mut level: Level<'a>, location: Option<&Location>, message: &'a str) -> Group<'a> {
+    if let Some(at) = location {
+        let names = [(Level::WARNING, "warning"), (Level::NOTE, "note")];
+        let name = names.iter().find(|(it, _)| *it == level).map_or("error", |(_, name)| name);
+        let (file, line, column) = (fit(at.file(), 300), at.line(), at.column());
+        level = level.with_name(format!("{file}:{line}:{column}: {name}"));
     }
-    group.elements(label.map(|label| Level::NOTE.message(label)))
+    Group::with_title(level.primary_title(fit(message, 600)))
+}
+
+/// The line with a caret and `label`, or the label alone where there is no text to show.
+fn excerpt<'a>(location: Option<&Location>, label: Option<String>) -> Option<Element<'a>> {
+    match location.map(|at| (at.line(), at.excerpt())).filter(|(_, it)| !it.text().is_empty()) {
+        Some((line, excerpt)) => {
+            let snippet = Snippet::source(excerpt.text().to_owned()).line_start(line);
+            Some(
+                snippet
+                    .annotation(AnnotationKind::Primary.span(excerpt.mark()).label(label))
+                    .into(),
+            )
+        }
+        None => label.map(|label| Level::NOTE.message(label).into()),
+    }
 }
 
 /// Printable `text` of about `most_bytes` at most, without its middle if need be.

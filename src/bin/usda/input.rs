@@ -1,13 +1,14 @@
 //! The options with which every command opens its input.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::thread;
 
 use encoding_rs::{DecoderResult, Encoding};
+use usda_stream::asset::{FileResolver, Loader, MemoryResolver};
 use usda_stream::{Bytes, Error, Limits, ReadOptions, Result, Source};
 
 use crate::{mapping, progress};
@@ -48,21 +49,39 @@ pub(crate) struct InputOptions {
 }
 
 impl InputOptions {
-    /// The text of one layer: a file, a pipe or standard input.
+    /// The text of one layer: a file, a pipe, standard input, a package's root layer, or a layer
+    /// named as `package.usdz[layer.usda]`.
     pub(crate) fn open(&self, file: &Path) -> Result<Source> {
-        let name = name_of(file);
-        let options = self.read_options();
-        let bytes = match (is_standard_stream(file), self.maps()) {
-            (true, false) => return options.read_from(&name, io::stdin()),
-            (true, true) => mapping::map_standard_input(&name)?,
-            (false, false) => Bytes::read(file)?,
-            (false, true) if fs::metadata(file).is_ok_and(|it| !it.is_file() && !it.is_dir()) => {
-                let stream = File::open(file).map_err(|cause| Error::io(&name, cause))?;
-                mapping::map_stream(&name, stream)?
-            }
-            (false, true) => mapping::map(file)?,
-        };
+        const PACKAGE: &[u8] = b"PK\x03\x04";
+        let (name, options) = (name_of(file), self.read_options());
+        if name.ends_with(']') && !file.exists() {
+            let files = FileResolver::new();
+            let files = if self.maps() { mapping::map_files(files) } else { files };
+            return Loader::new().resolver(files).read_options(options).open_source(file);
+        }
+        let bytes = self.bytes(file, &name)?;
+        if bytes.starts_with(PACKAGE) {
+            let package = MemoryResolver::new().with(&name, bytes);
+            return Loader::new().resolver(package).read_options(options).open_source(&name);
+        }
         options.read_bytes(&name, bytes)
+    }
+
+    fn bytes(&self, file: &Path, name: &str) -> Result<Bytes> {
+        let is_stream = || fs::metadata(file).is_ok_and(|it| !it.is_file() && !it.is_dir());
+        match (is_standard_stream(file), self.maps()) {
+            (true, true) => mapping::map_standard_input(name),
+            (true, false) => {
+                let mut bytes = Vec::new();
+                io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(name, cause))?;
+                Ok(bytes.into())
+            }
+            (false, true) if is_stream() => {
+                mapping::map_stream(name, File::open(file).map_err(|it| Error::io(name, it))?)
+            }
+            (false, true) => mapping::map(file),
+            (false, false) => Bytes::read(file),
+        }
     }
 
     pub(crate) fn read_options(&self) -> ReadOptions {
