@@ -184,6 +184,9 @@ impl FileResolver {
         {
             message += &format!(": the environment variable `{name}` is not set");
         }
+        if let Some(scheme) = paths::scheme(target) {
+            message += &format!(": no resolver is registered for the scheme `{scheme}`");
+        }
         Error::new(ErrorKind::Unresolved, message).with_help(TRIED.to_owned() + &places.join(", "))
     }
 }

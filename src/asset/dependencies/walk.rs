@@ -7,7 +7,7 @@ use super::mentions::{Mention, mentions};
 use super::{Dependencies, Dependency, DependencyKind, clips};
 use crate::asset::expression::Variables;
 use crate::asset::loader::Found;
-use crate::asset::{FormatArguments, LoadedLayer, Loader, arguments, udim};
+use crate::asset::{FormatArguments, LoadedLayer, Loader, arguments, paths, udim};
 use crate::{Error, ErrorKind};
 
 pub(super) fn walk(loader: &Loader, root: &LoadedLayer) -> Dependencies {
@@ -89,7 +89,9 @@ impl Walk<'_> {
         match variables.expand(&mention.path) {
             Ok(path) if path.is_empty() => Vec::new(),
             Ok(path) => {
-                let pattern = udim::Pattern::new(&path);
+                // OpenUSD's search finds no tiles for a path that leads into a package from outside.
+                let is_plain = paths::split_package(&path).1.is_empty();
+                let pattern = udim::Pattern::new(&path).filter(|_| is_plain);
                 let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
                 let exists = |tile: &String| self.loader.find(tile, layer).is_ok();
                 or_itself(tiles.filter(exists).collect(), &path)

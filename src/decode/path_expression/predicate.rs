@@ -3,6 +3,8 @@
 use super::infix::{self, Operator, Phrase};
 use super::reader::Reader;
 use crate::Result;
+use crate::decode::text::unescape;
+use crate::scan::Quoted;
 
 const OR: Operator = Operator { text: " or ", binding: 1 };
 const AND: Operator = Operator { text: " and ", binding: 2 };
@@ -101,7 +103,9 @@ fn argument(reader: &mut Reader<'_>) -> Result<String> {
     } else if reader.eat("'") {
         quoted(&string(reader, '\'')?)
     } else {
-        quoted(reader.word_with(b"~!@#$%^&*-+=|.?/"))
+        let raw = reader.word_with(b"~!@#$%^&*-+=|\\.?/");
+        let text = unescape(Quoted { raw, has_escapes: true });
+        quoted(text.split('\0').next().unwrap_or_default())
     })
 }
 

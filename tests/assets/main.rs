@@ -1,0 +1,15 @@
+//! Resolvers, packages, file formats and dependencies, on real files in temporary folders.
+
+#![cfg(feature = "stage")]
+
+mod caching;
+mod database;
+mod dependencies;
+mod files;
+mod folder;
+mod formats;
+mod mappings;
+mod packages;
+#[cfg(feature = "cli")]
+mod program;
+mod schemes;
