@@ -9,6 +9,8 @@ mod error;
 mod layer;
 mod parse;
 mod scan;
+#[cfg(feature = "stage")]
+pub mod schema;
 mod source;
 mod types;
 mod write;
