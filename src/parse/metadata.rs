@@ -106,6 +106,12 @@ impl<'src> Parser<'src> {
         let name = match (keyword, self.scopes.kind() == SpecKind::Layer) {
             ("rootPrims", true) | ("nameChildren", false) => "primOrder",
             ("properties", false) => "propertyOrder",
+            ("rootPrims", false) | ("nameChildren" | "properties", true) => {
+                let place =
+                    if keyword == "rootPrims" { "outside any prim" } else { "inside a prim" };
+                let message = format!("`reorder {keyword}` belongs {place}");
+                return Err(ahead.invalid(ahead.at - keyword.len(), message));
+            }
             _ => return Ok(None),
         };
         self.cursor = ahead;

@@ -1,0 +1,41 @@
+//! Checking many small prims on several threads.
+
+use usda_stream::{Checker, ReadOptions};
+
+/// Statements that a thread which starts in the middle of a file could get wrong.
+const TRAPS: [&str; 9] = [
+    "int b = x",
+    "float a",
+    "rel r = <../../../..>",
+    "rel r = <../Sibling>",
+    "rel r = <>",
+    "string s = '''\ndef \"InString\" {\n}\n'''",
+    "/*\ndef 'InComment' { string s = '''\n*/",
+    "def 'Child' {}\ndef 'Child' {}",
+    "variantSet 'v' = { 'a' {\ndef 'B' {\nrel r = <C>\n}\n} }",
+];
+
+fn scene(random: &mut fastrand::Rng) -> String {
+    let mut text = String::from("#usda 1.0\ndef 'World' {\n");
+    for index in 0..30_000 {
+        let trap = TRAPS.get(random.usize(..TRAPS.len() * 100)).unwrap_or(&"");
+        let name = index - usize::from(index > 0 && random.usize(..2000) == 0);
+        text += &format!("  def Mesh 'é{name}' {{\n    int[] a = [1, 2]\n{trap}\n  }}\n");
+    }
+    text
+}
+
+#[test]
+fn any_number_of_threads_finds_the_same_problems() {
+    let text = scene(&mut fastrand::Rng::with_seed(7));
+    let problems = |threads: usize| {
+        let source =
+            ReadOptions::new().parallel(threads > 1).read_bytes("scene", text.as_str()).unwrap();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| Vec::from_iter(Checker::new(&source).strict(true).map(|it| it.to_string())))
+    };
+    let expected = problems(1);
+    assert!(expected.len() > 100 && expected.last().unwrap().contains("ends too early"));
+    assert_eq!(problems(2), expected);
+    assert_eq!(problems(5), expected);
+}
