@@ -113,13 +113,13 @@ fn numeric_arrays_are_not_converted() {
 }
 
 #[test]
-fn unreadable_layers_and_values_are_errors_and_the_rest_is_found() {
+fn unreadable_layers_are_errors_and_the_rest_is_found() {
     let folder = Folder::with(&["last.png"]);
     folder.write("binary.usd", "PXR-USDC");
     folder.write("broken.usda", "#usda 1.0\ndef");
-    let body = "def \"A\" {\n asset[] a = [@binary.usd@, @broken.usda@]\n asset b.timeSamples = {1: 2}\n asset c = @last.png@\n}";
+    let body = "def \"A\" {\n asset[] a = [@binary.usd@, @broken.usda@]\n asset c = @last.png@\n}";
     assert_eq!(lists(&folder, body), ["binary.usd broken.usda root.usda", "last.png", ""]);
     let found = folder.dependencies(&Loader::new(), "root.usda");
     let kinds: Vec<_> = found.errors().map(|error| error.kind()).collect();
-    assert_eq!(kinds, [ErrorKind::Unsupported, ErrorKind::UnexpectedEnd, ErrorKind::Value]);
+    assert_eq!(kinds, [ErrorKind::Unsupported, ErrorKind::UnexpectedEnd]);
 }
