@@ -13,8 +13,18 @@ pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<Spline> {
     if !cursor.sees(b'{') {
         return Err(cursor.expected("the knots of a spline, in braces"));
     }
-    let mut spline = Spline::default();
+    let (open, mut spline) = (cursor.at, Spline::default());
     cursor.list(b'}', |cursor| item(cursor, ty.scalar(), &mut spline))?;
+    let is_bounded = |side| {
+        use Extrapolation::{Oscillate, Repeat, Reset};
+        matches!(side, Repeat(Some(_)) | Reset(Some(_)) | Oscillate(Some(_)))
+    };
+    if spline.inner_loop.is_some_and(|inner| inner != InnerLoop::default())
+        && (is_bounded(spline.pre_extrapolation) || is_bounded(spline.post_extrapolation))
+    {
+        let message = "a spline cannot have both an inner loop and a boundary time";
+        return Err(cursor.invalid(open, message));
+    }
     // The sort is stable, and of two knots at one time OpenUSD keeps the first.
     spline.knots.sort_by(|left, right| (left.time + 0.0).total_cmp(&(right.time + 0.0)));
     spline.knots.dedup_by_key(|knot| knot.time);
@@ -81,7 +91,7 @@ fn inner_loop(cursor: &mut Cursor<'_>) -> Result<InnerLoop> {
     cursor.spaces()?;
     cursor.expect(b')')?;
     let [start, end, before, after, value_offset] = numbers;
-    if before.fract() != 0.0 || after.fract() != 0.0 {
+    if before.trunc() != before || after.trunc() != after {
         return Err(cursor.invalid(open, "a loop repeats a whole number of times"));
     }
     Ok(InnerLoop { start, end, pre_loops: before as u32, post_loops: after as u32, value_offset })
@@ -129,6 +139,9 @@ fn knot(cursor: &mut Cursor<'_>, scalar: Scalar) -> Result<Knot> {
             break;
         }
         is_first = false;
+    }
+    if is_first && ({ *cursor }.goes_on_with(b'\n')? || { *cursor }.goes_on_with(b'\r')?) {
+        cursor.tolerate(cursor.at, "a line break after a bare knot with no comma");
     }
     Ok(knot)
 }

@@ -16,9 +16,9 @@ pub(super) struct Builder {
     default: NameId,
     /// The time samples read so far of the block that is open.
     samples: Vec<(f64, usize, usize)>,
-    /// Where the last block starts of each variant or variant set that has several.
+    /// Where the last block starts of each variant that has several.
     reopened: FastMap<SpecId, usize>,
-    /// Where the listed children of those start, by family.
+    /// Where the listed children of a spec start, by family, if earlier ones were replaced.
     listed_from: FastMap<(SpecId, SpecKind), usize>,
     has_nameless_variant: bool,
 }
@@ -134,11 +134,15 @@ impl Builder {
         let node = &mut index.nodes[spec];
         let reopens = !is_new && matches!(kind, SpecKind::Variant | SpecKind::VariantSet);
         if reopens {
+            let id = SpecId(spec as u32);
             node.start = start;
-            self.reopened.insert(SpecId(spec as u32), start);
+            match kind {
+                SpecKind::Variant => self.reopened.insert(id, start),
+                _ => self.listed_from.insert((id, SpecKind::Variant), start),
+            };
         }
-        if (is_new || reopens)
-            && kind != SpecKind::VariantSet
+        if is_new
+            && !matches!(kind, SpecKind::VariantSet | SpecKind::Variant)
             && let Some(&block) = self.reopened.get(&parent)
         {
             self.listed_from.insert((parent, node.family()), block);

@@ -106,8 +106,8 @@ impl<'src> Parser<'src> {
         self.scopes.set_brace(brace);
         let mut ahead = self.cursor;
         ahead.lines()?;
-        if ahead.sees(b'}') {
-            return Err(ahead.expected("a variant, since a variant set cannot be empty"));
+        if ahead.sees(b'}') && ahead.at > self.cursor.at {
+            return Err(ahead.expected("a variant").with_help("write an empty set as `{}`"));
         }
         self.give(Event::VariantSetStart(Name { place: Place::new(start, &self.cursor), name }))
     }

@@ -5,7 +5,7 @@ use usda_stream::{Extrapolation, Segment, Spline, TangentAlgorithm, Value};
 use crate::support::{body, refuses, tolerates, value};
 
 fn spline(ty: &str, items: &str) -> Spline {
-    match value(body, &format!("{ty} a.spline = {{\n{items}\n}}")) {
+    match value(body, &format!("{ty} a.spline = {{\n{items},\n}}")) {
         Value::Spline(spline) => *spline,
         other => panic!("{other:?}"),
     }
@@ -13,7 +13,7 @@ fn spline(ty: &str, items: &str) -> Spline {
 
 #[test]
 fn a_knot_has_two_values_tangents_and_data() {
-    let text = "1: 2 & 3; pre (0.5, 4); post curve (1, 5, autoEase); { int a = 1 },";
+    let text = "1: 2 & 3; pre (0.5, 4); post curve (1, 5, autoEase); { int a = 1 }";
     let knot = &spline("double", text).knots[0];
     assert_eq!((knot.time, knot.pre_value, knot.value), (1.0, Some(2.0), 3.0));
     let (pre, post) = (knot.pre_tangent.unwrap(), knot.post_tangent.unwrap());
@@ -24,12 +24,11 @@ fn a_knot_has_two_values_tangents_and_data() {
 
 #[test]
 fn a_spline_has_a_kind_extrapolations_and_a_loop() {
-    let curve =
-        spline("double", "hermite, pre: sloped(2), post: loop reset(9), loop: (1, 2, 3, -4, 5)");
+    let curve = spline("double", "hermite, pre: sloped(2), post: loop reset(9)");
     assert!(curve.hermite);
     assert_eq!(curve.pre_extrapolation, Extrapolation::Sloped(2.0));
     assert_eq!(curve.post_extrapolation, Extrapolation::Reset(Some(9.0)));
-    let inner = curve.inner_loop.unwrap();
+    let inner = spline("double", "loop: (1, 2, 3, -4, 5)").inner_loop.unwrap();
     assert_eq!(
         (inner.end, inner.pre_loops, inner.post_loops, inner.value_offset),
         (2.0, 3, 0, 5.0)
@@ -50,6 +49,7 @@ fn splines_are_validated() {
         &[
             ("int a.spline = {}", "cannot have a spline"),
             ("float2 a.spline = {}", "cannot have a spline"),
+            ("double a.spline = {loop: (1, 2, 3, 4, 5), pre: loop repeat(1)}", "both"),
             ("double a.spline = {1: inf}", "finite"),
             ("double a.spline = {1: 2;}", "`pre`, `post` or a dictionary"),
             ("double a.spline = {1: 2; post smooth}", "`curve`"),
@@ -64,6 +64,7 @@ fn splines_are_validated() {
             "double a.spline = {1: 2; pre(1, 1)}",
             "double a.spline = {1: 2; pre (-1, 1)}",
             "float a.spline = {1: 1e40}",
+            "float a.spline = {1: 2\n}",
         ],
     );
 }

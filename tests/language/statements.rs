@@ -126,13 +126,14 @@ fn variants_nest_and_have_looser_names() {
         &[
             "variantSet 'v' =\n{ '1' {} 'a-b|' (doc = 'x') { int a; }\n'.c' {\ndef 'B' {}\n} }",
             "variantSet 'v' = { 'a' { variantSet 'w' = { 'b' {} }\n} }",
+            "variantSet 'v' = {}",
             "variantSet 'v' = { 'a' (typeName = 'Sphere') {} }",
         ],
     );
     refuses(
         body,
         &[
-            ("variantSet 'v' = {}", "cannot be empty"),
+            ("variantSet 'v' = { }", "an empty set as `{}`"),
             ("variantSet 'v' = { 'a.b' {} }", "not a legal variant name"),
             ("variantSet 'v w' = { 'a' {} }", "not a legal variant name"),
             ("variantSet 'v' = { int a }", "the name of a variant"),
