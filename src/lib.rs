@@ -1,4 +1,43 @@
-//! Reads USDA, the text form of Universal Scene Description.
+//! Reads and writes USDA, the text form of Universal Scene Description.
+//!
+//! A [`Source`] is the text of a file. A [`Parser`] pulls [`Event`]s that borrow from it, and each
+//! value stays a [`Literal`] until it is decoded, to the same bits as in OpenUSD.
+//!
+//! ```
+//! use usda_stream::{Event, Parser, Source};
+//!
+//! let source = Source::from(
+//!     r#"#usda 1.0
+//!     def Mesh "Triangle" {
+//!         point3f[] points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
+//!     }"#,
+//! );
+//! let mut points: Vec<[f32; 3]> = Vec::new();
+//! for event in Parser::new(&source) {
+//!     if let Event::Attribute(attribute) = event?
+//!         && attribute.name() == "points"
+//!         && let Some(value) = attribute.value()
+//!     {
+//!         value.decode_into(&mut points)?;
+//!     }
+//! }
+//! assert_eq!(points[2], [0.0, 1.0, 0.0]);
+//! # Ok::<(), usda_stream::Error>(())
+//! ```
+//!
+//! | To | Start at | Feature |
+//! | --- | --- | --- |
+//! | Stream one file | [`Parser`] | |
+//! | Validate one file | [`check`], [`Checker`] | |
+//! | Filter a file, or write one | [`Writer`] | |
+//! | Look up the specs of one file | `Layer` | `layer` |
+//! | Find the files of a scene | `asset::Loader` | `stage` |
+//! | Compose a scene | `stage::Stage` | `stage` |
+//! | Get meshes and points in world space | `geom` | `stage` |
+//!
+//! The feature `parallel` lets [`ReadOptions`] ask for threads, and `half` decodes to `half::f16`.
+//! The default feature, `cli`, builds the `usda` program and turns on all the others: a library
+//! sets `default-features = false`.
 
 #[cfg(feature = "stage")]
 pub mod asset;
@@ -25,3 +64,11 @@ pub use parse::{Parser, event};
 pub use source::{Bytes, ReadOptions, Source};
 pub use types::*;
 pub use write::{Declaration, Writable, Writer};
+
+/// Compiles and runs the Rust in the manual.
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/reading.md")]
+#[doc = include_str!("../docs/writing.md")]
+#[doc = include_str!("../docs/assets.md")]
+struct Manual;
