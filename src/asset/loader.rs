@@ -263,7 +263,6 @@ impl Loader {
     }
 
     /// What a payload at `asset_path` depends on, going by the path's extension.
-    #[allow(dead_code)]
     pub(crate) fn parameters(&self, asset_path: &str) -> &[Parameter] {
         if self.0.formats.0.is_empty() {
             return &[];
@@ -284,7 +283,7 @@ impl Loader {
         known.get_or_insert_with(path, || self.look_up(path, Some(&anchor.anchor)).map(Arc::new))
     }
 
-    fn look_up(&self, path: &str, anchor: Option<&str>) -> Result<Found> {
+    pub(super) fn look_up(&self, path: &str, anchor: Option<&str>) -> Result<Found> {
         let identifier = self.0.locator.identifier(path, anchor)?;
         match (self.0.locator.resolve(&identifier), anchor) {
             (Ok(place), _) => Ok(Found { identifier, place }),

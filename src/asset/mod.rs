@@ -37,7 +37,6 @@ mod resolver;
 mod udim;
 
 pub use arguments::FormatArguments;
-#[allow(unused_imports)]
 pub(crate) use arguments::argument_text;
 pub use caching_resolver::CachingResolver;
 pub use dependencies::{Dependencies, Dependency, DependencyKind};

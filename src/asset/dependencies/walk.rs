@@ -93,7 +93,8 @@ impl Walk<'_> {
                 let is_plain = paths::split_package(&path).1.is_empty();
                 let pattern = udim::Pattern::new(&path).filter(|_| is_plain);
                 let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
-                let exists = |tile: &String| self.loader.find(tile, layer).is_ok();
+                // Most tiles are missing, and the loader would remember why for each.
+                let exists = |tile: &String| self.loader.look_up(tile, Some(&layer.anchor)).is_ok();
                 or_itself(tiles.filter(exists).collect(), &path)
             }
             Err(error) => {

@@ -44,8 +44,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let cache = CachingResolver::new(args.assets.resolver(&args.input)?);
-    let loader = args.assets.loader_with(cache.clone(), &args.input);
+    let resolver = args.assets.resolver(&args.input)?;
+    let cache = CachingResolver::new(resolver.clone());
+    let loader = match args.pin {
+        Some(_) => args.assets.loader_with(cache.clone(), &args.input),
+        None => args.assets.loader_with(resolver, &args.input),
+    };
     let found = loader.dependencies(&*assets::open_root(&loader, &args.input, &args.file)?);
     if let Some(target) = &args.pin {
         output::write(Some(target), |out| Ok(write!(out, "{}", cache.pins())?))?;
