@@ -1,6 +1,6 @@
 """Write the facts of OpenUSD's standard schemas: names, types and fallbacks, with no documentation.
 
-python tools/schemas.py > src/schema/standard.usda
+tools/py tools/schemas.py > src/schema/standard.usda
 """
 
 from __future__ import annotations
@@ -59,7 +59,9 @@ def read_plugin(plugin: Plug.Plugin) -> list[Schema]:
                 sys.exit(f"{name} has {min(extra)}, which this script does not write")
             api_schemas = list(prim.GetInfo("apiSchemas").GetAppliedItems())
             properties = {spec.name: declaration(spec) for spec in prim.properties}
-            schemas.append(Schema(name, type_name, info, api_schemas, list(prim.customData.get(OVERRIDES, [])), properties))
+            schemas.append(
+                Schema(name, type_name, info, api_schemas, list(prim.customData.get(OVERRIDES, [])), properties)
+            )
     return schemas
 
 
