@@ -51,7 +51,9 @@ mod scan;
 #[cfg(feature = "stage")]
 pub mod schema;
 mod source;
+mod threads;
 mod types;
+mod vector;
 mod write;
 
 pub use check::{Checker, check};

@@ -6,7 +6,7 @@ use crate::scan::Cursor;
 use crate::types::ValueType;
 
 /// A walk through one array.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct List {
     open: usize,
     /// The index of the element at the cursor, or the length once the walk is over.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use super::array::Buffer;
 use super::list::List;
 use super::plain::{self, WIDEST};
 use super::typed::Arrays;
@@ -11,7 +12,7 @@ use super::{ArrayReader, array, text};
 use crate::error::{Error, ErrorKind, Location, Result, Span, quote};
 use crate::scan::Cursor;
 use crate::source::Source;
-use crate::types::{Element, Form, Layout, ListPosition, Value, ValueType, fits};
+use crate::types::{AlignedVec, Element, Form, Layout, ListPosition, Value, ValueType, fits};
 
 /// A value as it stands in the file: a span, which is checked and converted only on request.
 ///
@@ -126,12 +127,25 @@ impl<'src> Literal<'src> {
     /// [`ErrorKind::Type`] if `T` does not fit the declared type or the value is a block, and
     /// [`ErrorKind::Value`] for the first bad element. `out` then has its old length.
     pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
+        self.append(out)
+    }
+
+    /// The same as [`decode_into`](Self::decode_into), for a buffer that starts on a 64-byte line.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode_into`](Self::decode_into).
+    pub fn decode_into_aligned<T: Element>(&self, out: &mut AlignedVec<T>) -> Result<usize> {
+        self.append(out)
+    }
+
+    fn append<T: Element>(&self, out: &mut impl Buffer<T>) -> Result<usize> {
         let (ty, before) = (self.numeric::<T>()?, out.len());
         let appended = if ty.is_array() {
-            self.read(|cursor| array::append(cursor, ty, Some(self.end), out))
+            self.read(|cursor| array::append(cursor, ty, out))
         } else {
             self.single(ty, |one| {
-                out.extend_from_slice(one);
+                out.grow(one.len()).copy_from_slice(one);
                 Ok(())
             })
         };
@@ -175,11 +189,16 @@ impl<'src> Literal<'src> {
         if !ty.is_array() {
             return self.single(ty, take);
         }
-        // The caller's own error comes back as it was, with no index or subject added.
-        let mut refusal = None;
-        let take = |chunk: &[T]| take(chunk).inspect_err(|error| refusal = Some(error.clone()));
-        let count = self.read(|cursor| array::chunks(cursor, ty, buffer, take));
-        refusal.map_or(count, Err)
+        let (mut reader, mut count) = (self.reader()?, 0);
+        loop {
+            match reader.read(buffer)? {
+                0 => return Ok(count),
+                filled => {
+                    take(&buffer[..filled])?;
+                    count += filled;
+                }
+            }
+        }
     }
 
     /// The number of elements: 1 unless the type is an array. Nothing is converted, so a bad

@@ -34,7 +34,7 @@ pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType, anchor: Option<&Path>
         return with_component!(scalar, C => {
             let mut components = Vec::new();
             if ty.is_array() {
-                array::append(cursor, ty, None, &mut components)?;
+                array::append(cursor, ty, &mut components)?;
             } else {
                 components.resize(ty.width(), C::ZERO);
                 plain::element(cursor, ty, &mut components)?;

@@ -7,7 +7,9 @@ use super::Spec;
 use super::index::Statement;
 use crate::decode::{self, ArrayReader, Arrays, Literal, Reading};
 use crate::error::{Error, Location, Result, Span};
-use crate::types::{Element, Form, ListOp, ListPosition, Path, SpecKind, Value, ValueType};
+use crate::types::{
+    AlignedVec, Element, Form, ListOp, ListPosition, Path, SpecKind, Value, ValueType,
+};
 
 /// A field or a time sample of a [`Spec`], which stays in the file until it is decoded.
 ///
@@ -111,6 +113,15 @@ impl<'a> LazyValue<'a> {
     /// As [`Literal::decode_into`].
     pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
         self.last.decode_into(out).map_err(|error| self.blame(error))
+    }
+
+    /// The same as [`decode_into`](Self::decode_into), for a buffer that starts on a 64-byte line.
+    ///
+    /// # Errors
+    ///
+    /// As [`Literal::decode_into`].
+    pub fn decode_into_aligned<T: Element>(&self, out: &mut AlignedVec<T>) -> Result<usize> {
+        self.last.decode_into_aligned(out).map_err(|error| self.blame(error))
     }
 
     /// Writes the numbers to the start of `out`, and returns how many `T` they made.

@@ -7,6 +7,9 @@ use crate::error::Result;
 /// How far a skip runs before it tells the source what it has passed.
 const STRIDE: usize = 2 << 20;
 
+/// A stretch with nothing structural in it that is longer than this is likely an array.
+const NEAR: usize = 256;
+
 /// Whether `byte` is a square bracket or a brace, or starts something that may hide one.
 #[inline(always)]
 const fn is_structural(byte: u8) -> bool {
@@ -91,11 +94,12 @@ impl Cursor<'_> {
                 self.source.passed(self.span_from(*reported));
                 *reported = self.at;
             }
-            let window = &bytes[..bytes.len().min(self.at + STRIDE)];
-            self.at = search::long_run(window, self.at, is_structural);
-            if self.at < window.len() || self.at == bytes.len() {
+            let near = &bytes[..bytes.len().min(self.at + NEAR)];
+            self.at = search::long_run(near, self.at, is_structural);
+            if self.at < near.len() || self.at == bytes.len() {
                 return self.peek();
             }
+            self.at = self.source.tally(self.at, self.at + STRIDE).end;
         }
     }
 

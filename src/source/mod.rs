@@ -5,6 +5,7 @@ mod foreign;
 mod options;
 mod pages;
 mod saved_forms;
+mod survey;
 mod utf8;
 
 use std::fmt;
@@ -15,6 +16,8 @@ use crate::error::{Limits, Location, Origin, Result, Span};
 
 pub use bytes::Bytes;
 pub use options::ReadOptions;
+pub(crate) use pages::window;
+pub(crate) use survey::Tally;
 
 /// The text of one file, known to be UTF-8. Clones share it.
 ///
@@ -38,6 +41,8 @@ struct Contents {
     bytes: Bytes,
     options: ReadOptions,
     irregularity: Option<(Span, &'static str)>,
+    /// Empty if the bytes did not have to be validated.
+    survey: Vec<survey::Block>,
     milestones: Mutex<Vec<(usize, usize)>>,
 }
 
@@ -91,10 +96,24 @@ impl Source {
     }
 
     /// Whether work on this source may use the caller's thread pool.
-    #[cfg(feature = "parallel")]
     #[inline]
     pub(crate) fn is_parallel(&self) -> bool {
-        self.0.options.parallel
+        #[cfg(feature = "parallel")]
+        return self.0.options.parallel;
+        #[cfg(not(feature = "parallel"))]
+        false
+    }
+
+    /// How many threads may share work on this source. Asking may start `rayon`'s global pool.
+    pub(crate) fn threads(&self) -> usize {
+        self.0.threads()
+    }
+
+    /// Counts over the bare numbers from `at`. It stops at a byte that may be something else, at
+    /// the end of the text, or soon after `enough`.
+    #[inline]
+    pub(crate) fn tally(&self, at: usize, enough: usize) -> Tally {
+        survey::tally(&self.0.bytes, &self.0.survey, at, enough)
     }
 
     /// Says that `span` was read and is not needed again soon, which reports progress and gives
@@ -135,8 +154,17 @@ impl Contents {
             bytes,
             options: options.clone(),
             irregularity: None,
+            survey: Vec::new(),
             milestones: Mutex::default(),
         }
+    }
+
+    fn threads(&self) -> usize {
+        #[cfg(feature = "parallel")]
+        if self.options.parallel {
+            return rayon::current_num_threads();
+        }
+        1
     }
 
     fn into_location(self, span: Span) -> Location {

@@ -4,10 +4,15 @@ use super::{Bytes, Contents};
 use crate::error::Span;
 
 /// Pages go back in steps of this many bytes: one system call for each.
-pub(super) const STEP: usize = 4 << 20;
+const STEP: usize = 4 << 20;
 
 /// A smaller map stays resident, because faulting it in again for each pass costs time.
 const SMALLEST_RELEASED: usize = 128 << 20;
+
+/// How much text `threads` work on together before its pages go back.
+pub(crate) fn window(threads: usize) -> usize {
+    if threads == 1 { STEP } else { 8 * STEP }
+}
 
 /// Acts when `span` reaches into a new step. It keeps no state, so threads need not take turns.
 #[inline]

@@ -17,7 +17,7 @@ pub(super) fn read(mut contents: Contents) -> Result<Source> {
         return Err(error);
     }
     if wide.is_none()
-        && let Err(offset) = utf8::validate(&contents)
+        && let Err(offset) = utf8::validate(&mut contents)
     {
         contents = convert_legacy(contents, offset)?;
     }
@@ -38,6 +38,7 @@ pub(super) fn finish(mut contents: Contents) -> Source {
 
 fn converted(mut contents: Contents, text: Vec<u8>, span: Span, form: &'static str) -> Contents {
     contents.bytes = text.into();
+    contents.survey.clear();
     contents.irregularity.get_or_insert((span, form));
     contents
 }

@@ -1,21 +1,50 @@
-//! The one pass that proves a source to be UTF-8.
+//! The one pass that proves a source to be UTF-8, and surveys it on the way.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::survey::{BLOCK, Block};
 use super::{Contents, pages};
+use crate::threads;
+
+/// The blocks that a thread takes at a time. They span one page table, which has a lock.
+const SHARE: usize = (2 << 20) / BLOCK;
 
 /// Validates window by window, so that mapped pages can go back. The error is the offset of the
 /// first byte that is not part of a character.
-pub(super) fn validate(contents: &Contents) -> Result<(), usize> {
+pub(super) fn validate(contents: &mut Contents) -> Result<(), usize> {
     let bytes = &*contents.bytes;
-    let mut start = 0;
-    while start < bytes.len() {
-        let end = boundary(bytes, start.saturating_add(pages::STEP));
-        let window = &bytes[start..end];
-        if simdutf8::basic::from_utf8(window).is_err() {
-            let valid = simdutf8::compat::from_utf8(window).err().map_or(0, |it| it.valid_up_to());
-            return Err(start + valid);
+    let mut survey = vec![Block::MIXED; bytes.len().div_ceil(BLOCK)];
+    let threads = if survey.len() > SHARE { contents.threads() } else { 1 };
+    let window = pages::window(threads);
+    let first_bad = AtomicUsize::new(usize::MAX);
+    for (start, blocks) in (0..).step_by(window).zip(survey.chunks_mut(window / BLOCK)) {
+        let shares = (start..).step_by(SHARE * BLOCK).zip(blocks.chunks_mut(SHARE));
+        threads::spread(threads, shares, |(start, blocks)| {
+            if let Err(offset) = validate_blocks(bytes, start, blocks) {
+                first_bad.fetch_min(offset, Ordering::Relaxed);
+            }
+        });
+        match first_bad.load(Ordering::Relaxed) {
+            usize::MAX => pages::passed(contents, start..bytes.len().min(start + window)),
+            offset => return Err(offset),
         }
-        pages::passed(contents, start..end);
-        start = end;
+    }
+    contents.survey = survey;
+    Ok(())
+}
+
+fn validate_blocks(bytes: &[u8], start: usize, blocks: &mut [Block]) -> Result<(), usize> {
+    for (start, block) in (start..).step_by(BLOCK).zip(blocks) {
+        *block = Block::at(bytes, start);
+        // Bare numbers are ASCII.
+        if *block == Block::MIXED {
+            let start = boundary(bytes, start);
+            let text = &bytes[start..boundary(bytes, start - start % BLOCK + BLOCK)];
+            if simdutf8::basic::from_utf8(text).is_err() {
+                let error = simdutf8::compat::from_utf8(text).err();
+                return Err(start + error.map_or(0, |error| error.valid_up_to()));
+            }
+        }
     }
     Ok(())
 }
@@ -23,6 +52,9 @@ pub(super) fn validate(contents: &Contents) -> Result<(), usize> {
 /// The first offset from `at` that cuts no character in two.
 fn boundary(bytes: &[u8], at: usize) -> usize {
     let at = at.min(bytes.len());
+    if bytes[..at].last().is_none_or(u8::is_ascii) {
+        return at;
+    }
     at + bytes[at..].iter().take(3).take_while(|&&byte| byte & 0xc0 == 0x80).count()
 }
 
@@ -32,15 +64,15 @@ mod tests {
     use crate::ReadOptions;
 
     #[test]
-    fn agrees_with_the_standard_library_across_a_window_boundary() {
+    fn agrees_with_the_standard_library_across_a_block_boundary() {
         let endings: [&[u8]; 4] =
             ["é€🫖".as_bytes(), b"\xf0\x9f\xab", b"\xf0\x9f\xab\x96\x80 ", b"\x80\x80\x80\x80\x80"];
         for ending in endings {
             for before in 0..10 {
-                let bytes = [&vec![b' '; pages::STEP - before], ending].concat();
+                let bytes = [&vec![b' '; BLOCK - before], ending].concat();
                 let expected = std::str::from_utf8(&bytes).map(drop).map_err(|it| it.valid_up_to());
-                let contents = Contents::new("a", bytes.into(), &ReadOptions::new());
-                assert_eq!(validate(&contents), expected, "{ending:?}, {before} before");
+                let mut contents = Contents::new("a", bytes.into(), &ReadOptions::new());
+                assert_eq!(validate(&mut contents), expected, "{ending:?}, {before} before");
             }
         }
     }

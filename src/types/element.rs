@@ -31,6 +31,7 @@ mod sealed {
         fn flatten_mut(elements: &mut [Self]) -> &mut [Self::Component];
         /// Views whole elements; components left over are not part of the result.
         fn group(components: &[Self::Component]) -> &[Self];
+        fn group_mut(components: &mut [Self::Component]) -> &mut [Self];
     }
 
     pub trait Component: Layout<Component = Self> + FromNumber + PartialEq {
@@ -73,6 +74,9 @@ macro_rules! components {
                 elements
             }
             fn group(components: &[Self]) -> &[Self] {
+                components
+            }
+            fn group_mut(components: &mut [Self]) -> &mut [Self] {
                 components
             }
         }
@@ -142,6 +146,9 @@ macro_rules! arrays {
             }
             fn group(components: &[Self::Component]) -> &[Self] {
                 T::group(components).as_chunks().0
+            }
+            fn group_mut(components: &mut [Self::Component]) -> &mut [Self] {
+                T::group_mut(components).as_chunks_mut().0
             }
         }
     )*};

@@ -1,5 +1,6 @@
 //! The vocabulary of the format.
 
+mod aligned;
 mod asset_path;
 mod conversion;
 mod dictionary;
@@ -18,6 +19,7 @@ mod token;
 mod value;
 mod value_type;
 
+pub use self::aligned::*;
 pub use self::asset_path::*;
 pub(crate) use self::conversion::*;
 pub use self::dictionary::*;

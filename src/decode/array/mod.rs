@@ -3,52 +3,79 @@
 //! Each function takes a cursor at `[`, an array type that fits `T`, and leaves the cursor after
 //! `]`. Counts are in units of `T`.
 
+#[cfg(any(test, fuzzing))]
+mod agreement;
+mod buffer;
+mod census;
+mod decoder;
+mod kernel;
+mod pieces;
 mod reader;
+mod sink;
+#[cfg(test)]
+mod tests;
 
+pub(super) use buffer::Buffer;
 pub(crate) use reader::ArrayReader;
 
 use super::list::List;
-use super::plain::{self, WIDEST};
+use super::plain::WIDEST;
 use super::with_component;
 use crate::error::{Error, ErrorKind, Result};
 use crate::scan::Cursor;
-use crate::types::{Component, Element, ValueType};
+use crate::types::{Element, ValueType};
+use census::Census;
+use decoder::Decoder;
+use pieces::Sharing;
+use sink::{Discard, Sink};
 
-fn each<C: Component>(
-    cursor: &mut Cursor<'_>,
-    ty: ValueType,
-    mut take: impl FnMut(&[C]) -> Result<()>,
-) -> Result<usize> {
-    let element = &mut [C::ZERO; WIDEST][..ty.width()];
-    List::each(cursor, ty, |cursor| {
-        plain::element(cursor, ty, element)?;
-        take(element)
-    })
-}
+/// The components that one thread decodes before it tells the source what it has passed.
+const STRIDE: usize = 64 << 10;
+
+/// Fewer components than this are not worth a census for threads.
+const FEWEST_SHARED: usize = 8 << 10;
 
 /// Converts every number and keeps none.
+#[inline]
 pub(crate) fn verify(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
-    with_component!(ty.scalar(), C => each::<C>(cursor, ty, |_| Ok(()))).map(drop)
+    let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(()) };
+    // Most arrays are short, and end before a large buffer or a thread has cost anything.
+    with_component!(ty.scalar(), C => sink::discard::<C, { 3 * WIDEST }>(decoder, 3 * WIDEST / ty.width()))?;
+    if !decoder.is_done() {
+        pour(decoder, Discard(usize::MAX))?;
+    }
+    cursor.at = decoder.cursor.at;
+    Ok(())
 }
 
 /// The number of elements, with none converted.
 pub(super) fn count(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<usize> {
+    let open = cursor.at;
+    let Some(decoder) = Decoder::open(cursor, ty)? else { return Ok(0) };
+    if let Some((count, end)) = Census::rest(&decoder) {
+        cursor.at = end;
+        return Ok(count);
+    }
+    cursor.at = open;
     List::each(cursor, ty, |cursor| cursor.skip_value("an element"))
 }
 
-/// Appends to `out`, which keeps its length if there is an error. The array ends at `_end`.
+/// Appends to `out`. After an error, it is for the caller to cut `out` back.
 pub(super) fn append<T: Element>(
     cursor: &mut Cursor<'_>,
     ty: ValueType,
-    _end: Option<usize>,
-    out: &mut Vec<T>,
+    out: &mut impl Buffer<T>,
 ) -> Result<usize> {
-    let before = out.len();
-    let outcome = each(cursor, ty, |element| {
-        out.extend_from_slice(T::group(element));
-        Ok(())
-    });
-    outcome.inspect_err(|_| out.truncate(before)).map(|_| out.len() - before)
+    let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(0) };
+    let (before, items) = (out.len(), ty.width() / T::WIDTH);
+    let mut expected = Census::rest(decoder).map_or(1, |(count, _)| count);
+    while !decoder.is_done() {
+        pour(decoder, T::flatten_mut(out.grow(expected * items)))?;
+        expected = decoder.index();
+    }
+    out.truncate(before + decoder.index() * items);
+    cursor.at = decoder.cursor.at;
+    Ok(out.len() - before)
 }
 
 /// Fills the start of `out`.
@@ -57,38 +84,47 @@ pub(super) fn fill<T: Element>(
     ty: ValueType,
     out: &mut [T],
 ) -> Result<usize> {
-    let (room, mut filled) = (out.len(), 0);
-    each(cursor, ty, |element| {
-        let element = T::group(element);
-        let slots = out.get_mut(filled..filled + element.len()).ok_or_else(|| too_small(room))?;
-        slots.copy_from_slice(element);
-        filled += element.len();
-        Ok(())
-    })?;
-    Ok(filled)
+    let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(0) };
+    pour(decoder, T::flatten_mut(out))?;
+    if !decoder.is_done() {
+        return Err(too_small(out.len()));
+    }
+    cursor.at = decoder.cursor.at;
+    Ok(decoder.index() * (ty.width() / T::WIDTH))
 }
 
-/// Gives `take` whole elements through `buffer`, which has room for one at least.
-pub(super) fn chunks<T: Element>(
-    cursor: &mut Cursor<'_>,
-    ty: ValueType,
-    buffer: &mut [T],
-    mut take: impl FnMut(&[T]) -> Result<()>,
-) -> Result<usize> {
-    let mut filled = 0;
-    let count = each(cursor, ty, |element| {
-        let element = T::group(element);
-        if filled + element.len() > buffer.len() {
-            take(&buffer[..std::mem::take(&mut filled)])?;
+/// Decodes until `sink` is full or the array ends, on as many threads as the source allows.
+#[inline]
+fn pour(decoder: &mut Decoder<'_>, sink: impl Sink) -> Result<()> {
+    let is_large = sink.room(decoder.ty) >= FEWEST_SHARED / decoder.ty.width();
+    let threads = if is_large && is_long(decoder) { decoder.cursor.source.threads() } else { 1 };
+    pour_shared(decoder, Sharing { threads, smallest: pieces::SMALLEST }, sink)
+}
+
+/// Whether there seems to be enough text ahead for two threads.
+fn is_long(decoder: &Decoder<'_>) -> bool {
+    let (rest, enough) = (decoder.cursor.rest(), 2 * pieces::SMALLEST);
+    decoder.cursor.source.is_parallel()
+        && rest.len() > enough
+        && Census::new(decoder).advance(enough) == census::Reached::Middle
+}
+
+#[inline]
+fn pour_shared(decoder: &mut Decoder<'_>, sharing: Sharing, mut sink: impl Sink) -> Result<()> {
+    let (ty, first, room) = (decoder.ty, decoder.index(), sink.room(decoder.ty));
+    let mut is_shared = sharing.threads > 1 && decoder.is_flat();
+    while decoder.index() - first < room && !decoder.is_done() {
+        let (start, done) = (decoder.cursor.at, decoder.index() - first);
+        if is_shared {
+            pieces::decode(decoder, sharing, sink.part(ty, done, room - done));
+            // Pieces fail only ahead of an error, which one thread has to find.
+            is_shared = decoder.cursor.at > start;
+        } else {
+            sink.part(ty, done, (room - done).min(STRIDE / ty.width())).take(decoder)?;
         }
-        buffer[filled..][..element.len()].copy_from_slice(element);
-        filled += element.len();
-        Ok(())
-    })?;
-    if filled > 0 {
-        take(&buffer[..filled])?;
+        decoder.cursor.source.passed(start..decoder.cursor.at);
     }
-    Ok(count * ty.width() / T::WIDTH)
+    Ok(())
 }
 
 /// The caller's buffer, of `room` items, cannot take the value.

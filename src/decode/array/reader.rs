@@ -1,45 +1,101 @@
-//! Numbers on demand, for reading several values in step.
+//! Numbers on demand, a buffer at a time.
 
-use crate::decode::Literal;
-use crate::decode::list::List;
-use crate::decode::plain;
-use crate::error::Result;
-use crate::scan::Cursor;
-use crate::types::{Element, ValueType};
+use super::decoder::Decoder;
+use super::pour;
+use crate::decode::{Literal, plain};
+use crate::error::{Error, Result};
+use crate::types::{Element, Layout, ValueType};
+
+/// How many components threads decode ahead of a caller whose buffer is smaller.
+const AHEAD: usize = 144 << 12;
+
+/// A shorter value would not repay the allocation for that.
+const SHORTEST_AHEAD: usize = 8 << 20;
 
 /// Decodes one value a buffer at a time.
-pub(crate) struct ArrayReader<'src, T> {
+pub(crate) struct ArrayReader<'src, T: Element> {
     literal: Literal<'src>,
     ty: ValueType,
-    cursor: Cursor<'src>,
-    list: Option<List>,
-    is_done: bool,
-    items: std::marker::PhantomData<T>,
+    state: State<'src>,
+    /// Components decoded ahead, of which the caller has had the first `given`.
+    ahead: Vec<T::Component>,
+    given: usize,
+}
+
+enum State<'src> {
+    /// The value is no array, and has not been read.
+    Single,
+    Array(Decoder<'src>),
+    /// What comes after the components that are decoded ahead.
+    Failed(Error),
+    Done,
 }
 
 impl<'src, T: Element> ArrayReader<'src, T> {
     pub(in crate::decode) fn new(literal: Literal<'src>, ty: ValueType) -> Result<Self> {
-        let mut cursor = literal.cursor();
-        let list = if ty.is_array() { List::open(&mut cursor, ty)? } else { None };
-        let is_done = ty.is_array() && list.is_none();
-        Ok(Self { literal, ty, cursor, list, is_done, items: std::marker::PhantomData })
+        let state = if ty.is_array() {
+            Decoder::open(&mut literal.cursor(), ty)?.map_or(State::Done, State::Array)
+        } else {
+            State::Single
+        };
+        Ok(Self { literal, ty, state, ahead: Vec::new(), given: 0 })
     }
 
     /// Fills `out` with whole elements unless the value ends first, and returns how many `T`.
     pub(crate) fn read(&mut self, out: &mut [T]) -> Result<usize> {
-        let mut filled = 0;
-        for slot in T::flatten_mut(out).chunks_exact_mut(self.ty.width()) {
-            if self.is_done {
-                break;
+        let out = T::flatten_mut(out);
+        let (room, mut filled) = (out.len() - out.len() % self.ty.width(), 0);
+        while filled < room {
+            let (out, ahead) = (&mut out[filled..room], &self.ahead[self.given..]);
+            if !ahead.is_empty() {
+                let count = ahead.len().min(out.len());
+                out[..count].copy_from_slice(&ahead[..count]);
+                (self.given, filled) = (self.given + count, filled + count);
+                continue;
             }
-            plain::element(&mut self.cursor, self.ty, slot)
-                .map_err(|error| self.literal.own(error))?;
-            filled += slot.len();
-            self.is_done = match &mut self.list {
-                Some(list) => !list.advance(&mut self.cursor)?,
-                None => true,
-            };
+            match &self.state {
+                State::Done => break,
+                State::Failed(error) => return Err(error.clone()),
+                State::Single => filled += self.read_single(out)?,
+                State::Array(_) if out.len() < AHEAD && self.gains_by_threads() => {
+                    self.read_ahead()
+                }
+                State::Array(_) => filled += self.read_elements(out),
+            }
         }
         Ok(filled / T::WIDTH)
+    }
+
+    fn gains_by_threads(&self) -> bool {
+        self.literal.span().len() >= SHORTEST_AHEAD && self.literal.source.threads() > 1
+    }
+
+    fn read_single(&mut self, out: &mut [T::Component]) -> Result<usize> {
+        let out = &mut out[..self.ty.width()];
+        self.literal.read(|cursor| plain::element(cursor, self.ty, out))?;
+        self.state = State::Done;
+        Ok(out.len())
+    }
+
+    fn read_ahead(&mut self) {
+        let mut ahead = std::mem::take(&mut self.ahead);
+        ahead.resize(AHEAD, <T::Component>::ZERO);
+        let count = self.read_elements(&mut ahead);
+        ahead.truncate(count);
+        (self.ahead, self.given) = (ahead, 0);
+    }
+
+    /// Returns how many components are good. An error waits until the caller has had those.
+    fn read_elements(&mut self, out: &mut [T::Component]) -> usize {
+        let State::Array(decoder) = &mut self.state else { return 0 };
+        let before = decoder.index();
+        let outcome = pour(decoder, out);
+        let count = (decoder.index() - before) * self.ty.width();
+        match outcome {
+            Err(error) => self.state = State::Failed(self.literal.own(error)),
+            Ok(()) if decoder.is_done() => self.state = State::Done,
+            Ok(()) => {}
+        }
+        count
     }
 }

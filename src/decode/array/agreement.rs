@@ -1,0 +1,85 @@
+//! Holds every fast way through an array to the plain one, for tests and for fuzzing.
+
+use super::decoder::Decoder;
+use super::kernel::Kernel;
+use super::pieces::Sharing;
+use super::sink::Discard;
+use super::{append, count, pour_shared, verify};
+use crate::decode::list::List;
+use crate::decode::{plain, with_component};
+use crate::error::{Error, Result};
+use crate::scan::Cursor;
+use crate::types::{Component, Element, ValueType};
+
+#[cfg(fuzzing)]
+impl crate::Literal<'_> {
+    /// Panics unless each kernel, with threads and without, decodes this as the plain decoder
+    /// does. Only numeric arrays have fast paths; any other value passes.
+    pub fn assert_decoders_agree(&self) {
+        if let Some(ty) = self.value_type().filter(|ty| ty.is_array() && ty.scalar().is_numeric()) {
+            assert_agreement(self.cursor(), ty);
+        }
+    }
+}
+
+/// Compares all ways to decode the array at `cursor`, and returns whether it is well formed.
+pub(super) fn assert_agreement(cursor: Cursor<'_>, ty: ValueType) -> bool {
+    with_component!(ty.scalar(), C => assert_agreement_as::<C>(cursor, ty))
+}
+
+pub(super) fn assert_agreement_as<C: Component + Element + bytemuck::NoUninit>(
+    start: Cursor<'_>,
+    ty: ValueType,
+) -> bool {
+    let (mut numbers, width) = (Vec::new(), ty.width());
+    let expected = ending(start, |cursor| {
+        let mut element = vec![C::ZERO; width];
+        List::each(cursor, ty, |cursor| {
+            plain::element(cursor, ty, &mut element).map(|()| numbers.extend_from_slice(&element))
+        })
+    });
+    // Before an error, all but the last element are sure: the error may be in the comma after it.
+    let sure = numbers.len().saturating_sub(if expected.is_ok() { 0 } else { width });
+    let bits = |numbers: &[C]| bytemuck::cast_slice::<C, u8>(&numbers[..sure]).to_vec();
+    let text = &start.text[start.at..];
+
+    for kernel in [Kernel::best(), Kernel::Portable] {
+        for (threads, smallest) in [(1, 0), (2, 1 + text.len() / 7), (3, 1 + text.len() / 50)] {
+            let (sharing, way) = (Sharing { threads, smallest }, (kernel, threads, ty));
+            let mut out = vec![C::ZERO; numbers.len() + 2 * width];
+            let with = |pour: &mut dyn FnMut(&mut Decoder<'_>) -> Result<()>| {
+                ending(start, |cursor| {
+                    let Some(mut decoder) = Decoder::open(cursor, ty)? else { return Ok(0) };
+                    decoder.kernel = kernel;
+                    pour(&mut decoder)?;
+                    *cursor = decoder.cursor;
+                    Ok(decoder.index())
+                })
+            };
+            let kept = with(&mut |decoder| pour_shared(decoder, sharing, &mut out[..]));
+            assert_eq!(kept, expected, "{way:?}: {text}");
+            assert!(bits(&out) == bits(&numbers), "{way:?}: {text}\n{out:?}\n{numbers:?}");
+            let checked = with(&mut |decoder| pour_shared(decoder, sharing, Discard(usize::MAX)));
+            assert_eq!(checked, expected, "{way:?}: {text}");
+        }
+    }
+
+    let mut all = Vec::<C>::new();
+    let appended = ending(start, |cursor| append(cursor, ty, &mut all).map(|count| count / width));
+    assert_eq!(appended, expected, "{ty}: {text}");
+    assert!(bits(&all) == bits(&numbers), "{ty}: {text}");
+    let length = numbers.len() / width;
+    assert_eq!(ending(start, |cursor| verify(cursor, ty).map(|()| length)), expected, "{text}");
+    let counted = ending(start, |cursor| count(cursor, ty));
+    assert!(expected.is_err() || counted == expected, "{ty}: {counted:?} in {text}");
+    expected.is_ok()
+}
+
+/// The length of the array and the place after it, or all that its error says.
+fn ending<'src>(
+    mut cursor: Cursor<'src>,
+    read: impl FnOnce(&mut Cursor<'src>) -> Result<usize>,
+) -> Result<(usize, usize), String> {
+    let describe = |error: Error| format!("{error:?} {:?}", error.location().map(|at| at.span()));
+    read(&mut cursor).map(|length| (length, cursor.at)).map_err(describe)
+}

@@ -1,0 +1,64 @@
+//! The buffers that grow to take an array.
+
+use std::ops::DerefMut;
+
+use crate::types::{AlignedVec, Element};
+
+pub(crate) trait Buffer<T>: DerefMut<Target = [T]> {
+    /// Adds `count` items for the caller to overwrite.
+    fn grow(&mut self, count: usize) -> &mut [T];
+    fn truncate(&mut self, len: usize);
+}
+
+impl<T: Element> Buffer<T> for Vec<T> {
+    #[inline]
+    fn grow(&mut self, count: usize) -> &mut [T] {
+        let before = self.len();
+        if before == 0 && self.capacity() < count {
+            // The system hands out zeros without touching them, so the threads that decode
+            // are the first to do so.
+            *self = vec![T::ZERO; count];
+            prefer_huge_pages(self);
+        } else {
+            self.reserve(count);
+            prefer_huge_pages(&mut self.spare_capacity_mut()[..count]);
+            self.resize(before + count, T::ZERO);
+        }
+        &mut self[before..]
+    }
+
+    fn truncate(&mut self, len: usize) {
+        Vec::truncate(self, len);
+    }
+}
+
+impl<T: Element> Buffer<T> for AlignedVec<T> {
+    fn grow(&mut self, count: usize) -> &mut [T] {
+        let added = self.lengthen(count);
+        prefer_huge_pages(added);
+        added
+    }
+
+    fn truncate(&mut self, len: usize) {
+        AlignedVec::truncate(self, len);
+    }
+}
+
+/// Faulting fresh memory in by 4 KiB costs about as much as decoding into it.
+#[cfg(all(target_os = "linux", not(miri)))]
+#[allow(unsafe_code)]
+#[inline]
+fn prefer_huge_pages<T>(memory: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        let start = memory.as_mut_ptr().wrapping_byte_add(skipped).cast();
+        // SAFETY: the range lies within `memory`, and this advice changes no contents. If it is
+        // refused, the pages merely stay small.
+        unsafe { libc::madvise(start, length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(all(target_os = "linux", not(miri))))]
+fn prefer_huge_pages<T>(_: &mut [T]) {}

@@ -1,0 +1,75 @@
+//! Fast conversion of the regular stretches of an array.
+//!
+//! A kernel never reports an error. It converts whole elements as long as it is sure of what the
+//! plain decoder would make of them, and says how far it got.
+
+mod batch;
+mod digits;
+mod long;
+mod portable;
+mod short;
+mod structure;
+
+use crate::types::{Component, Number, Shape};
+use crate::vector::{Native, Processor};
+
+/// What is left of an array.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch<'a> {
+    /// The whole source, since loads reach a little to both sides of a number.
+    pub(super) text: &'a [u8],
+    /// Where an element starts.
+    pub(super) at: usize,
+    pub(super) shape: Shape,
+}
+
+/// How far a kernel got.
+pub(super) struct Run {
+    pub(super) elements: usize,
+    /// A place after the last element and not after the comma or bracket that follows it.
+    pub(super) end: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kernel {
+    Vector(Native),
+    Portable,
+}
+
+impl Kernel {
+    #[inline]
+    pub(super) fn best() -> Self {
+        Native::detect().map_or(Self::Portable, Self::Vector)
+    }
+
+    #[inline]
+    pub(super) fn decode<C: Component>(self, stretch: Stretch<'_>, out: &mut [C]) -> Run {
+        match self {
+            Self::Vector(cpu) => batch::decode(cpu, stretch, out),
+            Self::Portable => portable::decode(stretch, out),
+        }
+    }
+}
+
+/// How the kernels make a component. The conversions are the plain decoder's own.
+trait Lane: Component {
+    const IS_REAL: bool = Self::SCALAR.is_real();
+
+    /// Only for a type that [is real](Self::IS_REAL), which has room for any.
+    #[inline(always)]
+    fn from_real(value: f64) -> Self {
+        Self::from_number(Number::Real(value)).unwrap_or(Self::ZERO)
+    }
+
+    #[inline(always)]
+    fn from_integer(value: i64) -> Option<Self> {
+        Self::from_number(Number::Negative(value))
+    }
+}
+
+impl<C: Component> Lane for C {}
+
+#[inline(always)]
+fn ends_number(byte: u8) -> bool {
+    matches!(byte, b',' | b')' | b' ' | b']' | b'\t' | b'\n')
+}

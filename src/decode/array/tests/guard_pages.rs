@@ -1,0 +1,58 @@
+//! Text that touches unreadable pages, so that a read outside it ends the process.
+
+#![allow(unsafe_code)]
+
+use memmap2::MmapMut;
+
+use super::super::kernel::{Kernel, Stretch};
+use crate::types::{Component, Shape};
+
+/// A multiple of every page size in use.
+const PAGE: usize = 64 << 10;
+
+/// One readable page between two unreadable ones.
+struct Fenced(MmapMut);
+
+impl Fenced {
+    fn new() -> Self {
+        let mut map = MmapMut::map_anon(3 * PAGE).unwrap();
+        for fence in [0, 2 * PAGE] {
+            let fence = map.as_mut_ptr().wrapping_add(fence).cast();
+            // SAFETY: the page belongs to this map, and only the middle one is ever lent out.
+            assert_eq!(unsafe { libc::mprotect(fence, PAGE, libc::PROT_NONE) }, 0);
+        }
+        Self(map)
+    }
+
+    fn place(&mut self, text: &[u8], at: usize) -> &[u8] {
+        let page = &mut self.0[PAGE + at..][..text.len()];
+        page.copy_from_slice(text);
+        page
+    }
+}
+
+fn decode_flush<C: Component>(element: &str, shape: Shape) {
+    let (mut fenced, array) = (Fenced::new(), format!("{element}, ").repeat(300 / element.len()));
+    for kernel in [Kernel::best(), Kernel::Portable] {
+        for end in 0..=array.len() {
+            let mut decode = |at: usize| {
+                let text = fenced.place(&array.as_bytes()[..end], at);
+                let mut out = vec![C::ZERO; 300 * shape.width()];
+                (kernel.decode(Stretch { text, at: 0, shape }, &mut out).elements, out)
+            };
+            let (at_start, at_end) = (decode(0), decode(PAGE - end));
+            assert_eq!(at_start, at_end, "{kernel:?}, {end} bytes");
+            assert!(end < array.len() || at_end.0 > 0, "{kernel:?} took nothing");
+        }
+    }
+}
+
+#[test]
+fn no_kernel_reads_outside_the_text() {
+    decode_flush::<f32>("(1.5, -22.25, 3)", Shape::Vector(3));
+    decode_flush::<f32>("1.5e-10", Shape::Single);
+    decode_flush::<f64>("(-0.12345678901234567, 1.2345678901234567e+100)", Shape::Vector(2));
+    decode_flush::<f64>("((1, 0), (0, 1))", Shape::Matrix(2));
+    decode_flush::<i32>("1234567", Shape::Single);
+    decode_flush::<i64>("-1234567890123456789", Shape::Single);
+}

@@ -1,0 +1,168 @@
+//! Every kernel and every number of threads against the plain decoder.
+
+#[cfg(target_os = "linux")]
+mod guard_pages;
+mod random;
+
+use super::agreement::assert_agreement;
+use super::kernel::{Kernel, Stretch};
+use crate::scan::Cursor;
+use crate::source::Source;
+use crate::types::{Shape, ValueType};
+use random::{EDGES, MISTAKES, Writer};
+
+const TYPES: &str = "float3 float float2 quatf double double3 half half4 matrix2d matrix3d \
+    matrix4d int int2 int3 uint int64 uint64 uchar bool";
+
+fn array_of(element: &str) -> ValueType {
+    ValueType::from_parts(element, true).unwrap()
+}
+
+/// How many arrays a property is tried on. A long run can ask for more.
+fn cases(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("USDA_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
+
+fn type_for(seed: u64) -> ValueType {
+    array_of(TYPES.split_whitespace().cycle().nth(seed as usize % 19).unwrap())
+}
+
+/// Compares the decoders, with enough text on both sides for the vector kernel to reach it all.
+/// What follows looks like more elements, which a kernel must not take.
+fn agree(array: &str, ty: ValueType) -> bool {
+    let text = format!("{}{array}{}", "1, ".repeat(16), ", 1, (1, 2, 3)".repeat(8));
+    assert_agreement(Cursor::new(&Source::from(text), 48), ty)
+}
+
+#[test]
+fn well_formed_arrays_give_the_same_bits() {
+    for seed in cases(380) {
+        let (ty, mut writer) = (type_for(seed), Writer::new(seed, type_for(seed)));
+        let most = if seed % 10 == 0 { 3000 } else { 200 };
+        let length = writer.rng.usize(..=most / ty.width());
+        assert!(agree(&writer.array(length), ty), "seed {seed}");
+    }
+}
+
+#[test]
+fn damaged_arrays_give_the_same_first_error() {
+    let mut refused = 0;
+    for seed in cases(950) {
+        let (ty, mut writer) = (type_for(seed), Writer::new(seed, type_for(seed)));
+        let mut array = writer.array(2 + 80 / ty.width());
+        for _ in 0..writer.rng.usize(1..3) {
+            let at = array.floor_char_boundary(writer.rng.usize(1..array.len()));
+            let end = array.ceil_char_boundary(at + writer.rng.usize(..3));
+            let bytes = ",,,(())[]  \n\r\t-.eE+0#/\"";
+            let byte = writer.rng.usize(..bytes.len());
+            array.replace_range(at..end, &bytes[byte..byte + writer.rng.usize(..2)]);
+        }
+        refused += u64::from(!agree(&array, ty));
+    }
+    assert!(refused > cases(950).end / 2, "only {refused} were refused");
+}
+
+#[test]
+fn edge_cases_and_mistakes_agree_in_every_lane() {
+    let tokens = EDGES.split_whitespace().chain(MISTAKES.iter().copied());
+    for (index, token) in tokens.enumerate() {
+        for name in ["float", "double", "half", "int", "uint", "int64", "uint64", "uchar", "bool"] {
+            let (before, after) = ("1, ".repeat(index % 4), ", 2".repeat(index % 5));
+            agree(&format!("[{before}{token}{after}]"), array_of(name));
+        }
+        agree(&format!("[(1, 2), ({token}, {token}), (3, 4)]"), array_of("double2"));
+    }
+}
+
+#[test]
+fn mistakes_are_refused_among_long_numbers_too() {
+    let long = "0.12345678901234567, ".repeat(5);
+    for mistake in MISTAKES.iter().filter(|mistake| **mistake != "1]") {
+        assert!(!agree(&format!("[{long}{mistake}, {long}]"), array_of("double")), "{mistake:?}");
+    }
+}
+
+#[test]
+fn every_byte_of_an_element_can_fall_on_a_word_boundary() {
+    let elements = [
+        "(-1.5, 2e-3,3)",
+        "( 1 , -0.12345678901234567 ,\r\n3 )",
+        "(1, 2, 3,)",
+        "(1, 2 3)",
+        "(1, 2\n, 3)",
+        "(1,\r2, 3)",
+        "(1, 2)",
+        "(1, 2, 3, 4)",
+        "((1, 2, 3))",
+        "(1, 2, 3)]",
+    ];
+    for (element, shift) in elements.iter().flat_map(|each| (0..70).map(move |by| (each, by))) {
+        let gap = " ".repeat(shift);
+        agree(&format!("[(7, 8,{gap}9), (7, 8, 9), {element}, (7, 8, 9)]"), array_of("float3"));
+    }
+}
+
+#[test]
+fn a_rule_carries_across_whole_words_of_space() {
+    let gap = " ".repeat(150);
+    assert!(agree(&format!("[(1{gap},{gap}2{gap}){gap},{gap}({gap}3, 4)]"), array_of("int2")));
+    assert!(!agree(&format!("[1, 2{gap}3, 4]"), array_of("int")));
+    assert!(!agree(&format!("[1, 2,{gap}, 4]"), array_of("int")));
+}
+
+#[test]
+fn an_array_may_be_cut_off_anywhere() {
+    let array = "[(1.5, -2, 3e4), /* ] */ (0.12345678901234567, 5, 6),\r\n".repeat(4);
+    let array = format!("[{}", array.replace('[', ""));
+    for end in 1..array.len() {
+        let source = Source::from(&array[..end]);
+        assert!(!assert_agreement(Cursor::new(&source, 0), array_of("float3")));
+    }
+}
+
+#[test]
+fn lists_inside_an_array_are_flattened() {
+    assert!(agree("[[1, 2, 3,], [4, 5, 6]]", array_of("int")));
+    assert!(!agree("[[1, 2, 3], [4, 5]]", array_of("int")));
+    assert!(!agree("[1, 2, [3, 4], 5]", array_of("int")));
+}
+
+#[cfg(feature = "half")]
+#[test]
+fn halves_agree_as_sixteen_bits() {
+    for seed in cases(30) {
+        let ty = array_of("half3");
+        let source = Source::from(Writer::new(seed, ty).array(60));
+        assert!(super::agreement::assert_agreement_as::<half::f16>(Cursor::new(&source, 0), ty));
+    }
+}
+
+/// Agreement would hold just as well if the kernels took nothing.
+#[test]
+fn kernels_take_all_of_an_ordinary_array() {
+    let cases = [
+        (Shape::Single, "-12.5"),
+        (Shape::Single, "1.25e-10"),
+        (Shape::Vector(2), "(nan, -0)"),
+        (Shape::Vector(3), "(450311.0257728583,1e300,\r\n\t7)"),
+        (Shape::Quaternion, "( 1 , 2 , 3 , 4 )"),
+        (Shape::Matrix(2), "( (1, 0), (0, 1) )"),
+        (Shape::Matrix(3), "((1, 0, 0), (0, 1, 0), (0, 0, 1))"),
+        (Shape::Matrix(4), "((1,0,0,0),(0,1,0,0),(0,0,1,0),(0,0,0,1))"),
+    ];
+    for (shape, element) in cases {
+        let array = vec![element; 500].join(", ");
+        let text = format!("{array}]{}", "\n".repeat(100));
+        for kernel in [Kernel::best(), Kernel::Portable] {
+            let stretch = Stretch { text: text.as_bytes(), at: 0, shape };
+            let run = kernel.decode(stretch, &mut vec![0.0_f64; 600 * shape.width()]);
+            assert_eq!((run.elements, run.end), (500, array.len()), "{kernel:?}: {element}");
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn arm_has_a_vector_kernel() {
+    assert!(matches!(Kernel::best(), Kernel::Vector(_)));
+}

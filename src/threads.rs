@@ -1,0 +1,30 @@
+//! Shares work among the threads of the caller's pool.
+
+/// Calls `work` for each of `items`, on up to `threads` threads, of which the caller's is one.
+///
+/// Items are handed out in order, so the threads move through a file together. The caller starts
+/// at once, so work is not held up while the others wake.
+#[cfg(feature = "parallel")]
+pub(crate) fn spread<I>(threads: usize, items: I, work: impl Fn(I::Item) + Sync)
+where
+    I: Iterator + Send,
+{
+    let helpers = threads.min(items.size_hint().1.unwrap_or(usize::MAX)).saturating_sub(1);
+    if helpers == 0 {
+        return items.for_each(work);
+    }
+    let queue = std::sync::Mutex::new(items);
+    let drain = || std::iter::from_fn(|| queue.lock().ok()?.next()).for_each(&work);
+    rayon::in_place_scope(|scope| {
+        for _ in 0..helpers {
+            scope.spawn(|_| drain());
+        }
+        drain();
+    });
+}
+
+/// Calls `work` for each of `items`.
+#[cfg(not(feature = "parallel"))]
+pub(crate) fn spread<I: Iterator>(_: usize, items: I, work: impl Fn(I::Item)) {
+    items.for_each(work);
+}
