@@ -71,5 +71,6 @@ pub use write::{Declaration, Writable, Writer};
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/reading.md")]
+#[doc = include_str!("../docs/writing.md")]
 #[doc = include_str!("../docs/assets.md")]
 struct Manual;

@@ -225,6 +225,21 @@ impl<'src> Literal<'src> {
         self.read(|cursor| value::verify(cursor, self.reading()))
     }
 
+    /// OpenUSD accepts a list such as `apiSchemas` with an item twice, and ignores the statement.
+    pub(crate) fn repeats_an_item(&self) -> bool {
+        fn repeats<T: Ord>(items: &[T]) -> bool {
+            let mut items = Vec::from_iter(items);
+            items.sort_unstable();
+            items.windows(2).any(|pair| pair[0] == pair[1])
+        }
+        self.text().contains(',')
+            && match self.to_value() {
+                Ok(Value::TokenListOp(edit)) => repeats(edit.items(self.position)),
+                Ok(Value::IntListOp(edit)) => repeats(edit.items(self.position)),
+                _ => false,
+            }
+    }
+
     pub(crate) fn cursor(&self) -> Cursor<'src> {
         Cursor::new(self.source, self.start)
     }

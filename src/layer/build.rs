@@ -184,7 +184,7 @@ impl Builder {
             (Form::References | Form::Payloads | Form::Paths(_) | Form::VariantSets, _) => {
                 node.has_arcs = true;
             }
-            (Form::List(_), _) if repeats_an_item(&value) => return,
+            (Form::List(_), _) if value.repeats_an_item() => return,
             (Form::SubLayers, _)
                 if value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new())) =>
             {
@@ -263,19 +263,4 @@ impl Builder {
             }
         }
     }
-}
-
-/// OpenUSD accepts a list such as `apiSchemas` with an item twice, and ignores the statement.
-fn repeats_an_item(list: &Literal<'_>) -> bool {
-    fn repeats<T: Ord>(items: &[T]) -> bool {
-        let mut items = Vec::from_iter(items);
-        items.sort_unstable();
-        items.windows(2).any(|pair| pair[0] == pair[1])
-    }
-    list.text().contains(',')
-        && match list.to_value() {
-            Ok(Value::TokenListOp(edit)) => repeats(edit.items(list.position)),
-            Ok(Value::IntListOp(edit)) => repeats(edit.items(list.position)),
-            _ => false,
-        }
 }

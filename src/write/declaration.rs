@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use super::spell::is_plain_word;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::parse::event::Property;
-use crate::types::{
-    Form, ValueType, Variability, is_identifier, is_namespaced_identifier, is_reserved,
-};
+use crate::types::{Form, ValueType, Variability, is_namespaced_identifier};
 
 const RELATIONSHIP: &str = "rel";
 
@@ -71,7 +70,7 @@ impl<'a> Declaration<'a> {
 
     pub(super) fn validate(&self) -> Result<()> {
         let element = self.type_name.strip_suffix("[]").unwrap_or(&self.type_name);
-        if !(self.is_relationship() || is_identifier(element) && !is_reserved(element)) {
+        if !(self.is_relationship() || is_plain_word(element)) {
             let message = format!("{} cannot name the type of a property", quote(&self.type_name));
             return Err(Error::new(ErrorKind::Invalid, message));
         }

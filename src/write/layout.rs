@@ -5,6 +5,7 @@ use std::io::Write;
 use super::output::{Output, pieces};
 use crate::decode::Literal;
 use crate::error::Result;
+use crate::scan::Cursor;
 use crate::types::Form;
 
 pub(super) fn copy<W: Write>(out: &mut Output<W>, literal: Literal<'_>) -> Result<()> {
@@ -78,7 +79,8 @@ impl<'a, W: Write> Reflow<'a, W> {
             && let Some(byte) = cursor.peek()
         {
             let start = cursor.at;
-            if cursor.comment()? {
+            let is_comment = cursor.comment()?;
+            if is_comment {
                 self.comment(cursor.text_from(start))?;
             } else if matches!(byte, b'"' | b'\'' | b'@' | b'<') {
                 cursor.skip_value("a value")?;
@@ -92,6 +94,9 @@ impl<'a, W: Write> Reflow<'a, W> {
             }
             if !byte.is_ascii_whitespace() {
                 last = cursor.text_from(start);
+                if !is_comment && self.lacks_last_comma(cursor, last)? {
+                    self.sign(b',', last)?;
+                }
             }
             literal.source.passed(cursor.span_from(start));
         }
@@ -124,6 +129,14 @@ impl<'a, W: Write> Reflow<'a, W> {
             _ => self.token(&[byte])?,
         }
         Ok(())
+    }
+
+    /// Whether `token` ends the last item of a list with a line for each. OpenUSD wants a comma
+    /// between a bare knot and a line break.
+    fn lacks_last_comma(&self, mut ahead: Cursor<'_>, token: &str) -> Result<bool> {
+        let has_items = matches!(self.open[..], [Bracket { separator: Some(b','), .. }])
+            && !matches!(token, "," | "[" | "{");
+        Ok(has_items && ahead.lines().map(|()| ahead.sees(b']') || ahead.sees(b'}'))?)
     }
 
     fn separator_after(&self, bracket: u8) -> Option<u8> {

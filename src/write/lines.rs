@@ -128,6 +128,10 @@ impl<W: Write> Lines<W> {
         self.out.comment(text)
     }
 
+    pub(super) fn comments(&mut self, comments: &[(String, Spacing)]) -> Result<()> {
+        comments.iter().try_for_each(|(text, spacing)| self.comment(text, *spacing))
+    }
+
     /// Writes an opening bracket, and indents what follows.
     pub(super) fn open(&mut self, bracket: &str, has_own_line: bool) -> Result<()> {
         if has_own_line || self.is_sealed {

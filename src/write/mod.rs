@@ -10,7 +10,7 @@ mod output;
 mod prepared;
 mod prims;
 mod properties;
-mod quoting;
+pub(crate) mod quoting;
 mod scope;
 mod spell;
 mod spline;
@@ -103,13 +103,10 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Usage`] if nothing is open, or a variant set has no variant yet.
+    /// [`ErrorKind::Usage`] if nothing is open.
     pub fn end(&mut self) -> Result<()> {
         match self.scopes.block() {
             Block::Layer => Err(self.misuse("there is nothing to end")),
-            Block::VariantSet { waiting: Some(_) } => {
-                Err(self.misuse("a variant set needs one variant at least"))
-            }
             _ => self.close(),
         }
     }
@@ -128,8 +125,15 @@ impl<W: Write> Writer<W> {
 
     /// Closes the innermost block, which is not the layer.
     fn close(&mut self) -> Result<()> {
+        if let Block::VariantSet { waiting: Some(waiting) } = self.scopes.block() {
+            self.variant_set_line(waiting.spacing)?;
+        }
         match self.scopes.leave() {
-            Block::Layer | Block::VariantSet { waiting: Some(_) } => Ok(()),
+            Block::Layer => Ok(()),
+            Block::VariantSet { waiting: Some(waiting) } => {
+                self.lines.out.put(" {}")?;
+                self.lines.comments(&waiting.comments)
+            }
             Block::Prim | Block::VariantSet { .. } => self.lines.close_block(true),
             Block::Variant => self.lines.close_block(false),
             Block::Samples { .. } => {

@@ -10,7 +10,7 @@ use super::writable::Data;
 use crate::decode::{self, Literal, Reading};
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::Source;
-use crate::types::{Form, ListPosition, Path, Scalar, Value, Words};
+use crate::types::{Form, ListPosition, Path, Value, Words};
 
 pub(super) enum Prepared<'a> {
     /// Numbers, which are turned to text only as they go out.
@@ -56,7 +56,6 @@ impl Slot<'_> {
     fn numbers(self, numeric: Numeric<'_>) -> Result<Prepared<'_>> {
         let ty = match self.form {
             Form::Unknown | Form::UnknownAttribute => None,
-            Form::List(ty) if ty.scalar() == Scalar::Int64 => Some(ty),
             form => Some(form.value_type().ok_or_else(|| spell::unexpected("numbers", form))?),
         };
         let arrangement = numeric.arrange(ty)?;
@@ -82,9 +81,15 @@ impl Slot<'_> {
         let oddity = literal.read(|cursor| decode::verify(cursor, reading).map(|()| cursor.oddity));
         match oddity {
             // A place in text that the caller never saw would only mislead.
-            Err(error) => Err(Error::new(error.kind(), error.message())),
+            Err(error) => Err(match error.kind() {
+                kind @ (ErrorKind::Invalid | ErrorKind::Limit) => Error::new(kind, error.message()),
+                _ => Error::new(ErrorKind::Value, error.message()),
+            }),
             Ok(Some((_, what))) if self.form != Form::Word(Words::Specifier) => {
                 Err(Error::new(ErrorKind::Value, format!("OpenUSD refuses {what}")))
+            }
+            Ok(_) if matches!(self.form, Form::List(_)) && literal.repeats_an_item() => {
+                Err(Error::new(ErrorKind::Invalid, "readers ignore a list with an item twice"))
             }
             Ok(_) => Ok(()),
         }

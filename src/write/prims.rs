@@ -6,12 +6,13 @@ use super::lines::{Head, Spacing};
 use super::output::Output;
 use super::prepared::{Prepared, Slot, Statements};
 use super::scope::{Block, Waiting};
+use super::spell::is_plain_word;
 use super::writable::Data;
 use super::{Writable, Writer};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
-    Form, ListPosition, Meaning, Path, STRING, SpecKind, Specifier, is_identifier, is_reserved,
-    is_variant_name, is_variant_set_name, keyword_of, meaning,
+    Form, ListPosition, Meaning, Path, STRING, SpecKind, Specifier, is_identifier, is_variant_name,
+    is_variant_set_name, keyword_of, meaning,
 };
 
 impl<W: Write> Writer<W> {
@@ -29,8 +30,7 @@ impl<W: Write> Writer<W> {
         type_name: Option<&str>,
         name: &str,
     ) -> Result<()> {
-        let is_word = |word| is_identifier(word) && !is_reserved(word);
-        if let Some(illegal) = type_name.filter(|name| !name.split('.').all(is_word)) {
+        if let Some(illegal) = type_name.filter(|name| !name.split('.').all(is_plain_word)) {
             return Err(self.illegal(illegal, "the type of a prim"));
         }
         if !is_identifier(name) {
@@ -101,7 +101,7 @@ impl<W: Write> Writer<W> {
         let (keyword, form) = match meaning(keyword, owner) {
             _ if name == "comment" => (None, STRING),
             Meaning::Registered(_, form) => (Some(keyword), form),
-            Meaning::Unregistered if is_identifier(name) => (Some(keyword), Form::Unknown),
+            Meaning::Unregistered if is_plain_word(name) => (Some(keyword), Form::Unknown),
             _ => return Err(self.illegal(name, "metadata here")),
         };
         let data = Data::new(value);
@@ -200,16 +200,20 @@ impl<W: Write> Writer<W> {
         if let Block::VariantSet { waiting } = self.scopes.block_mut()
             && let Some(Waiting { spacing, comments }) = waiting.take()
         {
-            self.lines.statement(spacing, true)?;
-            self.lines.out.put_all(&["variantSet \"", self.scopes.path().name(), "\" ="])?;
+            self.variant_set_line(spacing)?;
             self.lines.open("{", false)?;
-            comments.iter().try_for_each(|(text, spacing)| self.lines.comment(text, *spacing))?;
+            self.lines.comments(&comments)?;
         }
         self.lines.statement(spacing, false)?;
         self.lines.out.put_all(&["\"", name, "\""])?;
         self.lines.head = Some(Head::Bare(SpecKind::Variant));
         self.scopes.enter(Block::Variant, Some(path));
         Ok(())
+    }
+
+    pub(super) fn variant_set_line(&mut self, spacing: Spacing) -> Result<()> {
+        self.lines.statement(spacing, true)?;
+        self.lines.out.put_all(&["variantSet \"", self.scopes.path().name(), "\" ="])
     }
 
     pub(super) fn metadata_owner(&self) -> Result<SpecKind> {

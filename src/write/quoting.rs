@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::error::{Error, ErrorKind, Result, quote};
 
-pub(super) fn string(content: &str, text: &mut String) {
+pub(crate) fn string(content: &str, text: &mut String) {
     let delimiter = if content.contains('\n') { "\"\"\"" } else { "\"" };
     text.push_str(delimiter);
     for c in content.chars() {

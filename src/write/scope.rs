@@ -11,7 +11,7 @@ use crate::types::{FastMap, FastSet, Form, Path, Token, ValueType, Variability};
 pub(super) enum Block {
     Layer,
     Prim,
-    /// A set with no variant is not valid, so its text waits for the first.
+    /// A set with no variant can only be written `{}`, so its text waits for the first.
     VariantSet {
         waiting: Option<Waiting>,
     },

@@ -9,7 +9,7 @@ use super::{digits, quoting};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
     Dictionary, Form, LayerOffset, ListOp, ListPosition, Path, Reference, STRING, Scalar, Value,
-    ValueType, Words, is_identifier,
+    ValueType, Words, is_identifier, is_reserved,
 };
 
 /// Builds the text of one value. It refuses a value of the wrong kind; the finer rules are left to
@@ -60,7 +60,10 @@ impl Speller {
             (Unknown, Value::UnknownListOp(edits)) => {
                 self.edits(edits.items(at), false, |this, item| this.word(item))
             }
-            (Form::VariantSets | Form::List(_), Value::TokenListOp(edits)) if !matches!(form, Form::List(ty) if ty.scalar().is_numeric()) => {
+            (Form::VariantSets, Value::TokenListOp(edits)) => {
+                self.list("[]", edits.items(at), |this, name| this.text(name, Scalar::Token))
+            }
+            (Form::List(ty), Value::TokenListOp(edits)) if !ty.scalar().is_numeric() => {
                 self.edits(edits.items(at), false, |this, name| this.text(name, Scalar::Token))
             }
             (Form::List(ty), Value::IntListOp(edits)) if ty.scalar().is_numeric() => {
@@ -266,8 +269,13 @@ impl Speller {
 const NAMES: ValueType = ValueType::known("token").array();
 const ASSETS: ValueType = ValueType::known("asset").array();
 
+/// Whether `text` can name a type or a field: an identifier, with `::` between scopes as in C++.
+pub(super) fn is_plain_word(text: &str) -> bool {
+    text.split("::").all(|part| is_identifier(part) && !is_reserved(part))
+}
+
 fn is_word(text: &str) -> bool {
-    text.is_empty() || is_identifier(text)
+    text.is_empty() || is_plain_word(text)
 }
 
 /// The entries of a dictionary that may hold only text.
@@ -286,13 +294,12 @@ fn misfit(value: &Value, form: Form) -> Error {
 /// The error for `given` where a value of `form` belongs.
 pub(super) fn unexpected(given: &str, form: Form) -> Error {
     let expected: Cow<'_, str> = match form {
-        Form::Attribute(ty) | Form::Sample(ty) | Form::Typed(ty) | Form::List(ty) => {
-            format!("a `{ty}`").into()
-        }
+        Form::Attribute(ty) | Form::Sample(ty) | Form::Typed(ty) => format!("a `{ty}`").into(),
+        Form::List(ty) if ty.scalar().is_numeric() => "a `ListOp<i64>`".into(),
         Form::UnknownAttribute | Form::Unknown => "a plain value".into(),
         Form::Dictionary | Form::Selections | Form::Substitutions => "a dictionary".into(),
         Form::Word(_) => "a bare word".into(),
-        Form::Order | Form::VariantSets => "a list of names".into(),
+        Form::Order | Form::VariantSets | Form::List(_) => "a list of names".into(),
         Form::Paths(_) => "a `ListOp<Path>`".into(),
         Form::References | Form::Payloads => "a `ListOp<Reference>`".into(),
         Form::SubLayers => "`Value::SubLayers`".into(),

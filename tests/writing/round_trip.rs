@@ -1,0 +1,18 @@
+//! Whatever the writer accepts reads back.
+
+use crate::scenes;
+
+#[test]
+fn arbitrary_scenes_read_back_bit_for_bit_and_cat_changes_nothing() {
+    let mut all = String::new();
+    for seed in 0..500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let entropy: Vec<u8> = (0..4096).map(|_| random.u8(..)).collect();
+        all += scenes::write_then_read(&entropy).text();
+    }
+    let features =
+        ["variantSet \"", ".spline", ".timeSamples", "subLayers", "\\@@@", "edit [", "\\x00"];
+    for feature in features {
+        assert!(all.contains(feature), "no scene has {feature}");
+    }
+}
