@@ -1,0 +1,66 @@
+//! Any bytes through the parser, the checker, a layer and the writer, which must agree.
+
+#![no_main]
+
+#[path = "../../tests/writing/scenes/facts.rs"]
+mod facts;
+
+use facts::{assert_same, cat, facts};
+use usda_stream::{Checker, Error, ErrorKind, Layer, Parser, ReadOptions, Source, check};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    match ReadOptions::new().read_bytes("fuzz.usda", bytes) {
+        Ok(source) if check(&source).is_ok() => valid(&source),
+        Ok(source) => invalid(&source),
+        Err(error) => show(&error),
+    }
+});
+
+fn valid(source: &Source) {
+    for event in Parser::new(source) {
+        let value = event.expect("the parser refuses what the checker accepts").value();
+        // Escapes that do not make UTF-8 are legal, and yet make no `String`.
+        if let Some(Err(error)) = value.map(|value| value.to_value()) {
+            assert_eq!(error.kind(), ErrorKind::Encoding, "{error}");
+        }
+    }
+    let copy = Source::from(cat(source).expect("the writer refuses a valid file"));
+    let text = copy.text();
+    check(&copy).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    assert_eq!(cat(&copy).unwrap(), text);
+
+    let is_strict = |source| Checker::new(source).strict(true).inspect(show).count() == 0;
+    match facts(source) {
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Encoding, "{error}"),
+        Ok(expected) if is_strict(source) => {
+            assert!(is_strict(&copy), "{text}");
+            assert_same(&expected, &facts(&copy).unwrap(), text);
+        }
+        // The writer mends some of what OpenUSD refuses, which can drop an empty field.
+        Ok(_) => drop(facts(&copy).unwrap()),
+    }
+}
+
+fn invalid(source: &Source) {
+    for problem in Checker::new(source).strict(true).take(8) {
+        assert!(problem.location().is_some(), "{problem}");
+        show(&problem);
+    }
+    let mut parser = Parser::new(source);
+    while let Some(Ok(event)) = parser.next() {
+        drop(parser.path());
+        drop(event.value().map(|value| (value.to_value(), value.to_str(), value.count())));
+    }
+    if Layer::new(source.clone()).is_ok() {
+        drop(facts(source));
+    }
+    drop(cat(source));
+}
+
+/// Whatever the input, a message is short and cannot drive a terminal.
+fn show(error: &Error) {
+    let excerpt = error.location().map(|location| location.excerpt());
+    let marked = excerpt.as_ref().map_or("", |excerpt| &excerpt.text()[excerpt.mark()]);
+    let text = format!("{error} {marked}");
+    assert!(text.len() < 2048 && !text.contains(char::is_control), "{text:?}");
+}
