@@ -6,6 +6,7 @@ use std::fmt;
 use regex_lite::Regex;
 
 use super::paths;
+use crate::write::quoting;
 use crate::{Error, ErrorKind, Layer, Result, Source, Value};
 
 /// Rules for a [`FileResolver`](super::FileResolver): search paths, pairs, tokens and patterns.
@@ -216,25 +217,18 @@ impl fmt::Display for Mapping {
         for (name, rows) in lists.iter().filter(|(_, rows)| !rows.is_empty()) {
             writeln!(f, "        string[] {name} = [")?;
             for row in rows {
-                let cells: Vec<String> = row.iter().map(|text| quoted(text)).collect();
-                writeln!(f, "            {},", cells.join(", "))?;
+                let mut line = String::new();
+                for cell in row {
+                    line.push(' ');
+                    quoting::string(cell, &mut line);
+                    line.push(',');
+                }
+                writeln!(f, "           {line}")?;
             }
             f.write_str("        ]\n")?;
         }
         f.write_str("    }\n)\n")
     }
-}
-
-fn quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' => quoted.extend(['\\', c]),
-            _ if c.is_ascii_control() => quoted.push_str(&format!("\\x{:02x}", u32::from(c))),
-            _ => quoted.push(c),
-        }
-    }
-    quoted + "\""
 }
 
 /// The file resolver normalises URIs like paths, so sources are compared in that form.
