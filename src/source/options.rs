@@ -28,7 +28,7 @@ type Report = dyn Fn(&str, usize, usize) + Send + Sync;
 pub struct ReadOptions {
     pub(super) limits: Limits,
     #[cfg(feature = "parallel")]
-    pub(super) parallel: bool,
+    pub(crate) parallel: bool,
     // Errors hold on to these through their location, and must stay usable across `catch_unwind`.
     pub(super) legacy_encoding: Option<Arc<AssertUnwindSafe<Box<Decode>>>>,
     pub(super) progress: Option<Arc<AssertUnwindSafe<Box<Report>>>>,

@@ -1,6 +1,27 @@
 //! The shortest digits that read back as the same number.
 
-use crate::types::round_to_half;
+use crate::types::{Scalar, round_to_half};
+
+impl Scalar {
+    /// Appends the fewest digits that read back as `value` at this scalar's width, or `inf`, `-inf`
+    /// or `nan`. Any scalar but a half or a float counts as a double.
+    ///
+    /// ```
+    /// use usda_stream::Scalar;
+    ///
+    /// let mut text = String::new();
+    /// Scalar::Half.spell(0.0999755859375, &mut text);
+    /// assert_eq!(text, "0.1");
+    /// ```
+    #[inline]
+    pub fn spell(self, value: f64, text: &mut String) {
+        match self {
+            Self::Half => half(value as f32, text),
+            Self::Float => float(value as f32, text),
+            _ => double(value, text),
+        }
+    }
+}
 
 pub(super) fn integer(value: impl itoa::Integer, text: &mut String) {
     text.push_str(itoa::Buffer::new().format(value));

@@ -96,11 +96,7 @@ impl Speller {
     }
 
     fn real(&mut self, value: f64, scalar: Scalar) {
-        match scalar {
-            Scalar::Half => digits::half(value as f32, &mut self.text),
-            Scalar::Float => digits::float(value as f32, &mut self.text),
-            _ => digits::double(value, &mut self.text),
-        }
+        scalar.spell(value, &mut self.text);
     }
 
     fn tuple(&mut self, numbers: &[f64]) {

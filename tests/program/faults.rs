@@ -9,7 +9,7 @@ use crate::support::{Folder, Outcome, PROGRAM, SAMPLE, prim};
 
 /// A folder with an old output, and a layer whose output overflows any pipe.
 fn folder() -> Folder {
-    let text = prim(&format!("int[] i = [{}]", "123456, ".repeat(2_000_000)));
+    let text = prim(&format!("int[] i = [{}]", "123456, ".repeat(200_000)));
     Folder::new().with("a.usda", text).with("out", "old")
 }
 

@@ -87,9 +87,9 @@ fn an_array_of_many_chunks_keeps_its_shape() {
 #[test]
 fn a_spline_shows_all_that_was_authored() {
     let text = prim(
-        "double a.spline = {
+        "float a.spline = {
             pre: sloped(2), post: loop reset, loop: (1, 5, 0, 2, 0.5),
-            5: 3; pre (1, 0.5),
+            5: 3.3; pre (1, 0.1),
             1: 0 & 2; post curve (2, 1, autoEase); {int n = 1},
         }",
     );
@@ -101,7 +101,7 @@ fn a_spline_shows_all_that_was_authored() {
         "knots": [
             {"time": 1.0, "value": 2.0, "preValue": 0.0, "segment": "curve", "customData": {"n": 1},
                 "postTangent": {"width": 2.0, "slope": 1.0, "algorithm": "autoEase"}},
-            {"time": 5.0, "value": 3.0, "segment": "held", "preTangent": {"width": 1.0, "slope": 0.5}},
+            {"time": 5.0, "value": 3.3, "segment": "held", "preTangent": {"width": 1.0, "slope": 0.1}},
         ],
     });
     assert_eq!(

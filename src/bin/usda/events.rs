@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use usda_stream::event::{Metadata, Property};
-use usda_stream::{Event, ListPosition, Literal, Parser, Result, SpecKind};
+use usda_stream::{Event, ListPosition, Parser, Result, SpecKind};
 
 use crate::input::InputOptions;
 use crate::json_value::no_json_form;
@@ -62,10 +62,13 @@ fn write_event(
     if args.paths {
         json.key("path")?.string(parser.path())?;
     }
-    if let Some(value) = write_details(json, event)? {
+    write_details(json, event)?;
+    if let Some(value) = event.value() {
         json.key("valueSpan")?.span(value.span())?;
-        if !args.no_values {
-            json.key("value")?.decode(&value)?;
+        match event {
+            _ if args.no_values => {}
+            Event::Spline(it) => json.key("value")?.decode_spline(&value, it.value_type())?,
+            _ => json.key("value")?.decode(&value)?,
         }
     }
     Ok(())
@@ -94,11 +97,8 @@ fn name_of(event: &Event<'_>) -> Result<&'static str> {
     })
 }
 
-/// Writes all but the value, and returns that.
-fn write_details<'src>(
-    json: &mut JsonWriter<'_>,
-    event: &Event<'src>,
-) -> Result<Option<Literal<'src>>> {
+/// Writes all but the value.
+fn write_details(json: &mut JsonWriter<'_>, event: &Event<'_>) -> Result<()> {
     match event {
         Event::Header(header) => json.key("version")?.string(header.version())?,
         Event::Comment(comment) => json.key("text")?.string(comment.text())?,
@@ -114,7 +114,6 @@ fn write_details<'src>(
         }
         Event::Metadata(metadata) | Event::Reorder(metadata) => {
             write_metadata(json, metadata, event.property())?;
-            return Ok(Some(metadata.value()));
         }
         Event::Attribute(property)
         | Event::Connections(property)
@@ -122,17 +121,15 @@ fn write_details<'src>(
         | Event::Relationship(property)
         | Event::TimeSamplesStart(property) => {
             write_property(json, property)?;
-            return Ok(property.value());
         }
         Event::TimeSample(sample) => {
             json.key("name")?.string(sample.name())?;
             json.key("time")?.number(sample.time())?;
-            return Ok(Some(sample.value()));
         }
         Event::TimeSamplesEnd(property) => json.key("name")?.string(property.name())?,
         _ => {}
     }
-    Ok(None)
+    Ok(())
 }
 
 fn write_metadata(

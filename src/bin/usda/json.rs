@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use usda_stream::{Layer, LazyValue, Result, Spec, SpecKind, Specifier, Value, Variability};
 
 use crate::input::InputOptions;
+use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;
 use crate::output;
 
@@ -43,7 +44,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 fn write_spec(json: &mut JsonWriter<'_>, spec: Spec<'_>) -> Result<()> {
     write_declaration(json, spec)?;
     for (name, value) in spec.fields().filter(|(_, value)| value.is_registered()) {
-        write_field(json, name, value)?;
+        match name {
+            "subLayers" => write_sublayers(json, value)?,
+            "spline" => json.key(name)?.decode_spline(&value, spec.value_type())?,
+            _ => json.key(name)?.decode(&value)?,
+        }
     }
     if let Some(samples) = spec.time_samples() {
         json.key("timeSamples")?.object(|json| {
@@ -84,16 +89,11 @@ fn write_declaration(json: &mut JsonWriter<'_>, spec: Spec<'_>) -> Result<()> {
 }
 
 /// OpenUSD keeps the sublayers and their offsets in two fields.
-fn write_field(json: &mut JsonWriter<'_>, name: &str, value: LazyValue<'_>) -> Result<()> {
-    if name == "subLayers"
-        && let Value::SubLayers(layers) = value.to_value()?
-    {
-        return json.inline(|json| {
-            json.key(name)?.strings(layers.iter().map(|(asset, _)| asset))?;
-            json.key("subLayerOffsets")?.list(&layers, |json, &(_, it)| json.layer_offset(it))
-        });
-    }
-    json.key(name)?.decode(&value)
+fn write_sublayers(json: &mut JsonWriter<'_>, value: LazyValue<'_>) -> Result<()> {
+    let Value::SubLayers(layers) = value.to_value()? else { return Err(no_json_form(value)) };
+    json.key("subLayers")?.inline(|json| json.strings(layers.iter().map(|(asset, _)| asset)))?;
+    json.key("subLayerOffsets")?
+        .inline(|json| json.list(&layers, |json, &(_, it)| json.layer_offset(it)))
 }
 
 fn write_names<'a>(

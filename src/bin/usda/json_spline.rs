@@ -1,14 +1,30 @@
 //! The JSON form of a spline. What is at its default is left out.
 
 use usda_stream::{
-    Extrapolation, InnerLoop, Knot, Result, Segment, Spline, Tangent, TangentAlgorithm,
+    Extrapolation, InnerLoop, Knot, Result, Scalar, Segment, Spline, Tangent, TangentAlgorithm,
+    Value, ValueType,
 };
 
 use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;
+use crate::numbers::{Decodable, Number};
 
 impl JsonWriter<'_> {
-    pub(crate) fn spline(&mut self, spline: &Spline) -> Result<()> {
+    /// Decodes and writes the spline of an attribute of type `ty`, whose width its values have.
+    pub(crate) fn decode_spline(
+        &mut self,
+        spline: &impl Decodable,
+        ty: Option<ValueType>,
+    ) -> Result<()> {
+        match (spline.to_value()?, ty) {
+            (Value::Spline(spline), Some(ty)) => {
+                self.inline(|json| json.spline(&spline, ty.scalar()))
+            }
+            (other, _) => self.value(&other),
+        }
+    }
+
+    pub(crate) fn spline(&mut self, spline: &Spline, scalar: Scalar) -> Result<()> {
         self.object(|json| {
             json.key("curveType")?.string(if spline.hermite { "hermite" } else { "bezier" })?;
             json.extrapolation("preExtrapolation", spline.pre_extrapolation)?;
@@ -16,7 +32,7 @@ impl JsonWriter<'_> {
             if let Some(inner_loop) = spline.inner_loop {
                 json.key("loop")?.inner_loop(inner_loop)?;
             }
-            json.key("knots")?.list(&spline.knots, Self::knot)
+            json.key("knots")?.list(&spline.knots, |json, knot| json.knot(knot, scalar))
         })
     }
 
@@ -47,13 +63,15 @@ impl JsonWriter<'_> {
         })
     }
 
-    fn knot(&mut self, knot: &Knot) -> Result<()> {
+    fn knot(&mut self, knot: &Knot, scalar: Scalar) -> Result<()> {
         self.object(|json| {
             json.key("time")?.number(knot.time)?;
-            json.key("value")?.number(knot.value)?;
-            json.optional_number("preValue", knot.pre_value)?;
-            json.tangent("preTangent", knot.pre_tangent)?;
-            json.tangent("postTangent", knot.post_tangent)?;
+            json.key("value")?.component(Number::Real(scalar, knot.value))?;
+            if let Some(value) = knot.pre_value {
+                json.key("preValue")?.component(Number::Real(scalar, value))?;
+            }
+            json.tangent("preTangent", knot.pre_tangent, scalar)?;
+            json.tangent("postTangent", knot.post_tangent, scalar)?;
             json.key("segment")?.string(match knot.segment {
                 Segment::None => "none",
                 Segment::Held => "held",
@@ -68,11 +86,11 @@ impl JsonWriter<'_> {
         })
     }
 
-    fn tangent(&mut self, key: &str, tangent: Option<Tangent>) -> Result<()> {
+    fn tangent(&mut self, key: &str, tangent: Option<Tangent>, scalar: Scalar) -> Result<()> {
         let Some(tangent) = tangent else { return Ok(()) };
         self.key(key)?.object(|json| {
             json.optional_number("width", tangent.width)?;
-            json.key("slope")?.number(tangent.slope)?;
+            json.key("slope")?.component(Number::Real(scalar, tangent.slope))?;
             match tangent.algorithm {
                 None => Ok(()),
                 Some(TangentAlgorithm::Custom) => json.key("algorithm")?.string("custom"),

@@ -1,8 +1,8 @@
 //! The JSON form of each kind of value.
 
 use usda_stream::{
-    Dictionary, Error, ErrorKind, LayerOffset, ListOp, Path, Reference, Result, Shape, Value,
-    ValueType,
+    Dictionary, Error, ErrorKind, LayerOffset, ListOp, Path, Reference, Result, Scalar, Shape,
+    Value, ValueType,
 };
 
 use crate::json_writer::JsonWriter;
@@ -69,7 +69,7 @@ impl JsonWriter<'_> {
             Value::Relocates(moves) => self.list(moves, |json, (from, to)| {
                 json.list([Some(from), to.as_ref()], Self::optional_path)
             }),
-            Value::Spline(spline) => self.spline(spline),
+            Value::Spline(spline) => self.spline(spline, Scalar::Double),
             Value::ArrayEdit(text) => self.object(|json| json.key("arrayEdit")?.string(text)),
             Value::Unknown(text) => self.object(|json| json.key("unknown")?.string(text)),
             other => Err(no_json_form(other)),

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write as _};
 use std::io::Write;
 
-use usda_stream::{Result, Span};
+use usda_stream::{Result, Scalar, Span};
 
 use crate::diagnostic::is_unprintable;
 use crate::numbers::{Buffer, Number};
@@ -68,7 +68,7 @@ impl<'a> JsonWriter<'a> {
 
     /// A time as a key: `24`, `1.5`.
     pub(crate) fn time_key(&mut self, time: f64) -> Result<&mut Self> {
-        self.key(Number::Double(time))
+        self.key(Number::Real(Scalar::Double, time))
     }
 
     pub(crate) fn string(&mut self, text: impl Display) -> Result<()> {
@@ -100,7 +100,7 @@ impl<'a> JsonWriter<'a> {
     }
 
     pub(crate) fn number(&mut self, value: f64) -> Result<()> {
-        self.component(Number::Double(value))
+        self.component(Number::Real(Scalar::Double, value))
     }
 
     pub(crate) fn count(&mut self, count: usize) -> Result<()> {
@@ -115,13 +115,11 @@ impl<'a> JsonWriter<'a> {
     /// JSON has no `inf` or `nan`, so those become strings.
     #[inline]
     pub(crate) fn component(&mut self, number: Number) -> Result<()> {
-        self.begin_item()?;
-        if number.is_finite() {
-            return Ok(number.write(self.out)?);
+        if !number.is_finite() {
+            return self.string(number);
         }
-        self.out.write_all(b"\"")?;
-        number.write(self.out)?;
-        Ok(self.out.write_all(b"\"")?)
+        self.begin_item()?;
+        Ok(self.out.write_all(number.spell(&mut self.text))?)
     }
 
     /// Ends a document. Another may follow.

@@ -70,9 +70,7 @@ pub(crate) enum Number {
     Bool(bool),
     Signed(i64),
     Unsigned(u64),
-    Half(f32),
-    Float(f32),
-    Double(f64),
+    Real(Scalar, f64),
 }
 
 /// Runs `$body` with `$wrap` bound to the constructor of the chunks that hold `$scalar`.
@@ -155,9 +153,15 @@ impl<'a> Chunk<'a> {
             Self::UInt(all) => all.iter().try_for_each(|&it| each(Number::Unsigned(it.into()))),
             Self::Int64(all) => all.iter().try_for_each(|&it| each(Number::Signed(it))),
             Self::UInt64(all) => all.iter().try_for_each(|&it| each(Number::Unsigned(it))),
-            Self::Half(all) => all.iter().try_for_each(|&it| each(Number::Half(it))),
-            Self::Float(all) => all.iter().try_for_each(|&it| each(Number::Float(it))),
-            Self::Double(all) => all.iter().try_for_each(|&it| each(Number::Double(it))),
+            Self::Half(all) => {
+                all.iter().try_for_each(|&it| each(Number::Real(Scalar::Half, it.into())))
+            }
+            Self::Float(all) => {
+                all.iter().try_for_each(|&it| each(Number::Real(Scalar::Float, it.into())))
+            }
+            Self::Double(all) => {
+                all.iter().try_for_each(|&it| each(Number::Real(Scalar::Double, it)))
+            }
         }
     }
 
@@ -191,87 +195,34 @@ fn write_little_endian<T: bytemuck::NoUninit>(all: &[T], out: &mut impl Write) -
 impl Number {
     /// Whether the text is digits or a truth value, and not `inf`, `-inf` or `nan`.
     pub(crate) fn is_finite(self) -> bool {
-        match self {
-            Self::Half(value) | Self::Float(value) => value.is_finite(),
-            Self::Double(value) => value.is_finite(),
-            Self::Bool(_) | Self::Signed(_) | Self::Unsigned(_) => true,
-        }
+        !matches!(self, Self::Real(_, value) if !value.is_finite())
     }
 
-    /// Writes the fewest digits that read back as this value, also by way of a double.
+    /// The fewest digits that read back as this value, made in `text`.
     #[inline]
-    pub(crate) fn write(self, out: &mut impl Write) -> io::Result<()> {
-        /// The only size of float whose shortest digits round to another float through a double.
-        const DOUBLY_ROUNDED: f32 = f32::from_bits(0x15ae_43fd);
-        let (mut integer, mut real) = (itoa::Buffer::new(), zmij::Buffer::new());
-        let text = match self {
-            Self::Bool(true) => "true",
-            Self::Bool(false) => "false",
-            Self::Signed(value) => integer.format(value),
-            Self::Unsigned(value) => integer.format(value),
-            Self::Half(value) => real.format(shortest_half(value)),
-            Self::Float(value) if value.abs() == DOUBLY_ROUNDED => {
-                real.format(7.038_530_7e-26_f64.copysign(value.into()))
+    pub(crate) fn spell(self, text: &mut String) -> &[u8] {
+        text.clear();
+        match self {
+            Self::Bool(value) => text.push_str(if value { "true" } else { "false" }),
+            Self::Signed(value) => text.push_str(itoa::Buffer::new().format(value)),
+            Self::Unsigned(value) => text.push_str(itoa::Buffer::new().format(value)),
+            Self::Real(scalar, value) => {
+                scalar.spell(value, text);
+                // Without a point, readers would take it for an integer, which has no `-0`.
+                if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') {
+                    text.push_str(".0");
+                }
             }
-            Self::Float(value) => real.format(value),
-            Self::Double(value) => real.format(value),
-        };
-        out.write_all(if text == "NaN" { "nan" } else { text }.as_bytes())
+        }
+        text.as_bytes()
     }
 }
 
 /// As in USDA, a whole number has no point.
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut digits = Vec::new();
-        self.write(&mut digits).map_err(|_| fmt::Error)?;
-        f.write_str(&String::from_utf8_lossy(digits.strip_suffix(b".0").unwrap_or(&digits)))
-    }
-}
-
-/// The double with the fewest decimal digits that rounds to the half `value`.
-fn shortest_half(value: f32) -> f64 {
-    let (exact, half) = (f64::from(value), f16::from_f32(value));
-    // From tens of thousands down to the smallest half's digits. Each power is exact.
-    let mut candidates = (-4..=9).flat_map(|places: i32| {
-        let power = f64::from(10u32.pow(places.unsigned_abs()));
-        let scale = |it: f64, up: bool| if up { it * power } else { it / power };
-        let scaled = scale(exact, places > 0);
-        // Next to a power of two, only the farther of the two neighbours may read back.
-        [scaled.round(), scaled.floor(), scaled.ceil()].map(|it| scale(it, places <= 0))
-    });
-    candidates.find(|&it| f16::from_f32(it as f32) == half).unwrap_or(exact)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn text(number: Number) -> String {
-        let mut text = Vec::new();
-        number.write(&mut text).unwrap();
-        String::from_utf8(text).unwrap()
-    }
-
-    #[test]
-    fn every_half_reads_back_from_five_digits_at_most() {
-        for half in (0..=u16::MAX).map(f16::from_bits).filter(|half| half.is_finite()) {
-            let read: f64 = text(Number::Half(half.to_f32())).parse().unwrap();
-            assert_eq!(f16::from_f32(read as f32).to_bits(), half.to_bits());
-            assert_eq!(format!("{read:.4e}").parse(), Ok(read));
-        }
-        assert_eq!(text(Number::Half(f16::from_f32(0.1).to_f32())), "0.1");
-        assert_eq!(text(Number::Half(65504.0)), "65500.0");
-    }
-
-    #[test]
-    fn floats_read_back_through_a_double() {
-        for bits in 0x15ae_43f0..0x15ae_4400 {
-            for float in [f32::from_bits(bits), -f32::from_bits(bits)] {
-                let text = text(Number::Float(float));
-                assert_eq!(text.parse::<f64>().unwrap() as f32, float);
-                assert_eq!(text.parse(), Ok(float));
-            }
-        }
+        let mut text = String::new();
+        self.spell(&mut text);
+        f.write_str(text.strip_suffix(".0").unwrap_or(&text))
     }
 }

@@ -88,10 +88,10 @@ fn npy_header(ty: ValueType, count: usize) -> Vec<u8> {
 }
 
 fn write_rows(out: &mut Output, value: Literal<'_>, ty: ValueType) -> Result<()> {
-    let mut column = 0;
+    let (mut column, mut text) = (0, String::new());
     let written = Buffer::default().decode(&value, ty, |chunk| {
         chunk.for_each(|number| {
-            number.write(out)?;
+            out.write_all(number.spell(&mut text))?;
             column = if column + 1 == ty.width() { 0 } else { column + 1 };
             Ok(out.write_all(if column == 0 { b"\n" } else { b"," })?)
         })

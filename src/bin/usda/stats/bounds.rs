@@ -1,6 +1,6 @@
 //! The box around all points, found a chunk at a time.
 
-use usda_stream::{Literal, Result, ValueType};
+use usda_stream::{Literal, Result, Scalar, ValueType};
 
 use crate::numbers::{Buffer, Chunk, Number};
 
@@ -9,15 +9,15 @@ pub(super) struct Bounds {
     pub(super) points: usize,
     min: [f64; 3],
     max: [f64; 3],
-    /// Whether any point was a double, and so needs all the digits of one.
-    is_double: bool,
+    /// `Float`, until a point needs the digits of a `Double`.
+    widest: Scalar,
     buffer: Buffer,
 }
 
 impl Default for Bounds {
     fn default() -> Self {
         let (min, max) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
-        Self { points: 0, min, max, is_double: false, buffer: Buffer::default() }
+        Self { points: 0, min, max, widest: Scalar::Float, buffer: Buffer::default() }
     }
 }
 
@@ -29,7 +29,7 @@ impl Bounds {
             match chunk {
                 Chunk::Half(all) | Chunk::Float(all) => self.extend(all, f32::INFINITY),
                 Chunk::Double(all) => {
-                    self.is_double = true;
+                    self.widest = Scalar::Double;
                     self.extend(all, f64::INFINITY);
                 }
                 _ => {}
@@ -43,8 +43,7 @@ impl Bounds {
 
     /// The least and the greatest corner, unless there were no points. NaN is passed over.
     pub(super) fn corners(&self) -> Option<[[Number; 3]; 2]> {
-        let number =
-            |it| if self.is_double { Number::Double(it) } else { Number::Float(it as f32) };
+        let number = |value| Number::Real(self.widest, value);
         let is_box = self.min.iter().zip(self.max).all(|(&min, max)| min <= max);
         is_box.then(|| [self.min.map(number), self.max.map(number)])
     }
