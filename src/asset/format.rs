@@ -37,7 +37,7 @@ pub trait FileFormat: Send + Sync {
     /// The extensions that it reads, without their dots, in any letter case.
     fn extensions(&self) -> &[&str];
 
-    /// Makes a layer. A loader calls this once for each file and set of arguments.
+    /// Makes a layer. A loader keeps one for each file and set of arguments.
     ///
     /// # Errors
     ///

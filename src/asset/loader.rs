@@ -18,7 +18,8 @@ use crate::{Bytes, Error, ErrorKind, Layer, ReadOptions, Result, Source};
 ///
 /// Clones share what has been loaded, across stages and threads; a builder method gives a loader
 /// that starts empty. It remembers failures too, and sees no change to the files until
-/// [`refresh`](Self::refresh).
+/// [`refresh`](Self::refresh). With parallel [`ReadOptions`], threads of a pool that want the same
+/// layer at the same moment may each read it; they still get the same one.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -326,7 +327,19 @@ impl Loader {
                 })
             }),
         };
-        self.0.layers.get_or_insert_with(&key, open).layer
+        match self.may_wait() {
+            true => self.0.layers.get_or_insert_with(&key, open).layer,
+            false => self.0.layers.get_or_race(&key, open).layer,
+        }
+    }
+
+    /// Whether this thread may wait for another's read. A parallel read needs the threads of the
+    /// pool, and one of them that waits in it takes up other jobs, which may want the same layer.
+    fn may_wait(&self) -> bool {
+        #[cfg(feature = "parallel")]
+        return !(self.0.options.parallel && rayon::current_thread_index().is_some());
+        #[cfg(not(feature = "parallel"))]
+        true
     }
 
     /// The layer at a place and its path, which for a package are those of its first member.

@@ -13,3 +13,5 @@ mod packages;
 #[cfg(feature = "cli")]
 mod program;
 mod schemes;
+#[cfg(feature = "parallel")]
+mod threads;
