@@ -42,6 +42,8 @@
 #[cfg(feature = "stage")]
 pub mod asset;
 mod check;
+#[cfg(feature = "stage")]
+mod compose;
 mod decode;
 mod error;
 #[cfg(feature = "layer")]
@@ -52,6 +54,8 @@ mod scan;
 pub mod schema;
 mod source;
 mod threads;
+#[cfg(feature = "stage")]
+pub mod stage;
 mod types;
 mod vector;
 mod write;

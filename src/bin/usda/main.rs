@@ -19,6 +19,8 @@ mod numbers;
 mod output;
 mod progress;
 mod replacement;
+mod stage_options;
+mod stage_tree;
 mod stats;
 mod tree;
 

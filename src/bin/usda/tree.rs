@@ -8,13 +8,15 @@ use usda_stream::{Event, Parser, Result, Source};
 
 use crate::input::InputOptions;
 use crate::output::Output;
-use crate::{hierarchy, output};
+use crate::stage_options::StageArgs;
+use crate::{diagnostic, hierarchy, output, stage_tree};
 
 /// Show the hierarchy of prims and variants
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   usda tree scene.usda
-  usda tree --depth 2 --properties scene.usda")]
+  usda tree --depth 2 --properties scene.usda
+  usda tree --stage --variant /Ball:size=big scene.usda")]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,
@@ -27,11 +29,23 @@ pub(crate) struct Args {
     #[arg(short, long)]
     properties: bool,
 
+    /// Compose the file with all that it brings in, and show the result
+    #[arg(long)]
+    stage: bool,
+
     #[command(flatten)]
     input: InputOptions,
+
+    #[command(flatten)]
+    composing: StageArgs,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+    if args.stage {
+        let stage = args.composing.open(&args.input, &args.file)?;
+        output::write(None, |out| stage_tree::write(out, &stage, args.depth, args.properties))?;
+        return Ok(diagnostic::report_all(stage.problems()));
+    }
     let source = args.input.open(&args.file)?;
     output::write(None, |out| write_layer(out, &source, args))?;
     Ok(ExitCode::SUCCESS)

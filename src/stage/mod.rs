@@ -1,0 +1,38 @@
+//! Composed scenes: the prims that a root layer and everything it brings in amount to.
+//!
+//! A [`Stage`] composes its hierarchy when it opens. Values stay in their files until they are
+//! asked for.
+//!
+//! ```
+//! use usda_stream::Source;
+//! use usda_stream::stage::Stage;
+//!
+//! let stage = Stage::new(Source::from(
+//!     r#"#usda 1.0
+//!     class "Wheel" {
+//!         def Cylinder "Tyre" {}
+//!     }
+//!     def Xform "Front" (inherits = </Wheel>) {}
+//!     "#,
+//! ))?;
+//! let paths: Vec<String> = stage.traverse().map(|prim| prim.path().to_string()).collect();
+//! assert_eq!(paths, ["/Front", "/Front/Tyre"]);
+//! # Ok::<(), usda_stream::Error>(())
+//! ```
+
+mod open;
+mod opinion;
+mod options;
+mod prim;
+mod targets;
+mod traverse;
+mod variant_set;
+
+pub use open::Stage;
+pub use opinion::{Opinion, Opinions};
+pub use options::StageOptions;
+pub use prim::Prim;
+pub use traverse::{Children, Predicate, Prims};
+pub use variant_set::VariantSet;
+
+pub use crate::compose::ArcKind;

@@ -1,0 +1,146 @@
+//! The specs that a prim or a property is composed of.
+
+use std::iter::{Enumerate, FusedIterator};
+use std::{fmt, slice};
+
+use super::ArcKind;
+use crate::asset::LoadedLayer;
+use crate::asset::expression::Variables;
+use crate::compose::{Routes, Site};
+use crate::{LayerOffset, Location, Path, Spec};
+
+/// One spec that contributes to a prim or a property, and how it got there.
+///
+/// ```
+/// use usda_stream::Source;
+/// use usda_stream::stage::{ArcKind, Stage};
+///
+/// let text = "#usda 1.0\ndef \"Base\" {}\ndef \"Copy\" (references = </Base> (offset = 5)) {}\n";
+/// let stage = Stage::new(Source::from(text))?;
+/// let weakest = stage.root().child("Copy").unwrap().opinions().last().unwrap();
+/// assert_eq!(weakest.path().to_string(), "/Base");
+/// assert_eq!(weakest.arc(), ArcKind::Reference);
+/// assert_eq!(weakest.offset().apply(1.0), 6.0);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Opinion<'a> {
+    routes: &'a Routes,
+    spec: Spec<'a>,
+    site: Site,
+    rank: u32,
+}
+
+impl<'a> Opinion<'a> {
+    /// What the layer says.
+    pub fn spec(self) -> Spec<'a> {
+        self.spec
+    }
+
+    /// The layer that it is in.
+    pub fn layer(self) -> &'a LoadedLayer {
+        self.routes.layer(self.site)
+    }
+
+    /// Its path in that layer.
+    pub fn path(self) -> Path {
+        self.spec.path()
+    }
+
+    /// The last of the arcs that lead to it.
+    pub fn arc(self) -> ArcKind {
+        self.routes.arc(self.site)
+    }
+
+    /// Where that arc is written, which may be on an ancestor. A local opinion has no arc.
+    pub fn arc_location(self) -> Option<Location> {
+        self.routes.arc_location(self.site)
+    }
+
+    /// From the times of its layer to those of the stage, through every arc and change of
+    /// `timeCodesPerSecond`.
+    pub fn offset(self) -> LayerOffset {
+        self.routes.time_offset(self.site)
+    }
+
+    /// What the same spec says about one of its properties.
+    pub fn property(self, name: &str) -> Option<Self> {
+        Some(Self { spec: self.spec.property(name)?, ..self })
+    }
+
+    /// The expression variables of its layer stack.
+    pub(crate) fn variables(self) -> &'a Variables {
+        self.routes.variables(self.site)
+    }
+
+    /// The layers of its layer stack, strongest first.
+    pub(crate) fn stack(self) -> impl Iterator<Item = &'a LoadedLayer> {
+        self.routes.layers(self.site)
+    }
+
+    /// The same for the opinions that one arc gives, which are adjacent.
+    pub(crate) fn node(self) -> u32 {
+        self.site.node()
+    }
+
+    /// How many of the prim's opinions are stronger.
+    pub(crate) fn rank(self) -> usize {
+        self.rank as usize
+    }
+
+    /// A path of its layer, across its arcs. Instances are not accounted for.
+    pub(super) fn map_path(self, path: &Path) -> Option<Path> {
+        self.routes.map_path(self.site, path)
+    }
+}
+
+impl fmt::Debug for Opinion<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Opinion({} @{}@<{}>)", self.arc(), self.layer().identifier(), self.path())
+    }
+}
+
+/// The opinions of a prim, strongest first, from [`Prim::opinions`](super::Prim::opinions).
+#[derive(Clone)]
+pub struct Opinions<'a> {
+    routes: &'a Routes,
+    sites: Enumerate<slice::Iter<'a, Site>>,
+}
+
+impl<'a> Opinions<'a> {
+    pub(super) fn new(routes: &'a Routes, sites: &'a [Site]) -> Self {
+        Self { routes, sites: sites.iter().enumerate() }
+    }
+
+    fn opinion(&self, (rank, &site): (usize, &Site)) -> Opinion<'a> {
+        Opinion { routes: self.routes, spec: self.routes.spec(site), site, rank: rank as u32 }
+    }
+}
+
+impl<'a> Iterator for Opinions<'a> {
+    type Item = Opinion<'a>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.sites.next().map(|site| self.opinion(site))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.sites.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Opinions<'_> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.sites.next_back().map(|site| self.opinion(site))
+    }
+}
+
+impl ExactSizeIterator for Opinions<'_> {}
+
+impl FusedIterator for Opinions<'_> {}
+
+impl fmt::Debug for Opinions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
