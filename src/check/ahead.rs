@@ -45,7 +45,7 @@ impl ReadAhead {
     pub(super) fn new(source: &Source) -> Self {
         let is_large = source.text().len() > PIECE;
         Self {
-            is_wanted: source.is_parallel() && is_large && rayon::current_num_threads() > 1,
+            is_wanted: is_large && source.threads() > 1,
             leaves: Vec::new(),
             horizon: 0,
             sample: (0, SAMPLE),
@@ -79,7 +79,7 @@ impl ReadAhead {
         if start.saturating_sub(since) > self.patience.saturating_mul(PIECE / 4) {
             return;
         }
-        let count = (rayon::current_num_threads() * PIECES_A_THREAD).min(MOST_PIECES);
+        let count = (source.threads() * PIECES_A_THREAD).min(MOST_PIECES);
         self.horizon = source.text().len().min(start + count * PIECE);
         let starts = Vec::from_iter((start..self.horizon).step_by(PIECE));
         let pieces = starts.into_par_iter().with_max_len(1);

@@ -1,5 +1,6 @@
 //! Scene paths in values, and which ones each place allows.
 
+use std::cell::OnceCell;
 use std::hash::Hash;
 
 use crate::error::{Error, Result, quote};
@@ -65,6 +66,9 @@ pub(super) fn read(
     anchor: Option<Anchor<'_>>,
 ) -> Result<Vec<Path>> {
     let start = cursor.at;
+    let built = &OnceCell::new();
+    let once = anchor.map(|anchor| move || built.get_or_init(anchor).clone());
+    let anchor = once.as_ref().map(|once| once as Anchor<'_>);
     let paths = items(cursor, |cursor| item(cursor, usage, anchor))?;
     if paths.is_empty() && position != ListPosition::Explicit {
         if usage == PathUse::Class {

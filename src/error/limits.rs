@@ -2,7 +2,7 @@
 
 /// How deep input may nest before it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
 ///
-/// Nothing in this crate recurses on its input, so raising a limit costs memory and never stack.
+/// Nothing that these limits govern is read by recursion, so raising a limit costs memory and never stack.
 ///
 /// ```
 /// use usda_stream::{Limits, ReadOptions};
