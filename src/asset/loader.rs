@@ -41,10 +41,13 @@ pub(super) struct Shared {
     pub(super) formats: Formats,
     options: ReadOptions,
     /// By anchor, then by asset path, so that a look-up allocates nothing.
-    found: OnceMap<String, Arc<OnceMap<String, Result<Arc<Found>>>>>,
+    found: OnceMap<String, Arc<Findings>>,
     /// By resolved path and arguments.
     layers: OnceMap<(String, FormatArguments), Opened>,
 }
+
+/// Where the paths that one layer wrote lead.
+type Findings = OnceMap<String, Result<Arc<Found>>>;
 
 /// An asset that exists.
 #[derive(Debug)]

@@ -112,22 +112,22 @@ impl Walk<'_> {
         variables: &Variables,
     ) -> Dependency {
         let (path, written) = arguments::split(&asset_path);
-        let (mut resolved, mut is_layer, mut error) = (None, false, None);
-        match self.loader.find(path, layer) {
+        let (resolved, is_layer, error) = match self.loader.find(path, layer) {
             Ok(found) => {
                 let outcome =
                     self.enter(mention.kind, &found, arguments::parse(written), variables);
-                is_layer = !matches!(outcome, Ok(false));
-                error = outcome.err();
-                resolved = Some(found.place.path());
-                self.assets.extend(resolved.clone().filter(|_| !is_layer));
+                let is_layer = !matches!(outcome, Ok(false));
+                if !is_layer {
+                    self.assets.insert(found.place.path());
+                }
+                (Some(found.place.path()), is_layer, outcome.err())
             }
             Err(reason) => {
                 let identifier = self.loader.identifier(path, Some(layer));
                 self.unresolved.insert(identifier.unwrap_or_else(|_| path.to_owned()) + written);
-                error = Some(reason);
+                (None, false, Some(reason))
             }
-        }
+        };
         let location = mention.location.clone();
         let error = error.map(|error| match error.location() {
             Some(_) => error,
