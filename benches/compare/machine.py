@@ -1,0 +1,34 @@
+"""Says what the figures were measured on."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+
+from readers import CORES, HERE
+
+
+def output(*command: str) -> str:
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+
+def processor() -> str:
+    if platform.system() == "Darwin":
+        return output("sysctl", "-n", "machdep.cpu.brand_string")
+    listing = Path("/proc/cpuinfo")
+    names = re.findall(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else []
+    return names[0].strip() if names else platform.machine()
+
+
+def describe() -> str:
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    compiler = output("rustc", "--version").split()[1]
+    crate = re.findall(r'openusd = "=(.*)"', (HERE / "peer" / "Cargo.toml").read_text())[0]
+    return (
+        f"{processor()} with {CORES} cores in use and {memory:.0f} GiB, {platform.system()}, Rust {compiler}. "
+        f"OpenUSD {version('usd-core')}, LightUSD {version('lightusd')}, `openusd` crate {crate}."
+    )
