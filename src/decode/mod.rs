@@ -9,7 +9,7 @@ mod edit;
 mod list;
 mod literal;
 mod mistakes;
-mod path_expression;
+pub(crate) mod path_expression;
 mod paths;
 mod plain;
 mod spline;

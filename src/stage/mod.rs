@@ -20,18 +20,40 @@
 //! # Ok::<(), usda_stream::Error>(())
 //! ```
 
+mod attribute;
+mod clips;
+mod interpolate;
+mod localize;
+mod memo;
+mod metadata;
 mod open;
 mod opinion;
 mod options;
+mod path_expression;
 mod prim;
+mod property;
+mod query;
+mod relationship;
+mod resolve;
+mod resolved;
 mod targets;
+mod timeline;
 mod traverse;
+mod typed;
 mod variant_set;
 
+pub use attribute::Attribute;
+pub use interpolate::Interpolation;
 pub use open::Stage;
 pub use opinion::{Opinion, Opinions};
 pub use options::StageOptions;
 pub use prim::Prim;
+pub use property::Property;
+pub use query::AttributeQuery;
+pub use relationship::Relationship;
+pub use resolve::ResolveTarget;
+pub(crate) use resolved::ValueReader;
+pub use resolved::{ResolvedValue, ValueSource};
 pub use traverse::{Children, Predicate, Prims};
 pub use variant_set::VariantSet;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::memo::Memo;
 use super::{Predicate, Prim, Prims, StageOptions};
 use crate::asset::{LoadedLayer, Loader};
 use crate::compose::{Composition, Place};
@@ -28,6 +29,7 @@ pub struct Stage {
     pub(super) composition: Composition,
     root_layer: Arc<LoadedLayer>,
     options: StageOptions,
+    pub(super) memo: Memo,
 }
 
 impl Stage {
@@ -53,7 +55,7 @@ impl Stage {
 
     pub(super) fn compose(root_layer: Arc<LoadedLayer>, options: StageOptions) -> Result<Self> {
         let composition = Composition::new(&root_layer, &options.settings, &options.schemas)?;
-        let mut stage = Self { composition, root_layer, options };
+        let mut stage = Self { composition, root_layer, options, memo: Memo::default() };
         let unmet = stage.unmet_selections();
         stage.composition.problems.extend(unmet);
         Ok(stage)

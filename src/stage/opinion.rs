@@ -1,7 +1,7 @@
 //! The specs that a prim or a property is composed of.
 
 use std::iter::{Enumerate, FusedIterator};
-use std::{fmt, slice};
+use std::{fmt, ptr, slice};
 
 use super::ArcKind;
 use crate::asset::LoadedLayer;
@@ -93,6 +93,17 @@ impl<'a> Opinion<'a> {
         self.routes.map_path(self.site, path)
     }
 }
+
+impl PartialEq for Opinion<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let key = |it: &Self| {
+            (ptr::from_ref(it.routes), ptr::from_ref(it.layer()), it.node(), it.spec.id())
+        };
+        key(self) == key(other)
+    }
+}
+
+impl Eq for Opinion<'_> {}
 
 impl fmt::Debug for Opinion<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Stage;
+use super::{Interpolation, Stage};
 use crate::asset::{LoadedLayer, Loader};
 use crate::compose::{Settings, Subtrees};
 use crate::schema::Schemas;
@@ -33,6 +33,7 @@ use crate::{Path, Result, Token};
 pub struct StageOptions {
     pub(super) settings: Settings,
     pub(super) schemas: Schemas,
+    pub(super) interpolation: Interpolation,
 }
 
 impl StageOptions {
@@ -52,6 +53,13 @@ impl StageOptions {
     #[must_use]
     pub fn schemas(mut self, schemas: Schemas) -> Self {
         self.schemas = schemas;
+        self
+    }
+
+    /// Sets how values go from one time sample to the next: linearly by default.
+    #[must_use]
+    pub fn interpolation(mut self, interpolation: Interpolation) -> Self {
+        self.interpolation = interpolation;
         self
     }
 

@@ -5,7 +5,6 @@ use std::{fmt, ptr};
 
 use super::{Children, Opinions, Predicate, Prims, Stage};
 use crate::compose::{Flags, Place, PrimData};
-use crate::types::FastSet;
 use crate::{Path, Specifier, Token};
 
 /// A composed prim of a [`Stage`]. It is a small handle, and cheap to copy.
@@ -87,17 +86,6 @@ impl<'a> Prim<'a> {
     pub fn opinions(self) -> Opinions<'a> {
         let composition = &self.stage.composition;
         Opinions::new(&composition.routes, composition.sites(self.place.prim))
-    }
-
-    /// The names of its authored properties, each once.
-    pub(crate) fn property_names(self) -> Vec<Token> {
-        let (mut seen, is_alone) = (FastSet::default(), self.opinions().len() == 1);
-        let specs = self.opinions().flat_map(|opinion| opinion.spec().properties());
-        specs
-            .map(|spec| spec.name())
-            .filter(|name| is_alone || seen.insert(*name))
-            .cloned()
-            .collect()
     }
 
     /// The prim above it, which only `/` lacks.

@@ -6,18 +6,25 @@ use std::fmt;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct AssetPath {
     authored: Box<str>,
+    evaluated: Option<Box<str>>,
     resolved: Option<Box<str>>,
 }
 
 impl AssetPath {
     /// A path as an author would write it.
     pub fn new(authored: impl Into<String>) -> Self {
-        Self { authored: authored.into().into(), resolved: None }
+        Self { authored: authored.into().into(), evaluated: None, resolved: None }
     }
 
     /// The path as it was written.
     pub fn as_str(&self) -> &str {
         &self.authored
+    }
+
+    /// The path that a variable expression stands for, in a value that comes from a stage. Any
+    /// other path is as it was written.
+    pub fn evaluated(&self) -> &str {
+        self.evaluated.as_deref().unwrap_or(&self.authored)
     }
 
     /// Where the path leads. Only values that come from a stage have this, and only if the
@@ -27,7 +34,8 @@ impl AssetPath {
     }
 
     #[cfg(feature = "stage")]
-    pub(crate) fn set_resolved(&mut self, resolved: Option<String>) {
+    pub(crate) fn set_found(&mut self, evaluated: Option<String>, resolved: Option<String>) {
+        self.evaluated = evaluated.map(Into::into);
         self.resolved = resolved.map(Into::into);
     }
 }

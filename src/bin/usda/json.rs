@@ -8,13 +8,16 @@ use usda_stream::{Layer, LazyValue, Result, Spec, SpecKind, Specifier, Value, Va
 use crate::input::InputOptions;
 use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;
-use crate::output;
+use crate::stage_options::{self, StageArgs};
+use crate::{output, stage_json};
 
-/// Print a layer as JSON, from path to fields
+/// Print a layer or a composed stage as JSON, from path to fields
 #[derive(Debug, clap::Args)]
 #[command(after_help = r#"Examples:
   usda json scene.usda
+  usda json --stage --time 12 scene.usda
   usda json scene.usda | jq '."/World/Rug.points".default'"#)]
+#[command(mut_args(stage_options::only_with_stage))]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,
@@ -23,11 +26,25 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
+    /// Compose the file with all that it brings in, and print the result
+    #[arg(long)]
+    stage: bool,
+
+    #[command(flatten)]
+    values: stage_json::Options,
+
     #[command(flatten)]
     input: InputOptions,
+
+    #[command(flatten)]
+    composing: StageArgs,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+    if args.stage {
+        let stage = args.composing.open(&args.input, &args.file)?;
+        return stage_json::run(&stage, &args.values, args.output.as_deref());
+    }
     let layer = Layer::new(args.input.open(&args.file)?)?;
     output::write(args.output.as_deref(), |out| {
         let mut json = JsonWriter::new(out, 3);

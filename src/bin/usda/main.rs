@@ -8,6 +8,7 @@ mod deps;
 mod diagnostic;
 mod events;
 mod extract;
+mod get;
 mod hierarchy;
 mod input;
 mod json;
@@ -19,6 +20,7 @@ mod numbers;
 mod output;
 mod progress;
 mod replacement;
+mod stage_json;
 mod stage_options;
 mod stage_tree;
 mod stats;
@@ -53,6 +55,7 @@ enum Command {
     Tree(tree::Args),
     Events(events::Args),
     Json(json::Args),
+    Get(get::Args),
     Extract(extract::Args),
     Deps(deps::Args),
     Cat(cat::Args),
@@ -66,6 +69,7 @@ fn run(command: &Command) -> Result<ExitCode> {
         Command::Tree(args) => tree::run(args),
         Command::Events(args) => events::run(args),
         Command::Json(args) => json::run(args),
+        Command::Get(args) => get::run(args),
         Command::Extract(args) => extract::run(args),
         Command::Deps(args) => deps::run(args),
         Command::Cat(args) => cat::run(args),

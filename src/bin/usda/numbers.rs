@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use half::f16;
+use usda_stream::stage::ResolvedValue;
 use usda_stream::{
     Element, Error, ErrorKind, LazyValue, Literal, Numbers, Result, Scalar, Value, ValueType,
 };
@@ -49,6 +50,7 @@ macro_rules! decodable {
 
 decodable!(Literal<'_>);
 decodable!(LazyValue<'_>);
+decodable!(ResolvedValue<'_>);
 
 /// Consecutive components of a numeric value.
 #[derive(Clone, Copy, Debug)]

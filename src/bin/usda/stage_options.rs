@@ -3,14 +3,21 @@
 use std::path::PathBuf;
 
 use usda_stream::schema::Schemas;
-use usda_stream::stage::{Stage, StageOptions};
+use usda_stream::stage::{Interpolation, Stage, StageOptions};
 use usda_stream::{Path, Result};
 
 use crate::assets::{AssetOptions, open_root};
 use crate::input::InputOptions;
 
+const HEADING: &str = "Composing";
+
+/// For a command that composes only with `--stage`: these flags are refused without it, not ignored.
+pub(crate) fn only_with_stage(flag: clap::Arg) -> clap::Arg {
+    if flag.get_help_heading() == Some(HEADING) { flag.requires("stage") } else { flag }
+}
+
 #[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Composing")]
+#[command(next_help_heading = HEADING)]
 pub(crate) struct StageArgs {
     /// Select a variant, over the selection in the files; repeatable
     #[arg(long, value_name = "/PRIM:SET=NAME", value_parser = selection)]
@@ -48,6 +55,10 @@ pub(crate) struct StageArgs {
     #[arg(long, value_name = "DIR")]
     schemas: Vec<PathBuf>,
 
+    /// Hold each time sample until the next, instead of interpolating
+    #[arg(long)]
+    held: bool,
+
     /// Refuse a scene that takes more steps to compose, at about five a prim [default: 50000000]
     #[arg(long, value_name = "STEPS")]
     limit: Option<u64>,
@@ -76,6 +87,9 @@ impl StageArgs {
         let schemas = Schemas::new().with_environment()?;
         let schemas = self.schemas.iter().try_fold(schemas, Schemas::with_plugins)?;
         let mut options = StageOptions::new().schemas(schemas).payloads(!self.no_payloads);
+        if self.held {
+            options = options.interpolation(Interpolation::Held);
+        }
         for (prim, set, variant) in &self.variant {
             options = options.select_variant(prim.clone(), set, variant);
         }

@@ -8,7 +8,7 @@ use usda_stream::{Event, Parser, Result, Source};
 
 use crate::input::InputOptions;
 use crate::output::Output;
-use crate::stage_options::StageArgs;
+use crate::stage_options::{self, StageArgs};
 use crate::{diagnostic, hierarchy, output, stage_tree};
 
 /// Show the hierarchy of prims and variants
@@ -17,6 +17,7 @@ use crate::{diagnostic, hierarchy, output, stage_tree};
   usda tree scene.usda
   usda tree --depth 2 --properties scene.usda
   usda tree --stage --variant /Ball:size=big scene.usda")]
+#[command(mut_args(stage_options::only_with_stage))]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,

@@ -1,0 +1,42 @@
+//! What a stage works out about its prims only when their properties are first asked for.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::Prim;
+use super::clips::ClipSet;
+use crate::schema::PrimDefinition;
+use crate::{Dictionary, Result};
+
+#[derive(Default)]
+pub(super) struct Memo {
+    pub(super) definitions: PerPrim<Arc<PrimDefinition>>,
+    pub(super) fallback_types: OnceLock<Dictionary>,
+    /// Whether any layer has value clips.
+    pub(super) has_clips: OnceLock<bool>,
+    pub(super) clip_sets: PerPrim<Result<Vec<ClipSet>>>,
+}
+
+impl fmt::Debug for Memo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Memo").finish_non_exhaustive()
+    }
+}
+
+/// A value for each prim, which an instance proxy shares with its prim in the prototype. A stage
+/// that is only traversed allocates none of it.
+pub(super) struct PerPrim<T>(OnceLock<Box<[OnceLock<T>]>>);
+
+impl<T> PerPrim<T> {
+    pub(super) fn get(&self, prim: Prim<'_>, work_out: impl FnOnce() -> T) -> &T {
+        let slots =
+            self.0.get_or_init(|| (0..prim.stage().slots()).map(|_| OnceLock::new()).collect());
+        slots[prim.slot()].get_or_init(work_out)
+    }
+}
+
+impl<T> Default for PerPrim<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
+    }
+}

@@ -1,0 +1,130 @@
+//! Composes path expressions: maps them across arcs, and fills in `%_`.
+//!
+//! All text here is already spelled as OpenUSD spells it, so operands can be found by their ends.
+
+use std::borrow::Cow;
+
+use crate::decode::path_expression::normalize;
+use crate::{Error, ErrorKind, Path, Result};
+
+const WEAKER: &str = "%_";
+const EVERYTHING: &str = "//";
+const NOTHING: &str = "(~//)";
+
+/// Each `%_` copies the weaker expression, so a few layers can ask for any amount of text.
+const MOST_BYTES: usize = 1 << 24;
+
+/// Whether the expression builds on a weaker one.
+pub(super) fn is_incomplete(text: &str) -> bool {
+    pieces(text).any(|(piece, _)| piece == WEAKER)
+}
+
+/// `text` with `weaker` in the place of each `%_`.
+pub(super) fn over(text: &str, weaker: &str) -> Result<String> {
+    let copies = pieces(text).filter(|(piece, _)| *piece == WEAKER).count();
+    if copies == 0 {
+        return Ok(text.to_owned());
+    }
+    if copies.saturating_mul(weaker.len()) > MOST_BYTES {
+        let message = format!("the composed path expression is longer than {MOST_BYTES} bytes");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    let weaker = if weaker.is_empty() { NOTHING.to_owned() } else { format!("({weaker})") };
+    simplify(&replace(text, |operand| {
+        if operand == WEAKER { weaker.as_str() } else { operand }.into()
+    }))
+}
+
+/// `text` with the plain path at the start of each operand mapped. An operand that does not map
+/// matches nothing.
+pub(super) fn map(text: &str, map_path: impl Fn(&Path) -> Option<Path>) -> Result<String> {
+    simplify(&replace(text, |operand| map_operand(operand, &map_path).unwrap_or(NOTHING.into())))
+}
+
+fn map_operand<'t>(
+    operand: &'t str,
+    map_path: impl Fn(&Path) -> Option<Path>,
+) -> Option<Cow<'t, str>> {
+    let (sign, pattern) = operand.strip_prefix('%').map_or(("", operand), |rest| ("%", rest));
+    let is_local_reference = !sign.is_empty() && !pattern.contains(['/', '.']);
+    if is_local_reference || pattern.starts_with(EVERYTHING) {
+        return Some(operand.into());
+    }
+    let length =
+        if sign.is_empty() { plain_length(pattern) } else { pattern.find(':').unwrap_or(0) };
+    let (start, rest) = pattern.split_at(length);
+    match start.parse::<Path>().ok().filter(Path::is_absolute) {
+        Some(path) => {
+            Some(format!("{sign}{}{rest}", map_path(&path.without_variant_selections())?).into())
+        }
+        // It could match anywhere, so it lasts only where every path does.
+        None => map_path(&Path::root()).map(|_| operand.into()),
+    }
+}
+
+/// The length of the elements at the start of a pattern that have no wildcard and no predicate.
+fn plain_length(pattern: &str) -> usize {
+    let mut length = 0;
+    while let Some(rest) = pattern[length..].strip_prefix(['/', '.']) {
+        let element = &rest[..rest.find(['/', '.']).unwrap_or(rest.len())];
+        let is_property = pattern[length..].starts_with('.');
+        let probe = [if is_property { "/A." } else { "/" }, element].concat();
+        if element.is_empty() || element.contains('[') || probe.parse::<Path>().is_err() {
+            break;
+        }
+        length += 1 + element.len();
+    }
+    length
+}
+
+/// Drops needless parentheses, and whatever `//` and its complement decide. Numbers stand in for
+/// the operands meanwhile, since a mapped path can have names that the grammar does not allow.
+fn simplify(text: &str) -> Result<String> {
+    let mut operands = Vec::new();
+    let numbered = replace(text, |operand| {
+        if operand == EVERYTHING {
+            return operand.into();
+        }
+        operands.push(operand);
+        format!("/n{}", operands.len() - 1).into()
+    });
+    let simple = normalize(&numbered, None)?;
+    let original =
+        |number: &str| operands.get(number.strip_prefix("/n")?.parse::<usize>().ok()?).copied();
+    Ok(replace(&simple, |number| original(number).unwrap_or(number).into()))
+}
+
+fn replace<'t>(text: &'t str, mut operand: impl FnMut(&'t str) -> Cow<'t, str>) -> String {
+    pieces(text)
+        .map(|(piece, is_operand)| if is_operand { operand(piece) } else { piece.into() })
+        .collect()
+}
+
+/// The operands, marked `true`, and the text between them.
+fn pieces(mut text: &str) -> impl Iterator<Item = (&str, bool)> {
+    std::iter::from_fn(move || {
+        let between =
+            text.len() - text.trim_start_matches([' ', '(', ')', '~', '+', '&', '-']).len();
+        let (piece, rest) = text.split_at(if between > 0 { between } else { operand_length(text) });
+        text = rest;
+        (!piece.is_empty()).then_some((piece, between == 0))
+    })
+}
+
+/// An operand ends at a space or a parenthesis that is not inside a predicate.
+fn operand_length(text: &str) -> usize {
+    let (mut in_predicate, mut quote, mut escaped) = (false, None, false);
+    let end = text.bytes().position(|byte| {
+        match (quote, byte) {
+            (Some(_), _) if escaped => escaped = false,
+            (Some(_), b'\\') => escaped = true,
+            (Some(open), _) => quote = (byte != open).then_some(open),
+            (None, b'"' | b'\'') => quote = Some(byte),
+            (None, b'{' | b'}') => in_predicate = byte == b'{',
+            (None, b' ' | b')') => return !in_predicate,
+            _ => {}
+        }
+        false
+    });
+    end.unwrap_or(text.len())
+}

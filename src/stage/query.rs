@@ -1,0 +1,197 @@
+//! Many questions about one attribute.
+
+use std::borrow::Borrow;
+use std::ops::RangeBounds;
+
+use super::resolve::{Resolution, Winner};
+use super::timeline::Timeline;
+use super::{Attribute, Opinion, ResolveTarget, ResolvedValue};
+use crate::{Element, Result, TimeCode};
+
+/// An attribute whose winning opinion has been found. Any thread can ask it.
+///
+/// Times are those of the stage, with layer offsets applied. A question about times reads no
+/// values, and a value reads at most the two samples around its time.
+///
+/// A method that returns a [`Result`] fails with
+/// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if its answer depends on value
+/// clips, on evaluating a spline, or on applying an array edit.
+///
+/// ```
+/// use usda_stream::Source;
+/// use usda_stream::stage::Stage;
+///
+/// let stage = Stage::new(Source::from(
+///     r#"#usda 1.0
+///     def Points "Dust" {
+///         point3f[] points.timeSamples = {0: [(0, 0, 0)], 10: [(0, 10, 0)]}
+///     }
+///     "#,
+/// ))?;
+/// let query = stage.attribute(&"/Dust.points".parse()?).unwrap().query();
+/// assert_eq!(query.bracketing_times(4.0)?, Some((0.0, 10.0)));
+///
+/// let mut points: Vec<[f32; 3]> = Vec::new();
+/// if let Some(value) = query.value(4.0)? {
+///     value.decode_into(&mut points)?;
+/// }
+/// assert_eq!(points, [[0.0, 4.0, 0.0]]);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct AttributeQuery<'a> {
+    at_default: Resolution<'a>,
+    in_time: Resolution<'a>,
+}
+
+impl<'a> AttributeQuery<'a> {
+    pub(super) fn new(attribute: Attribute<'a>, target: ResolveTarget) -> Self {
+        let [at_default, in_time] =
+            [false, true].map(|animated| Resolution::new(attribute, target, animated));
+        Self { at_default, in_time }
+    }
+
+    fn resolution(&self, time: TimeCode) -> &Resolution<'a> {
+        if time.value().is_some() { &self.in_time } else { &self.at_default }
+    }
+
+    /// The attribute that it is about.
+    pub fn attribute(&self) -> Attribute<'a> {
+        self.in_time.attribute
+    }
+
+    /// The value at `time`, not yet decoded. `None` if there is none, or if it is blocked.
+    ///
+    /// # Errors
+    ///
+    /// If the value depends on value clips, a spline or an array edit.
+    pub fn value(&self, time: impl Into<TimeCode>) -> Result<Option<ResolvedValue<'a>>> {
+        let time = time.into();
+        self.resolution(time).value(time)
+    }
+
+    /// The number, tuple or matrix at `time`.
+    ///
+    /// # Errors
+    ///
+    /// As [`value`](Self::value) and [`ResolvedValue::decode`].
+    pub fn get<T: Element>(&self, time: impl Into<TimeCode>) -> Result<Option<T>> {
+        self.value(time)?.map(|value| value.decode()).transpose()
+    }
+
+    /// The opinion that gives or blocks the value at `time`. `None` if no opinion does, or if
+    /// value clips do.
+    pub fn winner(&self, time: impl Into<TimeCode>) -> Option<Opinion<'a>> {
+        self.resolution(time.into()).opinion()
+    }
+
+    /// The times of all samples, ascending. A spline has none.
+    ///
+    /// # Errors
+    ///
+    /// If they depend on value clips or an array edit.
+    pub fn sample_times(&self) -> Result<Vec<f64>> {
+        self.sample_times_in(..)
+    }
+
+    /// The times of the samples in `range`, ascending.
+    ///
+    /// # Errors
+    ///
+    /// If they depend on value clips or an array edit.
+    pub fn sample_times_in(&self, range: impl RangeBounds<f64>) -> Result<Vec<f64>> {
+        Self::union_of_sample_times([self], range)
+    }
+
+    /// The times in `range` at which any of `queries` has a sample, ascending.
+    ///
+    /// # Errors
+    ///
+    /// If they depend on value clips or an array edit.
+    pub fn union_of_sample_times(
+        queries: impl IntoIterator<Item = impl Borrow<Self>>,
+        range: impl RangeBounds<f64>,
+    ) -> Result<Vec<f64>> {
+        let range = (range.start_bound().cloned(), range.end_bound().cloned());
+        let mut times = Vec::new();
+        for query in queries {
+            let timelines = query.borrow().in_time.timelines()?;
+            times.extend(timelines.into_iter().flat_map(|timeline| timeline.times_in(range)));
+        }
+        // The stable sort merges runs that are already in order.
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        Ok(times)
+    }
+
+    /// The number of samples.
+    ///
+    /// # Errors
+    ///
+    /// If it depends on value clips or an array edit.
+    pub fn sample_count(&self) -> Result<usize> {
+        match self.in_time.timelines()?[..] {
+            [only] => Ok(only.len()),
+            _ => Ok(self.sample_times()?.len()),
+        }
+    }
+
+    /// The times of the samples before and after `time`. On a sample, before the first and after
+    /// the last, they are the same one. `None` if there are no samples.
+    ///
+    /// # Errors
+    ///
+    /// If they depend on value clips or an array edit.
+    pub fn bracketing_times(&self, time: f64) -> Result<Option<(f64, f64)>> {
+        let bracket = |timeline: Timeline<'_>| timeline.bracketing_times(time);
+        let pairs: Vec<_> = self.in_time.timelines()?.into_iter().map(bracket).collect();
+        if let [only] = pairs[..] {
+            return Ok(Some(only));
+        }
+        let near = pairs.iter().flat_map(|&(lower, upper)| [lower, upper]);
+        let lower = near.clone().filter(|&it| it <= time).reduce(f64::max);
+        let upper = near.filter(|&it| it >= time).reduce(f64::min);
+        Ok(lower.or(upper).zip(upper.or(lower)))
+    }
+
+    /// Whether a layer or a schema gives it a value.
+    ///
+    /// # Errors
+    ///
+    /// If that depends on value clips.
+    pub fn has_value(&self) -> Result<bool> {
+        Ok(self.has_fallback() || self.has_authored_value()?)
+    }
+
+    /// Whether a layer gives it a default, samples or a spline, and no stronger one blocks that.
+    ///
+    /// # Errors
+    ///
+    /// If that depends on value clips.
+    pub fn has_authored_value(&self) -> Result<bool> {
+        match self.in_time.winner {
+            Winner::Clips(set) => Err(self.in_time.clips_error(set)),
+            winner => Ok(!matches!(winner, Winner::Nobody | Winner::Block(_))),
+        }
+    }
+
+    /// Whether a schema gives it a value.
+    pub fn has_fallback(&self) -> bool {
+        self.in_time.fallback().is_some()
+    }
+
+    /// Whether the winning opinion is a default of `None`. That hides every weaker opinion, so at
+    /// a time on the time line the fallback counts. At the default time there is no value at all.
+    pub fn is_blocked(&self) -> bool {
+        matches!(self.in_time.winner, Winner::Block(_))
+    }
+
+    /// Whether its value can differ between two times: it has a spline or more than one sample.
+    ///
+    /// # Errors
+    ///
+    /// If that depends on value clips or an array edit.
+    pub fn might_vary(&self) -> Result<bool> {
+        Ok(matches!(self.in_time.winner, Winner::Spline(..)) || self.sample_count()? > 1)
+    }
+}

@@ -1,0 +1,290 @@
+//! The value of an attribute at one time, which is read only on request.
+
+use std::borrow::Cow;
+
+use super::localize::localize;
+use super::{Opinion, Prim, interpolate};
+use crate::decode::ArrayReader;
+use crate::types::{Layout, Storage};
+use crate::{Element, LayerOffset, LazyValue, Location, Result, Scalar, Value, ValueType};
+
+/// How many components of the later sample are decoded at a time: a multiple of every element's
+/// width that stays in the cache.
+const BLEND_CHUNK: usize = 144 * 64;
+
+/// What kind of statement a value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ValueSource {
+    /// A schema.
+    Fallback,
+    /// The default value in a layer.
+    Default,
+    /// The time samples in a layer.
+    TimeSamples,
+}
+
+/// The value of an attribute at one time. It stays in the file until it is decoded.
+///
+/// Its methods are those of [`LazyValue`]. As they decode, they interpolate, and move time codes
+/// into the time of the stage. Interpolating an array takes no second array of memory.
+///
+/// ```
+/// use usda_stream::stage::Stage;
+/// use usda_stream::Source;
+///
+/// let stage = Stage::new(Source::from(
+///     r#"#usda 1.0
+///     def Points "Dust" {
+///         float[] widths.timeSamples = {0: [1, 2, 3], 10: [3, 4, 5]}
+///     }
+///     "#,
+/// ))?;
+/// let widths = stage.attribute(&"/Dust.widths".parse()?).unwrap().value(5.0)?.unwrap();
+/// let mut total = 0.0;
+/// widths.decode_chunks(&mut [0.0f32; 2], |chunk| {
+///     total += chunk.iter().sum::<f32>();
+///     Ok(())
+/// })?;
+/// assert_eq!(total, 9.0);
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ResolvedValue<'a> {
+    prim: Prim<'a>,
+    /// `None` for a fallback.
+    opinion: Option<Opinion<'a>>,
+    source: ValueSource,
+    value: LazyValue<'a>,
+    /// The sample after `value`, and its weight.
+    next: Option<(LazyValue<'a>, f64)>,
+    /// The path expression that `value` and the weaker opinions make together.
+    expression: Option<String>,
+}
+
+impl<'a> ResolvedValue<'a> {
+    pub(super) fn new(
+        prim: Prim<'a>,
+        opinion: Option<Opinion<'a>>,
+        source: ValueSource,
+        value: LazyValue<'a>,
+        next: Option<(LazyValue<'a>, f64)>,
+    ) -> Self {
+        Self { prim, opinion, source, value, next, expression: None }
+    }
+
+    pub(super) fn with_expression(self, expression: String) -> Self {
+        Self { expression: Some(expression), ..self }
+    }
+
+    /// What kind of statement it comes from.
+    pub fn source(&self) -> ValueSource {
+        self.source
+    }
+
+    /// Where it is written. Between two samples, that is the earlier one.
+    pub fn location(&self) -> Location {
+        self.value.location()
+    }
+
+    /// The type that the winning opinion declares, if that is a known one. It is what the value
+    /// decodes as, even where a schema or a stronger spec gives the attribute another.
+    pub fn value_type(&self) -> Option<ValueType> {
+        self.value.value_type()
+    }
+
+    /// Decodes a value of any type. Asset paths come with where they lead.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::to_value`].
+    pub fn to_value(&self) -> Result<Value> {
+        if let Some(expression) = &self.expression {
+            return Ok(Value::PathExpression(expression.clone()));
+        }
+        let mut value = self.value.to_value()?;
+        if let Value::Numbers(numbers) = &mut value {
+            match &mut numbers.storage {
+                Storage::Float(all) => self.finish(all)?,
+                Storage::Double(all) => self.finish(all)?,
+                _ => {}
+            }
+        } else if let Some(opinion) = self.opinion {
+            localize(&mut value, self.prim, opinion).map_err(|error| error.at(self.location()))?;
+        }
+        Ok(value)
+    }
+
+    /// Decodes one string, token or path expression, or an asset path as it was written.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::to_str`].
+    pub fn to_str(&self) -> Result<Cow<'a, str>> {
+        self.expression.clone().map_or_else(|| self.value.to_str(), |text| Ok(text.into()))
+    }
+
+    /// Decodes one number, tuple or matrix.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode`].
+    pub fn decode<T: Element>(&self) -> Result<T> {
+        let mut one = [self.value.decode()?];
+        self.finish(&mut one).map(|()| one[0])
+    }
+
+    /// Appends the numbers to `out`, and returns how many `T` they made.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode_into`].
+    pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
+        let before = out.len();
+        let count = self.value.decode_into(out)?;
+        self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
+    }
+
+    /// Writes the numbers to the start of `out`, and returns how many `T` they made.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode_into_slice`].
+    pub fn decode_into_slice<T: Element>(&self, out: &mut [T]) -> Result<usize> {
+        let count = self.value.decode_into_slice(out)?;
+        self.finish(&mut out[..count]).map(|()| count)
+    }
+
+    /// Gives the numbers to `take` a chunk at a time, through `buffer`, and returns how many `T`
+    /// they made.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode_chunks`].
+    pub fn decode_chunks<T: Element>(
+        &self,
+        buffer: &mut [T],
+        mut take: impl FnMut(&[T]) -> Result<()>,
+    ) -> Result<usize> {
+        let Some(mut finisher) = self.finisher(|| self.count())? else {
+            return self.value.decode_chunks(buffer, take);
+        };
+        let mut finished = Vec::new();
+        self.value.decode_chunks(buffer, |chunk| {
+            chunk.clone_into(&mut finished);
+            finisher.apply(&mut finished)?;
+            take(&finished)
+        })
+    }
+
+    /// The number of elements, with none converted: 1 unless the type is an array.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::count`].
+    pub fn count(&self) -> Result<usize> {
+        self.value.count()
+    }
+
+    /// Decodes the numbers on demand, so that several values can be read in step.
+    pub(crate) fn reader<T: Element>(&self) -> Result<ValueReader<'a, T>> {
+        Ok(ValueReader {
+            sample: Sample::new(self.value)?,
+            finisher: self.finisher(|| self.count())?,
+        })
+    }
+
+    /// Turns all the numbers of `value` into those on the stage.
+    fn finish<T: Element>(&self, all: &mut [T]) -> Result<()> {
+        let count = all.len() * T::WIDTH / self.value_type().map_or(1, ValueType::width);
+        self.finisher(|| Ok(count))?.map_or(Ok(()), |mut finisher| finisher.apply(all))
+    }
+
+    /// What is left to do to the numbers of `value`, if anything. It has `count` elements.
+    fn finisher<T: Element>(
+        &self,
+        count: impl FnOnce() -> Result<usize>,
+    ) -> Result<Option<Finisher<'a, T>>> {
+        let Some(ty) = self.value_type() else {
+            return Ok(None);
+        };
+        let is_time = matches!(ty.scalar(), Scalar::TimeCode | Scalar::Duration);
+        let offset =
+            self.opinion.filter(|_| is_time).map(|it| it.offset()).filter(|it| !it.is_identity());
+        let next = match self.next {
+            Some((next, weight)) if next.count()? == count()? => Some((Sample::new(next)?, weight)),
+            _ => None,
+        };
+        Ok((offset.is_some() || next.is_some()).then(|| Finisher {
+            ty,
+            offset,
+            next,
+            scratch: Vec::new(),
+        }))
+    }
+}
+
+/// A value of a layer that is being decoded.
+struct Sample<'a, T: Element> {
+    value: LazyValue<'a>,
+    reader: ArrayReader<'a, T>,
+}
+
+impl<'a, T: Element> Sample<'a, T> {
+    fn new(value: LazyValue<'a>) -> Result<Self> {
+        Ok(Self { value, reader: value.reader()? })
+    }
+
+    fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        self.reader.read(out).map_err(|error| self.value.blame(error))
+    }
+}
+
+/// Blends the next sample into consecutive chunks of a value, and applies a layer offset to them.
+struct Finisher<'a, T: Element> {
+    ty: ValueType,
+    offset: Option<LayerOffset>,
+    next: Option<(Sample<'a, T>, f64)>,
+    scratch: Vec<T>,
+}
+
+impl<T: Element> Finisher<'_, T> {
+    fn apply(&mut self, items: &mut [T]) -> Result<()> {
+        let retime = |items: &mut [T]| {
+            self.offset
+                .inspect(|&offset| interpolate::retime(self.ty, T::flatten_mut(items), offset));
+        };
+        retime(items);
+        if let Some((next, weight)) = &mut self.next {
+            for chunk in items.chunks_mut(BLEND_CHUNK / T::WIDTH) {
+                self.scratch.resize(chunk.len(), <T as Layout>::ZERO);
+                next.read(&mut self.scratch)?;
+                retime(&mut self.scratch);
+                interpolate::blend(
+                    self.ty,
+                    T::flatten_mut(chunk),
+                    T::flatten(&self.scratch),
+                    *weight,
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Decodes a [`ResolvedValue`] a buffer at a time.
+pub(crate) struct ValueReader<'a, T: Element> {
+    sample: Sample<'a, T>,
+    finisher: Option<Finisher<'a, T>>,
+}
+
+impl<T: Element> ValueReader<'_, T> {
+    /// Fills `out` with whole elements unless the value ends first, and returns how many `T`.
+    pub(crate) fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        let count = self.sample.read(out)?;
+        self.finisher
+            .as_mut()
+            .map_or(Ok(()), |finisher| finisher.apply(&mut out[..count]))
+            .map(|()| count)
+    }
+}

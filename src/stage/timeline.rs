@@ -1,0 +1,71 @@
+//! The time samples of one opinion, seen in the time of the stage.
+
+use std::ops::{Bound, RangeBounds};
+
+use super::Opinion;
+use crate::{LayerOffset, LazyValue, TimeSamples};
+
+/// OpenUSD does not interpolate between samples that are closer than this.
+const SAME_TIME: f64 = 1e-6;
+
+/// At least one sample, and the offset that places them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timeline<'a> {
+    samples: TimeSamples<'a>,
+    offset: LayerOffset,
+}
+
+impl<'a> Timeline<'a> {
+    pub(super) fn new(opinion: Opinion<'a>) -> Option<Self> {
+        let samples = opinion.spec().time_samples().filter(|samples| !samples.is_empty())?;
+        Some(Self { samples, offset: opinion.offset() })
+    }
+
+    pub(super) fn len(self) -> usize {
+        self.samples.len()
+    }
+
+    pub(super) fn values(self) -> impl Iterator<Item = LazyValue<'a>> {
+        (0..self.len()).filter_map(move |index| self.samples.get(index))
+    }
+
+    fn to_stage(self, local: f64) -> f64 {
+        if self.offset.is_identity() { local } else { self.offset.apply(local) }
+    }
+
+    /// The times that lie in `range`. They descend if the offset's scale is negative.
+    pub(super) fn times_in(self, range: (Bound<f64>, Bound<f64>)) -> impl Iterator<Item = f64> {
+        let (from, to) = ((range.0, Bound::Unbounded), (Bound::Unbounded, range.1));
+        let (first, last) = if self.offset.scale() < 0.0 { (to, from) } else { (from, to) };
+        let times = self.samples.times();
+        let times = &times[times.partition_point(|&it| !first.contains(&self.to_stage(it)))..];
+        let times = &times[..times.partition_point(|&it| last.contains(&self.to_stage(it)))];
+        times.iter().map(move |&local| self.to_stage(local))
+    }
+
+    /// The samples on both sides of `local`: the same one twice on a sample and beyond the ends.
+    fn bracket(self, local: f64) -> (usize, usize) {
+        let times = self.samples.times();
+        match times.partition_point(|&time| time < local) {
+            0 => (0, 0),
+            after if after == times.len() => (after - 1, after - 1),
+            after if times[after] == local => (after, after),
+            after => (after - 1, after),
+        }
+    }
+
+    pub(super) fn bracketing_times(self, time: f64) -> (f64, f64) {
+        let (lower, upper) = self.bracket(self.offset.inverse().apply(time));
+        let [lower, upper] = [lower, upper].map(|index| self.to_stage(self.samples.times()[index]));
+        (lower.min(upper), lower.max(upper))
+    }
+
+    /// The sample that holds at `time`, and, between two, the next with its weight.
+    pub(super) fn around(self, time: f64) -> (Option<LazyValue<'a>>, Option<(LazyValue<'a>, f64)>) {
+        let local = self.offset.inverse().apply(time);
+        let (lower, upper) = self.bracket(local);
+        let (start, end) = (self.samples.times()[lower], self.samples.times()[upper]);
+        let next = (end - start >= SAME_TIME).then(|| self.samples.get(upper)).flatten();
+        (self.samples.get(lower), next.map(|next| (next, (local - start) / (end - start))))
+    }
+}
