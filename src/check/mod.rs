@@ -14,6 +14,7 @@ use arrays::ArrayChecks;
 pub(crate) use declarations::Declarations;
 #[cfg(feature = "layer")]
 pub(crate) use declarations::Declared;
+pub(crate) use name_table::NameTable;
 
 use crate::decode::{self, Reading};
 use crate::error::{Error, ErrorKind, Result, Span};

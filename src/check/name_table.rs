@@ -7,7 +7,7 @@ use crate::types::{hash_text, mix_hashes};
 const NONE: usize = usize::MAX;
 
 /// Values by a number and a name.
-pub(super) struct NameTable<'a, T> {
+pub(crate) struct NameTable<'a, T> {
     entries: Vec<Entry<'a, T>>,
     /// The newest entry of each bucket. The length is a power of two.
     buckets: Vec<usize>,
@@ -23,17 +23,17 @@ struct Entry<'a, T> {
 }
 
 impl<'a, T> NameTable<'a, T> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { entries: Vec::new(), buckets: vec![NONE; 64] }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.entries.len()
     }
 
     /// Adds `value` and returns `None`, or returns the value that `name` already has in `space`.
     #[inline(always)]
-    pub(super) fn find_or_add(
+    pub(crate) fn find_or_add(
         &mut self,
         space: u64,
         name: Cow<'a, str>,
@@ -59,7 +59,7 @@ impl<'a, T> NameTable<'a, T> {
 
     /// Forgets all but the first `len` entries.
     #[inline]
-    pub(super) fn truncate(&mut self, len: usize) {
+    pub(crate) fn truncate(&mut self, len: usize) {
         let mask = self.buckets.len() - 1;
         for entry in self.entries.drain(len..).rev() {
             self.buckets[entry.hash & mask] = entry.older;

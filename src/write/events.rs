@@ -51,10 +51,18 @@ impl<W: Write> Writer<W> {
             (Event::Header(header), _) => self.header(header.version()),
             (Event::Comment(comment), _) => self.copy_comment(comment, spacing),
             (Event::PrimStart(prim), _) => {
+                self.admit(&Block::Prim, &prim.name(), false)?;
                 self.prim(prim.specifier(), prim.type_name().as_deref(), &prim.name(), spacing)
             }
-            (Event::VariantSetStart(set), _) => self.variant_set(&set.name(), spacing),
-            (Event::VariantStart(variant), _) => self.variant(&variant.name(), spacing),
+            // A file may open a variant set or a variant again.
+            (Event::VariantSetStart(set), _) => {
+                self.admit(&Block::VariantSet { waiting: None }, &set.name(), true)?;
+                self.variant_set(&set.name(), spacing)
+            }
+            (Event::VariantStart(variant), _) => {
+                self.admit(&Block::Variant, &variant.name(), true)?;
+                self.variant(&variant.name(), spacing)
+            }
             (Event::Metadata(field), _) => {
                 self.check_property(event.property())?;
                 self.copy_metadata(field, spacing)

@@ -11,7 +11,7 @@ use super::writable::Data;
 use super::{Writable, Writer};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
-    Form, ListPosition, Meaning, Path, STRING, SpecKind, Specifier, is_identifier, is_variant_name,
+    Form, ListPosition, Meaning, STRING, SpecKind, Specifier, is_identifier, is_variant_name,
     is_variant_set_name, keyword_of, meaning,
 };
 
@@ -37,7 +37,7 @@ impl<W: Write> Writer<W> {
             let help = "a name has letters, digits and `_`, and does not start with a digit";
             return Err(self.illegal(name, "a prim").with_help(help));
         }
-        self.check_new(&Block::Prim, name)?;
+        self.admit_own(&Block::Prim, name)?;
         self.prim(specifier, type_name, name, Spacing::Line)
     }
 
@@ -51,7 +51,7 @@ impl<W: Write> Writer<W> {
         if !is_variant_set_name(name) {
             return Err(self.illegal(name, "a variant set"));
         }
-        self.check_new(&Block::VariantSet { waiting: None }, name)?;
+        self.admit_own(&Block::VariantSet { waiting: None }, name)?;
         self.variant_set(name, Spacing::Line)
     }
 
@@ -65,7 +65,7 @@ impl<W: Write> Writer<W> {
         if !is_variant_name(name) {
             return Err(self.illegal(name, "a variant"));
         }
-        self.check_new(&Block::Variant, name)?;
+        self.admit_own(&Block::Variant, name)?;
         self.variant(name, Spacing::Line)
     }
 
@@ -148,13 +148,14 @@ impl<W: Write> Writer<W> {
         self.blame(Error::new(ErrorKind::Invalid, format!("{} cannot name {what}", quote(name))))
     }
 
-    /// Refuses a child that is too deep, or is there already.
-    fn check_new(&self, block: &Block, name: &str) -> Result<()> {
+    /// Makes room for a child of the caller's own.
+    fn admit_own(&mut self, block: &Block, name: &str) -> Result<()> {
         self.scopes.check_depth(block).map_err(|error| self.blame(error))?;
-        self.new_path(block, name, false).map(drop)
+        self.admit(block, name, false)
     }
 
-    fn new_path(&self, block: &Block, name: &str, may_repeat: bool) -> Result<Path> {
+    /// Makes room for a child, unless it cannot stand here or is here already.
+    pub(super) fn admit(&mut self, block: &Block, name: &str, may_repeat: bool) -> Result<()> {
         let fits = match (block, self.scopes.block()) {
             (Block::Variant, outer) => matches!(outer, Block::VariantSet { .. }),
             (Block::Prim, Block::Layer) => true,
@@ -163,12 +164,11 @@ impl<W: Write> Writer<W> {
         if !fits {
             return Err(self.misplaced(block.description()));
         }
-        let path = self.scopes.child(block, name);
-        if !may_repeat && self.scopes.has_child(&path) {
-            let message = format!("there is {} named {} already", block.description(), quote(name));
-            return Err(self.blame(Error::new(ErrorKind::Invalid, message)));
+        if self.scopes.claim(block, name) || may_repeat {
+            return Ok(());
         }
-        Ok(path)
+        let message = format!("there is {} named {} already", block.description(), quote(name));
+        Err(self.blame(Error::new(ErrorKind::Invalid, message)))
     }
 
     pub(super) fn prim(
@@ -178,25 +178,22 @@ impl<W: Write> Writer<W> {
         name: &str,
         spacing: Spacing,
     ) -> Result<()> {
-        let path = self.new_path(&Block::Prim, name, false)?;
         self.lines.statement(spacing, true)?;
         let [space, type_name] = type_name.map_or(["", ""], |type_name| [" ", type_name]);
         self.lines.out.put_all(&[specifier.as_str(), space, type_name, " \"", name, "\""])?;
         self.lines.head = Some(Head::Bare(SpecKind::Prim));
-        self.scopes.enter(Block::Prim, Some(path));
+        self.scopes.enter(Block::Prim, name);
         Ok(())
     }
 
     pub(super) fn variant_set(&mut self, name: &str, spacing: Spacing) -> Result<()> {
         let block = Block::VariantSet { waiting: Some(Waiting { spacing, comments: Vec::new() }) };
-        let path = self.new_path(&block, name, true)?;
         self.lines.close_head()?;
-        self.scopes.enter(block, Some(path));
+        self.scopes.enter(block, name);
         Ok(())
     }
 
     pub(super) fn variant(&mut self, name: &str, spacing: Spacing) -> Result<()> {
-        let path = self.new_path(&Block::Variant, name, true)?;
         if let Block::VariantSet { waiting } = self.scopes.block_mut()
             && let Some(Waiting { spacing, comments }) = waiting.take()
         {
@@ -207,7 +204,7 @@ impl<W: Write> Writer<W> {
         self.lines.statement(spacing, false)?;
         self.lines.out.put_all(&["\"", name, "\""])?;
         self.lines.head = Some(Head::Bare(SpecKind::Variant));
-        self.scopes.enter(Block::Variant, Some(path));
+        self.scopes.enter(Block::Variant, name);
         Ok(())
     }
 

@@ -158,7 +158,7 @@ impl<W: Write> Writer<W> {
         let ty = self.numeric_array(declaration.name, declaration.value_type())?;
         self.property(&declaration, Statement { suffix: " = [", ..Statement::default() })?;
         self.lines.head = None;
-        self.scopes.enter(Block::Array { ty, is_sample: false, is_empty: true }, None);
+        self.scopes.enter(Block::Array { ty, is_sample: false, is_empty: true }, "");
         Ok(())
     }
 
@@ -172,7 +172,7 @@ impl<W: Write> Writer<W> {
         let form = self.checked_sample_form(time)?;
         let ty = self.numeric_array(self.property_name(), form.value_type())?;
         self.sample_time(time, Spacing::Line)?;
-        self.scopes.enter(Block::Array { ty, is_sample: true, is_empty: true }, None);
+        self.scopes.enter(Block::Array { ty, is_sample: true, is_empty: true }, "");
         self.lines.out.put("[")
     }
 
@@ -290,7 +290,7 @@ impl<W: Write> Writer<W> {
         self.property(declaration, Statement { suffix: ".timeSamples =", ..statement })?;
         self.lines.head = None;
         let form = declaration.value_type().map_or(Form::UnknownAttribute, Form::Sample);
-        self.scopes.enter(Block::Samples { form }, None);
+        self.scopes.enter(Block::Samples { form }, "");
         self.lines.open("{", false)
     }
 

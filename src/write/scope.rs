@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::Declaration;
 use super::lines::Spacing;
+use crate::check::NameTable;
 use crate::error::{Error, ErrorKind, Limits, Result, quote};
-use crate::types::{FastMap, FastSet, Form, Path, Token, ValueType, Variability};
+use crate::types::{Form, Path, SpecKind, Token, ValueType, Variability};
 
 /// Something that has been started and not yet ended.
 pub(super) enum Block {
@@ -55,32 +56,25 @@ struct Scope {
     path: Path,
     prim_depth: usize,
     variant_depth: usize,
-    children: FastSet<Path>,
-    properties: FastMap<Box<str>, (Cow<'static, str>, Variability)>,
+    /// How many names there were before its own.
+    names: usize,
 }
 
-impl Scope {
-    fn new(block: Block, path: Path, outer: Option<&Self>) -> Self {
-        let (prims, variants) = outer.map_or((0, 0), |it| (it.prim_depth, it.variant_depth));
-        Self {
-            prim_depth: prims + usize::from(matches!(block, Block::Prim)),
-            variant_depth: variants + usize::from(matches!(block, Block::VariantSet { .. })),
-            block,
-            path,
-            children: FastSet::default(),
-            properties: FastMap::default(),
-        }
-    }
-}
+/// The type of a property as it was first written, and its variability.
+type Declared = (Cow<'static, str>, Variability);
 
 pub(super) struct Scopes {
     inner: Scope,
     outer: Vec<Scope>,
+    /// The children and the properties of every open scope.
+    names: NameTable<'static, Option<Declared>>,
 }
 
 impl Scopes {
     pub(super) fn new() -> Self {
-        Self { inner: Scope::new(Block::Layer, Path::root(), None), outer: Vec::new() }
+        let (block, path) = (Block::Layer, Path::root());
+        let inner = Scope { block, path, prim_depth: 0, variant_depth: 0, names: 0 };
+        Self { inner, outer: Vec::new(), names: NameTable::new() }
     }
 
     pub(super) fn block(&self) -> &Block {
@@ -96,27 +90,11 @@ impl Scopes {
         &self.inner.path
     }
 
-    /// The path that `block` would have here under `name`.
-    pub(super) fn child(&self, block: &Block, name: &str) -> Path {
-        let (path, name) = (self.path(), Token::new(name));
-        match (block, path.parent(), path.name_token()) {
-            (Block::Variant, Some(prim), Some(set)) => prim.with_variant(set.clone(), name),
-            (Block::VariantSet { .. }, ..) => path.with_variant(name, Token::new("")),
-            _ => path.with_child(name),
-        }
-    }
-
-    pub(super) fn has_child(&self, path: &Path) -> bool {
-        self.inner.children.contains(path)
-    }
-
     /// Refuses a `block` that a reader with the default limits would.
     pub(super) fn check_depth(&self, block: &Block) -> Result<()> {
         let (things, depth, limit) = match block {
             Block::Prim => ("prims", self.inner.prim_depth, Limits::new().prim_depth),
-            Block::VariantSet { .. } => {
-                ("variants", self.inner.variant_depth, Limits::new().variant_depth)
-            }
+            Block::Variant => ("variants", self.inner.variant_depth, Limits::new().variant_depth),
             _ => return Ok(()),
         };
         if depth < limit {
@@ -126,23 +104,55 @@ impl Scopes {
         Err(Error::new(ErrorKind::Limit, message))
     }
 
-    /// Opens `block`, which has a path of its own unless it is part of a property.
-    pub(super) fn enter(&mut self, block: Block, path: Option<Path>) {
-        self.inner.children.extend(path.clone());
-        let path = path.unwrap_or_else(|| self.path().clone());
-        let scope = Scope::new(block, path, Some(&self.inner));
+    /// Takes `name` for a `block` in the innermost scope, and says whether it was free.
+    pub(super) fn claim(&mut self, block: &Block, name: &str) -> bool {
+        let kind = if let Block::Prim = block { SpecKind::Prim } else { SpecKind::Variant };
+        self.find_or_add(kind, name, None).is_none()
+    }
+
+    fn find_or_add(
+        &mut self,
+        kind: SpecKind,
+        name: &str,
+        declared: Option<Declared>,
+    ) -> Option<&mut Option<Declared>> {
+        let space = (self.outer.len() as u64) << 3 | kind as u64;
+        self.names.find_or_add(space, name.to_owned().into(), declared)
+    }
+
+    /// Opens `block`. Only a prim, a variant set or a variant has a `name`.
+    pub(super) fn enter(&mut self, block: Block, name: &str) {
+        let Scope { path, prim_depth, variant_depth, .. } = &self.inner;
+        let scope = Scope {
+            path: match (&block, path.name_token()) {
+                (Block::Prim, _) => path.with_child(Token::new(name)),
+                (Block::VariantSet { .. }, _) => path.with_variant(name.into(), Token::default()),
+                (Block::Variant, Some(set)) => {
+                    path.prefix(path.depth() - 1).with_variant(set.clone(), name.into())
+                }
+                _ => path.clone(),
+            },
+            prim_depth: prim_depth + usize::from(matches!(block, Block::Prim)),
+            variant_depth: variant_depth + usize::from(matches!(block, Block::Variant)),
+            names: self.names.len(),
+            block,
+        };
         self.outer.push(std::mem::replace(&mut self.inner, scope));
     }
 
     pub(super) fn leave(&mut self) -> Block {
-        let left = self.outer.pop().map(|outer| std::mem::replace(&mut self.inner, outer));
-        left.map_or(Block::Layer, |scope| scope.block)
+        let Some(outer) = self.outer.pop() else { return Block::Layer };
+        self.names.truncate(self.inner.names);
+        std::mem::replace(&mut self.inner, outer).block
     }
 
     /// Notes a property, unless it has been declared as something else.
     pub(super) fn declare(&mut self, declaration: &Declaration<'_>, is_copied: bool) -> Result<()> {
         let Declaration { type_name, name, variability, .. } = declaration;
-        let message = match self.inner.properties.get_mut(*name) {
+        let usual = declaration.value_type().map_or("rel", ValueType::name);
+        let kept = if usual == type_name { usual.into() } else { type_name.to_string().into() };
+        let found = self.find_or_add(SpecKind::Attribute, name, Some((kept, *variability)));
+        let message = match found.and_then(Option::as_mut) {
             // Files get away with a relationship that has the name of an attribute.
             Some((_, earlier)) if is_copied && declaration.is_relationship() => {
                 *earlier = *variability;
@@ -154,14 +164,7 @@ impl Scopes {
             Some((_, earlier)) if earlier != variability && !declaration.is_relationship() => {
                 format!("{} is already {earlier}", quote(name))
             }
-            Some(_) => return Ok(()),
-            None => {
-                let usual = declaration.value_type().map_or("rel", ValueType::name);
-                let kept =
-                    if usual == type_name { usual.into() } else { type_name.to_string().into() };
-                self.inner.properties.insert((*name).into(), (kept, *variability));
-                return Ok(());
-            }
+            _ => return Ok(()),
         };
         Err(Error::new(ErrorKind::Invalid, message))
     }
