@@ -46,6 +46,8 @@ mod check;
 mod compose;
 mod decode;
 mod error;
+#[cfg(feature = "stage")]
+pub mod geom;
 #[cfg(feature = "layer")]
 mod layer;
 mod parse;
@@ -77,4 +79,5 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/reading.md")]
 #[doc = include_str!("../docs/writing.md")]
 #[doc = include_str!("../docs/assets.md")]
+#[doc = include_str!("../docs/geometry.md")]
 struct Manual;

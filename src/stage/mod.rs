@@ -52,7 +52,6 @@ pub use property::Property;
 pub use query::AttributeQuery;
 pub use relationship::Relationship;
 pub use resolve::ResolveTarget;
-pub(crate) use resolved::ValueReader;
 pub use resolved::{ResolvedValue, ValueSource};
 pub use traverse::{Children, Predicate, Prims};
 pub use variant_set::VariantSet;

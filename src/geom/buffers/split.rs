@@ -1,0 +1,72 @@
+//! Turns the corners of a mesh into as few vertices as its channels allow.
+
+use std::collections::HashMap;
+
+use super::Data;
+use super::spread::{Site, Spread};
+use crate::geom::Topology;
+
+/// The vertices of one mesh: its points, and then the copies of those that had to be split.
+pub(super) struct Vertices {
+    point_count: usize,
+    /// Where each vertex takes its values from. Empty if the points are all there is.
+    sites: Vec<Site>,
+    /// The vertex at each corner. Empty likewise.
+    corners: Vec<u32>,
+}
+
+impl Vertices {
+    pub(super) fn new(topology: &Topology, point_count: usize, data: &Data) -> Self {
+        let (normals, colors) = (splitting(&data.normals), splitting(&data.colors));
+        let texcoords = splitting(&data.texcoords);
+        if normals.is_none() && colors.is_none() && texcoords.is_none() {
+            return Self { point_count, sites: Vec::new(), corners: Vec::new() };
+        }
+        let key =
+            |site| (site_bits(normals, site), site_bits(texcoords, site), site_bits(colors, site));
+
+        let mut sites: Vec<_> = Self::of_points(point_count).collect();
+        let mut corners = topology.face_indices().to_vec();
+        let mut is_taken = vec![false; point_count];
+        let mut copies = HashMap::new();
+        for face in topology.drawn_faces() {
+            for (corner, &point) in (face.first_corner..).zip(face.points) {
+                let site = Site { point, face: face.number as u32, corner: corner as u32 };
+                if !std::mem::replace(&mut is_taken[point as usize], true) {
+                    sites[point as usize] = site;
+                } else if key(site) != key(sites[point as usize]) {
+                    corners[corner] = *copies.entry((point, key(site))).or_insert_with(|| {
+                        sites.push(site);
+                        (sites.len() - 1) as u32
+                    });
+                }
+            }
+        }
+        Self { point_count, sites, corners }
+    }
+
+    fn of_points(count: usize) -> impl Iterator<Item = Site> {
+        (0..count).map(|point| Site { point: point as u32, ..Site::default() })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.point_count.max(self.sites.len())
+    }
+
+    pub(super) fn sites(&self) -> impl Iterator<Item = Site> {
+        Self::of_points(self.len() - self.sites.len()).chain(self.sites.iter().copied())
+    }
+
+    pub(super) fn of_corners<'a>(&'a self, topology: &'a Topology) -> &'a [u32] {
+        if self.corners.is_empty() { topology.face_indices() } else { &self.corners }
+    }
+}
+
+fn splitting<const N: usize>(channel: &Option<Spread<N>>) -> Option<&Spread<N>> {
+    channel.as_ref().filter(|channel| channel.can_split())
+}
+
+/// A value in a form that can be hashed. Adding zero makes the two zeros one.
+fn site_bits<const N: usize>(channel: Option<&Spread<N>>, site: Site) -> [u32; N] {
+    channel.map_or([0; N], |channel| channel.at(site).map(|number| (number + 0.0).to_bits()))
+}

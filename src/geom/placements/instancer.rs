@@ -1,0 +1,149 @@
+//! The arrays of a `PointInstancer`.
+
+use glam::{DMat3, DMat4, DQuat, Vec3, Vec4};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::geom::primvar::{Holder, optional};
+use crate::geom::read::{Field, Floats};
+use crate::geom::{PrimvarInterpolation, Transform};
+use crate::stage::Prim;
+use crate::types::{FastSet, ListPosition, Value};
+
+/// The instances of a `PointInstancer` at one time. The optional arrays are empty or long enough.
+#[derive(Debug, Default)]
+pub(super) struct Instances {
+    /// Which prototype each instance shows; negative if the instance is masked.
+    prototypes: Vec<i32>,
+    positions: Vec<[f32; 3]>,
+    orientations: Vec<[f32; 4]>,
+    scales: Vec<[f32; 3]>,
+    colors: Vec<[f32; 3]>,
+}
+
+impl Instances {
+    /// The instances, and for each prototype its root and how often it shows, unless never.
+    pub(super) fn read<'a>(
+        instancer: &Holder<'a>,
+        warnings: &mut Vec<Error>,
+    ) -> Result<(Self, Vec<Option<(Prim<'a>, u64)>>)> {
+        let (Some(indices), Some(positions)) =
+            (instancer.field("protoIndices")?, instancer.field("positions")?)
+        else {
+            return Ok(Default::default());
+        };
+        let relationship = instancer.prim.relationship("prototypes");
+        let targets = relationship.as_ref().map_or(Ok(Vec::new()), |rel| rel.targets())?;
+        let mut prototypes = indices.to_vec::<i32>()?;
+        let count = prototypes.len();
+        if count == 0 {
+            return Ok(Default::default());
+        }
+        indices.check_indices(&prototypes, targets.len(), "prototypes")?;
+        mask(instancer, &mut prototypes)?;
+
+        let mut orientations = per_instance(instancer.field("orientationsf")?, count)?;
+        if orientations.is_empty() {
+            orientations = per_instance(instancer.field("orientations")?, count)?;
+        }
+        let instances = Self {
+            positions: positions.to_floats()?,
+            orientations,
+            scales: per_instance(instancer.field("scales")?, count)?,
+            colors: optional(colors(instancer, count), warnings).unwrap_or_default(),
+            prototypes,
+        };
+        if instances.positions.len() != count {
+            return Err(wrong_length(&positions, instances.positions.len(), count));
+        }
+
+        let mut uses = vec![0; targets.len()];
+        (0..count).filter_map(|at| instances.prototype(at)).for_each(|shown| uses[shown] += 1);
+        let roots =
+            targets.iter().zip(uses).map(|(path, uses)| match instancer.prim.stage().prim(path) {
+                _ if uses == 0 => Ok(None),
+                Some(root) => Ok(Some((root, uses))),
+                None => {
+                    let error =
+                        Error::new(ErrorKind::Geometry, format!("no prototype is at <{path}>"));
+                    let place = relationship.as_ref().and_then(|rel| rel.location());
+                    Err(place
+                        .into_iter()
+                        .fold(error, Error::at)
+                        .with_subject(instancer.prim.path()))
+                }
+            });
+        Ok((instances, roots.collect::<Result<_>>()?))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.prototypes.len()
+    }
+
+    pub(super) fn prototype(&self, index: usize) -> Option<usize> {
+        self.prototypes[index].try_into().ok()
+    }
+
+    pub(super) fn color(&self, index: usize) -> Option<[f32; 3]> {
+        self.colors.get(index).copied()
+    }
+
+    /// From the space around the prototype's root to that of the instancer.
+    pub(super) fn transform(&self, index: usize) -> Transform {
+        let [real, x, y, z] = self.orientations.get(index).copied().unwrap_or([1.0, 0.0, 0.0, 0.0]);
+        let scale = self.scales.get(index).map_or(Vec3::ONE, |&scale| scale.into());
+        let linear = rotation(Vec4::new(x, y, z, real)) * DMat3::from_diagonal(scale.as_dvec3());
+        let mut matrix = DMat4::from_mat3(linear);
+        matrix.w_axis = Vec3::from(self.positions[index]).as_dvec3().extend(1.0);
+        Transform(matrix)
+    }
+}
+
+/// OpenUSD does not bring these quaternions to unit length, though halves seldom have it. Away from
+/// that length its matrix moves from the identity with the square of the length.
+fn rotation(quaternion: Vec4) -> DMat3 {
+    let quaternion = quaternion.as_dvec4();
+    let unit = DQuat::from_vec4(quaternion.normalize_or(glam::DVec4::W));
+    DMat3::IDENTITY + (DMat3::from_quat(unit) - DMat3::IDENTITY) * quaternion.length_squared()
+}
+
+fn per_instance<T: Floats>(field: Option<Field<'_>>, count: usize) -> Result<Vec<T>> {
+    let Some(field) = field else { return Ok(Vec::new()) };
+    let values = field.to_floats()?;
+    if (1..count).contains(&values.len()) {
+        return Err(wrong_length(&field, values.len(), count));
+    }
+    Ok(values)
+}
+
+fn wrong_length(field: &Field<'_>, found: usize, count: usize) -> Error {
+    field.error(format!("there are {found} values for the {count} instances in `protoIndices`"))
+}
+
+/// The display colours, if there is one for each instance.
+fn colors(instancer: &Holder<'_>, count: usize) -> Result<Option<Vec<[f32; 3]>>> {
+    let colors = instancer.colors()?;
+    let Some(colors) = colors.filter(|it| it.interpolation() != PrimvarInterpolation::Constant)
+    else {
+        return Ok(None);
+    };
+    match colors.to_floats()? {
+        one if one.len() == 1 => Ok(Some(one.repeat(count))),
+        each if each.is_empty() || each.len() == count => Ok(Some(each)),
+        other => Err(wrong_length(&colors.values, other.len(), count)),
+    }
+}
+
+/// Marks the instances that `invisibleIds` and `inactiveIds` name.
+fn mask(instancer: &Holder<'_>, prototypes: &mut [i32]) -> Result<()> {
+    let ids = |name| instancer.field(name)?.map(|field| field.to_vec::<i64>()).transpose();
+    let mut hidden: FastSet<i64> = ids("invisibleIds")?.into_iter().flatten().collect();
+    if let Some(Value::IntListOp(inactive)) = instancer.prim.metadata("inactiveIds")? {
+        hidden.extend(inactive.items(ListPosition::Explicit));
+    }
+    if !hidden.is_empty() {
+        let ids = ids("ids")?.unwrap_or_else(|| (0..).take(prototypes.len()).collect());
+        let named = prototypes.iter_mut().zip(ids).filter(|(_, id)| hidden.contains(id));
+        named.for_each(|(prototype, _)| *prototype = -1);
+    }
+    Ok(())
+}

@@ -1,0 +1,268 @@
+//! The traversal of everything that is drawn.
+
+mod instancer;
+mod placement;
+mod prototypes;
+mod walk;
+
+use std::collections::hash_map::Entry as Slot;
+use std::iter::FusedIterator;
+use std::sync::Arc;
+
+use self::placement::Context;
+pub use self::placement::{Geometry, Placement, PointInstance};
+use self::prototypes::{Content, Entry, Instancer, Prototypes};
+pub use self::walk::Purpose;
+use self::walk::{Found, Scope, View, Walk, ancestors, is_invisible};
+use super::xform_ops::Pose;
+use super::{Bounds, Transform, TransformCache};
+use crate::error::{Error, ErrorKind, Result};
+use crate::stage::Prim;
+use crate::types::{FastMap, TimeCode};
+
+/// An iterator over what a renderer would draw of a subtree at one time.
+///
+/// It leaves out what is inactive, abstract, undefined, unloaded, invisible or of another purpose,
+/// and unfolds native instances and `PointInstancer`s, nested to any depth. It decodes no geometry:
+/// load each [`geometry_id`](Placement::geometry_id) once, and a million instances cost one mesh.
+///
+/// An error stands for the part of the scene that it concerns, and the rest follows.
+///
+/// ```
+/// use std::collections::HashMap;
+/// use usda_stream::geom::{Geometry, MeshBuffers, Placements};
+/// use usda_stream::stage::Stage;
+///
+/// let stage = Stage::open("examples/scene.usda")?;
+/// let (mut buffers, mut meshes, mut draws) = (MeshBuffers::new(), HashMap::new(), Vec::new());
+/// for placement in Placements::new(stage.root(), 0.0) {
+///     let placement = placement?;
+///     if let Geometry::Mesh(mesh) = placement.geometry() {
+///         let id = placement.geometry_id();
+///         if !meshes.contains_key(&id) {
+///             meshes.insert(id, buffers.append(&mesh)?);
+///         }
+///         draws.push((meshes[&id].clone(), placement.transform().rows()));
+///     }
+/// }
+/// assert_eq!((meshes.len(), draws.len()), (5, 14));
+/// # Ok::<(), usda_stream::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Placements<'a> {
+    view: View,
+    walk: Option<Walk<'a>>,
+    prototypes: Prototypes<'a>,
+    /// The instances that are being unfolded, outermost first.
+    frames: Vec<Frame<'a>>,
+    limit: u64,
+    unfolded: u64,
+}
+
+#[derive(Clone, Debug)]
+struct Frame<'a> {
+    items: Items<'a>,
+    next: usize,
+    context: Context<'a>,
+    /// Where `!resetXformStack!` leads from here.
+    world: Transform,
+}
+
+#[derive(Clone, Debug)]
+enum Items<'a> {
+    /// The entries of the prototype with this number.
+    Entries(usize),
+    Instances(Prim<'a>, Arc<Instancer>),
+}
+
+impl<'a> Placements<'a> {
+    /// The usual [`limit`](Self::limit).
+    pub const DEFAULT_LIMIT: u64 = 100_000_000;
+
+    /// Starts at `root`, which is [`Stage::root`](crate::stage::Stage::root) for the whole scene.
+    /// The transforms, visibility and purpose of its ancestors apply.
+    pub fn new(root: Prim<'a>, time: impl Into<TimeCode>) -> Self {
+        let time = time.into();
+        let mut prototypes = Prototypes::default();
+        let walk = start(root, time).unwrap_or_else(|error| {
+            prototypes.errors.push_back(error);
+            None
+        });
+        let view = View { time, purposes: vec![Purpose::Default, Purpose::Render] };
+        Self { view, walk, prototypes, frames: Vec::new(), limit: Self::DEFAULT_LIMIT, unfolded: 0 }
+    }
+
+    /// The purposes to draw: `Default` and `Render` unless this says otherwise.
+    #[must_use]
+    pub fn purposes(mut self, purposes: impl IntoIterator<Item = Purpose>) -> Self {
+        self.view.purposes = purposes.into_iter().collect();
+        self
+    }
+
+    /// How many instances and instanced pieces of geometry there may be in all.
+    ///
+    /// Nesting multiplies, so a small file can describe more than any machine can visit. An
+    /// instance or instancer that would pass the limit is an [`ErrorKind::Limit`] at once, before
+    /// any of it is yielded.
+    #[must_use]
+    pub fn limit(mut self, limit: u64) -> Self {
+        self.limit = limit;
+        self
+    }
+
+    /// Why the colours of instances met so far were left out.
+    pub fn warnings(&self) -> &[Error] {
+        &self.prototypes.warnings
+    }
+
+    /// The box in world space around what is still to come, or `None` if that is nothing.
+    ///
+    /// As in OpenUSD, it holds the box of each piece of geometry in its own space, so it can be
+    /// wider than geometry that is rotated. Curves, implicit shapes and the widths of points count.
+    ///
+    /// ```
+    /// use usda_stream::geom::Placements;
+    /// use usda_stream::stage::Stage;
+    ///
+    /// let stage = Stage::open("examples/scene.usda")?;
+    /// let table = stage.prim(&"/World/Table".parse()?).unwrap();
+    /// let bounds = Placements::new(table, 0.0).bounds()?.unwrap();
+    /// assert_eq!(bounds.max().map(|x| x as f32), [0.7, 0.55, 0.45]);
+    /// # Ok::<(), usda_stream::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The first error of the traversal, or of reading points.
+    pub fn bounds(self) -> Result<Option<Bounds>> {
+        let (mut shared, mut whole) = (FastMap::default(), None::<Bounds>);
+        for placement in self {
+            let placement = placement?;
+            let own = match shared.entry(placement.id) {
+                Slot::Occupied(known) => *known.get(),
+                Slot::Vacant(slot) if placement.is_instanced => {
+                    *slot.insert(Bounds::of(&placement.holder)?)
+                }
+                Slot::Vacant(_) => Bounds::of(&placement.holder)?,
+            };
+            if let Some(placed) = own.map(|own| own.transformed(placement.transform())) {
+                whole = Some(whole.map_or(placed, |whole| whole.union(&placed)));
+            }
+        }
+        Ok(whole)
+    }
+
+    /// Takes up something that was found outside every prototype.
+    fn admit(&mut self, found: Found<'a>) -> Result<Option<Placement<'a>>> {
+        let (entry, size) = self.prototypes.resolve(found, &self.view)?;
+        if !matches!(entry.content, Content::Geometry { .. }) {
+            let unfolded = self.unfolded.checked_add(size).filter(|&all| all <= self.limit);
+            self.unfolded = unfolded.ok_or_else(|| {
+                let message = format!("instancing unfolds to more than {} objects", self.limit);
+                Error::new(ErrorKind::Limit, message).with_subject(found.holder.prim.path())
+            })?;
+        }
+        Ok((size > 0).then(|| self.place(entry, Context::default(), Transform::IDENTITY)).flatten())
+    }
+
+    /// Returns geometry, or opens a frame for instances.
+    fn place(
+        &mut self,
+        entry: Entry<'a>,
+        mut context: Context<'a>,
+        world: Transform,
+    ) -> Option<Placement<'a>> {
+        let Entry { holder, pose, content } = entry;
+        context.transform =
+            pose.transform.then(if pose.resets { &world } else { &context.transform });
+        let items = match content {
+            Content::Geometry { id } => {
+                return Some(Placement {
+                    holder,
+                    id,
+                    is_instanced: !self.frames.is_empty(),
+                    context,
+                });
+            }
+            Content::Instance { link, path } => {
+                let first = self.prototypes.get(link.prototype).path.clone();
+                context.renaming = Some((first, context.rename(path)));
+                context.color = link.color.or(context.color);
+                Items::Entries(link.prototype)
+            }
+            Content::Instancer(instancer) => Items::Instances(holder.prim, instancer),
+        };
+        self.frames.push(Frame { items, next: 0, context, world });
+        None
+    }
+
+    /// Takes one step in the innermost frame.
+    fn unfold(&mut self) -> Option<Placement<'a>> {
+        let frame = self.frames.last_mut()?;
+        let index = frame.next;
+        frame.next += 1;
+        match &frame.items {
+            &Items::Entries(number) => {
+                if let Some(entry) = self.prototypes.get(number).entries.get(index) {
+                    let (context, world) = (frame.context.clone(), frame.world);
+                    return self.place(entry.clone(), context, world);
+                }
+            }
+            Items::Instances(prim, instancer) if index < instancer.instances.len() => {
+                let Instancer { instances, links } = &**instancer;
+                let link = links[instances.prototype(index)?]?;
+                let transform = instances.transform(index).then(&frame.context.transform);
+                let context = Context {
+                    transform,
+                    color: instances.color(index).or(link.color).or(frame.context.color),
+                    renaming: frame.context.renaming.clone(),
+                    point_instance: Some(PointInstance { instancer: *prim, index }),
+                };
+                let world = self.prototypes.get(link.prototype).from_world.then(&transform);
+                self.frames.push(Frame {
+                    items: Items::Entries(link.prototype),
+                    next: 0,
+                    context,
+                    world,
+                });
+                return None;
+            }
+            Items::Instances(..) => {}
+        }
+        self.frames.pop();
+        None
+    }
+}
+
+/// The walk from `root`, unless an ancestor hides it.
+fn start(root: Prim<'_>, time: TimeCode) -> Result<Option<Walk<'_>>> {
+    for ancestor in ancestors(root) {
+        if is_invisible(ancestor, time)? {
+            return Ok(None);
+        }
+    }
+    let around = root.parent().map(|parent| TransformCache::new(time).world(parent)).transpose()?;
+    let pose = Pose { transform: around.unwrap_or_default(), resets: false };
+    Ok(Some(Walk::subtree(root, Scope::above(root, false)?, pose, None)))
+}
+
+impl<'a> Iterator for Placements<'a> {
+    type Item = Result<Placement<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let step = if let Some(error) = self.prototypes.errors.pop_front() {
+                Err(error)
+            } else if self.frames.is_empty() {
+                self.walk.as_mut()?.next(&self.view)?.and_then(|found| self.admit(found))
+            } else {
+                Ok(self.unfold())
+            };
+            if let Some(item) = step.transpose() {
+                return Some(item);
+            }
+        }
+    }
+}
+
+impl FusedIterator for Placements<'_> {}

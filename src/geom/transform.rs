@@ -1,0 +1,90 @@
+//! A transform from one space to another.
+
+use std::fmt;
+
+use glam::{DMat3, DMat4, DVec3, Vec3};
+
+/// A 4 × 4 matrix of `f64` that takes points from one space to another.
+///
+/// It converts to and from the rows of a `matrix4d`, where the translation is the last row. Those
+/// are the numbers, in the same order, that glTF, `glam` and `nalgebra` call columns.
+///
+/// ```
+/// use usda_stream::geom::Transform;
+///
+/// let mirror = Transform::from([
+///     [-1.0, 0.0, 0.0, 0.0],
+///     [0.0, 1.0, 0.0, 0.0],
+///     [0.0, 0.0, 1.0, 0.0],
+///     [10.0, 0.0, 0.0, 1.0],
+/// ]);
+/// assert_eq!(mirror.point([1.0, 2.0, 3.0]), [9.0, 2.0, 3.0]);
+/// assert!(mirror.is_mirroring());
+/// assert_eq!(mirror.then(&mirror), Transform::IDENTITY);
+/// ```
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Transform(pub(super) DMat4);
+
+impl Transform {
+    /// The transform that moves nothing.
+    pub const IDENTITY: Self = Self(DMat4::IDENTITY);
+
+    /// The matrix, as a `matrix4d` is written.
+    pub fn rows(&self) -> [[f64; 4]; 4] {
+        self.0.to_cols_array_2d()
+    }
+
+    /// This transform followed by `outer`.
+    #[must_use]
+    #[inline]
+    pub fn then(&self, outer: &Self) -> Self {
+        Self(outer.0 * self.0)
+    }
+
+    /// The transform that undoes this one, unless this one flattens space.
+    pub fn inverse(&self) -> Option<Self> {
+        let determinant = self.0.determinant();
+        determinant.is_normal().then(|| Self(self.0.inverse()))
+    }
+
+    /// Whether it turns counter-clockwise faces into clockwise ones.
+    #[inline]
+    pub fn is_mirroring(&self) -> bool {
+        DMat3::from_mat4(self.0).determinant() < 0.0
+    }
+
+    /// Where a point goes. Perspective, in the last column, is not applied.
+    #[inline]
+    pub fn point(&self, point: [f32; 3]) -> [f64; 3] {
+        let linear = DMat3::from_mat4(self.0);
+        (linear * Vec3::from(point).as_dvec3() + self.0.w_axis.truncate()).into()
+    }
+
+    /// Where a normal points afterwards, at unit length. One without a direction becomes +Z.
+    #[inline]
+    pub fn normal(&self, normal: [f32; 3]) -> [f32; 3] {
+        // The cofactors are the inverse transpose times the determinant, and exist when it is zero.
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = DMat3::from_mat4(self.0);
+        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let sign = if self.is_mirroring() { -1.0 } else { 1.0 };
+        (cofactors * Vec3::from(normal).as_dvec3() * sign).normalize_or(DVec3::Z).as_vec3().into()
+    }
+}
+
+impl From<[[f64; 4]; 4]> for Transform {
+    fn from(rows: [[f64; 4]; 4]) -> Self {
+        Self(DMat4::from_cols_array_2d(&rows))
+    }
+}
+
+impl From<Transform> for [[f64; 4]; 4] {
+    fn from(transform: Transform) -> Self {
+        transform.rows()
+    }
+}
+
+impl fmt::Debug for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Transform({:?})", self.rows())
+    }
+}
