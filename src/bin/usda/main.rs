@@ -7,6 +7,7 @@ mod completions;
 mod deps;
 mod diagnostic;
 mod events;
+mod export;
 mod extract;
 mod get;
 mod hierarchy;
@@ -59,6 +60,7 @@ enum Command {
     Extract(extract::Args),
     Deps(deps::Args),
     Cat(cat::Args),
+    Export(export::Args),
     Completions(completions::Args),
 }
 
@@ -73,6 +75,7 @@ fn run(command: &Command) -> Result<ExitCode> {
         Command::Extract(args) => extract::run(args),
         Command::Deps(args) => deps::run(args),
         Command::Cat(args) => cat::run(args),
+        Command::Export(args) => export::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

@@ -1,0 +1,257 @@
+//! Binary glTF: each piece of geometry once, and a node for each placement.
+
+use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_2;
+use std::hash::Hash;
+use std::io::{self, Write};
+use std::path::Path;
+
+use glam::{DMat3, DMat4, DQuat, DVec3};
+use serde_json::{Value, json};
+use usda_stream::geom::{Geometry, MeshBuffers, Placement};
+use usda_stream::stage::Stage;
+use usda_stream::{Error, ErrorKind, Result};
+
+use super::Writer;
+use super::glb_buffer::{Buffer, List, clamp_color};
+use super::parts::Parts;
+use super::trs;
+use crate::output::Output;
+
+/// A piece of geometry that is in the buffer.
+struct Shape {
+    primitive: Value,
+    has_colors: bool,
+    is_double_sided: bool,
+    /// Its glTF mesh for each material, since instances can differ in colour.
+    meshes: HashMap<usize, usize>,
+}
+
+pub(super) struct Glb<'o> {
+    out: &'o mut Output,
+    /// The node above all others, which turns the stage's units and up axis into glTF's.
+    root: Value,
+    buffer: Buffer,
+    nodes: List,
+    children: List,
+    meshes: List,
+    materials: List,
+    material_numbers: HashMap<([u32; 3], bool), usize>,
+    /// Instanced geometry by its id; `None` if there is nothing in it.
+    shapes: HashMap<usize, Option<Shape>>,
+}
+
+impl<'o> Glb<'o> {
+    pub(super) fn new(out: &'o mut Output, target: &Path, stage: &Stage) -> Result<Self> {
+        const CENTIMETRE: f64 = 0.01;
+        let metres = stage.root().metadata("metersPerUnit")?.and_then(|it| it.get());
+        let metres = metres.unwrap_or(CENTIMETRE);
+        if !(metres > 0.0 && metres.is_finite()) {
+            let message = format!("metersPerUnit is {metres}, which is not a length");
+            return Err(Error::new(ErrorKind::Geometry, message));
+        }
+        let is_z_up = stage.root().metadata("upAxis")?.is_some_and(|it| it.as_str() == Some("Z"));
+        let upright = if is_z_up { DQuat::from_rotation_x(-FRAC_PI_2) } else { DQuat::IDENTITY };
+        let list = || List::beside(target);
+        Ok(Self {
+            out,
+            root: node(DVec3::ZERO, upright, DVec3::splat(metres)),
+            buffer: Buffer::beside(target),
+            nodes: list(),
+            children: list(),
+            meshes: list(),
+            materials: list(),
+            material_numbers: HashMap::new(),
+            shapes: HashMap::new(),
+        })
+    }
+
+    fn add_shape(&mut self, placement: &Placement<'_>, parts: &mut Parts) -> Result<Option<Shape>> {
+        let is_double_sided = match placement.geometry() {
+            Geometry::Mesh(mesh) => mesh.is_double_sided()?,
+            _ => false,
+        };
+        let (mut written, mut cloud) = (None, None);
+        parts.read(placement, |part| {
+            if part.triangles.is_empty() {
+                let cloud = cloud.get_or_insert_with(|| self.buffer.begin(part));
+                self.buffer.add_points(cloud, part)?;
+            } else if let Some(at) =
+                part.positions.as_flattened().iter().position(|x| !x.is_finite())
+            {
+                return Err(
+                    not_finite("a point", placement).with_help(format!("see point {}", at / 3))
+                );
+            } else {
+                written = Some((self.buffer.add_mesh(part)?, !part.colors.is_empty()));
+            }
+            self.check_size()
+        })?;
+        if let Some(cloud) = cloud.filter(|cloud| cloud.count > 0) {
+            written = Some((self.buffer.end_points(&cloud)?, cloud.has_colors));
+        }
+        let shape = |(primitive, has_colors)| Shape {
+            primitive,
+            has_colors,
+            is_double_sided,
+            meshes: HashMap::new(),
+        };
+        Ok(written.map(shape))
+    }
+
+    /// The glTF mesh that shows `shape` in the colour of `placement`.
+    fn mesh(&mut self, shape: &mut Shape, placement: &Placement<'_>) -> Result<usize> {
+        // The colour of the material multiplies those of the vertices.
+        let plain = placement.color().unwrap_or(MeshBuffers::DEFAULT_COLOR);
+        let [r, g, b] = if shape.has_colors { [1.0; 3] } else { clamp_color(plain) };
+        let key = ([r, g, b].map(f32::to_bits), shape.is_double_sided);
+        let material = remember(&mut self.material_numbers, key, || {
+            let surface = json!({"baseColorFactor": [r, g, b, 1], "metallicFactor": 0});
+            self.materials.push(&json!({"pbrMetallicRoughness": surface, "doubleSided": key.1}))
+        })?;
+        remember(&mut shape.meshes, material, || {
+            shape.primitive["material"] = material.into();
+            let name = placement.prim().name().as_str();
+            self.meshes.push(&json!({"name": name, "primitives": [shape.primitive]}))
+        })
+    }
+
+    fn add_node(&mut self, shape: &mut Shape, placement: &Placement<'_>) -> Result<()> {
+        let matrix = DMat4::from_cols_array_2d(&placement.transform().rows());
+        if !matrix.as_mat4().is_finite() {
+            return Err(not_finite("the transform", placement));
+        }
+        let mesh = self.mesh(shape, placement)?;
+        let trs::Factors { inner, scale, rotation } = trs::factor(DMat3::from_mat4(matrix));
+        let mut outer = node(matrix.w_axis.truncate(), rotation, scale);
+        outer["name"] = super::name_of(placement).into();
+        if let Some(rotation) = inner {
+            let inner = json!({"rotation": rotation.to_array(), "mesh": mesh});
+            outer["children"] = json!([self.nodes.push(&inner)?]);
+        } else {
+            outer["mesh"] = mesh.into();
+        }
+        self.children.push(&self.nodes.push(&outer)?.into())?;
+        self.check_size()
+    }
+
+    /// Gives up as soon as the file is bound to be too large.
+    fn check_size(&self) -> Result<()> {
+        let Self { buffer, nodes, children, meshes, materials, .. } = self;
+        let lists = [&buffer.views, &buffer.accessors, nodes, children, meshes, materials];
+        length(buffer.bytes.len() + lists.iter().map(|list| list.text.len()).sum::<u64>()).map(drop)
+    }
+}
+
+impl Writer for Glb<'_> {
+    fn add(&mut self, placement: &Placement<'_>, parts: &mut Parts) -> Result<()> {
+        let id = placement.geometry_id();
+        let known = self.shapes.remove(&id);
+        let mut shape = known.map_or_else(|| self.add_shape(placement, parts), Ok);
+        let outcome = match &mut shape {
+            Ok(shape) => shape.as_mut().map_or(Ok(()), |shape| self.add_node(shape, placement)),
+            Err(error) => Err(error.clone()),
+        };
+        if placement.is_instanced() {
+            self.shapes.insert(id, shape.unwrap_or_default());
+        }
+        outcome
+    }
+
+    fn finish(self) -> Result<()> {
+        let Self { out, root, buffer, nodes, children, meshes, materials, .. } = self;
+        if nodes.count() == 0 {
+            return Err(Error::new(
+                ErrorKind::Geometry,
+                "no geometry to export: no point is finite",
+            ));
+        }
+        let generator = concat!("usda ", env!("CARGO_PKG_VERSION"));
+        let head = json!({
+            "asset": {"version": "2.0", "generator": generator},
+            "buffers": [{"byteLength": buffer.bytes.len()}],
+            "scene": 0,
+            "scenes": [{"nodes": [nodes.count()]}],
+        });
+        // The lists are spliced into the two objects, each in place of its closing brace.
+        let open = |object: &Value| {
+            let mut text = object.to_string();
+            text.pop();
+            text
+        };
+        let pieces = [
+            (open(&head) + r#","bufferViews":["#, buffer.views),
+            (r#"],"accessors":["#.to_owned(), buffer.accessors),
+            (r#"],"materials":["#.to_owned(), materials),
+            (r#"],"meshes":["#.to_owned(), meshes),
+            (r#"],"nodes":["#.to_owned(), nodes),
+            (format!(r#",{},"children":["#, open(&root)), children),
+        ];
+        let tail = "]}]}";
+        let text_len: u64 =
+            pieces.iter().map(|(text, list)| text.len() as u64 + list.text.len()).sum();
+        let json_len = (text_len + tail.len() as u64).next_multiple_of(4);
+
+        const HEADERS: u64 = 12 + 8 + 8;
+        let total = length(HEADERS + json_len + buffer.bytes.len())?;
+        out.write_all(
+            [*b"glTF", 2u32.to_le_bytes(), total, length(json_len)?, *b"JSON"].as_flattened(),
+        )?;
+        for (text, list) in pieces {
+            out.write_all(text.as_bytes())?;
+            list.text.drain_into(out)?;
+        }
+        write!(out, "{tail:0$}", (json_len - text_len) as usize)?;
+        out.write_all([length(buffer.bytes.len())?, *b"BIN\0"].as_flattened())?;
+        Ok(buffer.bytes.drain_into(out)?)
+    }
+}
+
+/// A node with those of its three parts that do anything. It always has a name.
+fn node(translation: DVec3, rotation: DQuat, scale: DVec3) -> Value {
+    let mut node = json!({"name": "/"});
+    if translation != DVec3::ZERO {
+        node["translation"] = json!(translation.to_array());
+    }
+    if rotation != DQuat::IDENTITY {
+        node["rotation"] = json!(rotation.to_array());
+    }
+    if scale != DVec3::ONE {
+        node["scale"] = json!(scale.to_array());
+    }
+    node
+}
+
+/// The index that `make` gave the first time that `key` came up.
+fn remember<K: Eq + Hash>(
+    known: &mut HashMap<K, usize>,
+    key: K,
+    make: impl FnOnce() -> io::Result<usize>,
+) -> Result<usize> {
+    let index = known.get(&key).copied().map_or_else(make, Ok)?;
+    Ok(*known.entry(key).or_insert(index))
+}
+
+/// A length as the headers hold it.
+fn length(bytes: u64) -> Result<[u8; 4]> {
+    u32::try_from(bytes).map(u32::to_le_bytes).map_err(|_| {
+        Error::new(ErrorKind::Limit, "a .glb file can hold 4 GB at most, and this scene needs more")
+            .with_help("export to .ply, which has no such limit, or export less with --prim")
+    })
+}
+
+fn not_finite(what: &str, placement: &Placement<'_>) -> Error {
+    let message = format!("{what} is infinite or not a number, which glTF forbids");
+    Error::new(ErrorKind::Geometry, message).with_subject(placement.path())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_length_past_32_bits_is_refused_in_words() {
+        assert_eq!(length(u32::MAX.into()).unwrap(), [0xff; 4]);
+        assert!(length(1 << 32).unwrap_err().message().contains("4 GB"));
+    }
+}

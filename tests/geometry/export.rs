@@ -1,0 +1,205 @@
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::{cubes, layer, volume};
+
+struct Run {
+    code: Option<i32>,
+    messages: String,
+    file: Option<Vec<u8>>,
+}
+
+fn export_text(text: &str, extension: &str, flags: &[&str]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, target) =
+        (folder.path().join("in.usda"), folder.path().join(format!("out.{extension}")));
+    fs::write(&input, text).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_usda"));
+    let output =
+        command.arg("export").arg(input).arg("-o").arg(&target).args(flags).output().unwrap();
+    let messages = String::from_utf8(output.stderr).unwrap();
+    Run { code: output.status.code(), messages, file: fs::read(target).ok() }
+}
+
+fn export(body: &str, extension: &str, flags: &[&str]) -> Run {
+    export_text(&layer(body), extension, flags)
+}
+
+impl Run {
+    fn bytes(&self) -> &[u8] {
+        assert_eq!(self.code, Some(0), "{}", self.messages);
+        self.file.as_deref().unwrap()
+    }
+
+    /// The header and the body of a PLY file.
+    fn ply(&self) -> (&str, &[u8]) {
+        let bytes = self.file.as_deref().expect(&self.messages);
+        let (header, body) =
+            bytes.split_at(memchr::memmem::find(bytes, b"end_header\n").unwrap() + 11);
+        (str::from_utf8(header).unwrap(), body)
+    }
+
+    /// The JSON and the binary chunk of a .glb.
+    fn glb(&self) -> (Value, &[u8]) {
+        let bytes = self.bytes();
+        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
+        assert_eq!((&bytes[..4], word(8), word(12) % 4), (&b"glTF"[..], bytes.len(), 0));
+        (serde_json::from_slice(&bytes[20..20 + word(12)]).unwrap(), &bytes[28 + word(12)..])
+    }
+}
+
+fn floats(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
+}
+
+const SAMPLE: &str = include_str!("../../examples/scene.usda");
+
+#[test]
+fn ply_faces_run_counter_clockwise_in_world_space() {
+    for cube in cubes() {
+        let run = export(&cube, "ply", &[]);
+        let (header, body) = run.ply();
+        assert!(header.contains("element vertex 8\n") && header.contains("element face 12\n"));
+        let (vertices, faces) = body.split_at(8 * 12);
+        let corner = |face: &[u8], at: usize| u32::from_le_bytes(face[1..].as_chunks().0[at]);
+        let triangles: Vec<_> =
+            faces.chunks(13).map(|face| [0, 1, 2].map(|at| corner(face, at))).collect();
+        assert_eq!(volume(floats(vertices).as_chunks().0, &triangles), 1.0, "{cube}");
+    }
+}
+
+#[test]
+fn ply_holds_doubles_normals_and_srgb_colours_at_the_start_time() {
+    let text = r#"(startTimeCode = 2)
+        def Points "P" {
+            point3f[] points.timeSamples = {0: [(0, 0, 0)], 4: [(0.5, 0, 0)]}
+            normal3f[] normals = [(0, 3, 0)]
+            color3f[] primvars:displayColor = [(0.5, 2, -1)]
+            MOVE(1e9, 0, 0)
+        }"#;
+    for (flags, x) in
+        [(&["--double", "--normals"][..], 0.25), (&["--double", "--normals", "--time", "-3"], 0.0)]
+    {
+        let run = export(text, "ply", flags);
+        let (header, body) = run.ply();
+        assert!(header.contains("property double z\nproperty float nx\n"));
+        assert_eq!(body[..8], f64::to_le_bytes(1e9 + x));
+        assert_eq!((floats(&body[24..36]), &body[36..]), (vec![0.0, 1.0, 0.0], &[188, 255, 0][..]));
+    }
+}
+
+#[test]
+fn obj_keeps_a_surface_joined_across_a_seam() {
+    let run = export(
+        r#"def Points "P" { point3f[] points = [(7, 8, 9.5)]; }
+        def Mesh "M" {
+            int[] faceVertexCounts = [3, 3]
+            int[] faceVertexIndices = [0, 1, 2, 2, 1, 0]
+            point3f[] points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
+            normal3f[] normals = [(0, 0, 1), (0, 0, -1)] (interpolation = "uniform")
+        }"#,
+        "OBJ",
+        &[],
+    );
+    let normals = "vn 0 0 1\n".repeat(3) + &"vn 0 0 -1\n".repeat(3);
+    let mesh =
+        format!("o /M\nv 0 0 0\nv 1 0 0\nv 0 1 0\n{normals}f 2//1 3//2 4//3\nf 4//4 3//5 2//6\n");
+    assert_eq!(str::from_utf8(run.bytes()).unwrap(), format!("o /P\nv 7 8 9.5\np 1\n{mesh}"));
+}
+
+#[test]
+fn glb_holds_each_mesh_once_with_its_channels() {
+    let run = export_text(SAMPLE, "glb", &[]);
+    let (gltf, binary) = run.glb();
+    let (meshes, nodes) = (gltf["meshes"].as_array().unwrap(), gltf["nodes"].as_array().unwrap());
+    assert_eq!(
+        (meshes.len(), nodes.iter().filter(|node| node.get("mesh").is_some()).count()),
+        (6, 15)
+    );
+    assert_eq!(gltf["buffers"][0]["byteLength"], binary.len());
+
+    let top = meshes.iter().find(|mesh| mesh["name"] == "Top").unwrap();
+    let first = |name: &str, width: usize| {
+        let index = |value: &Value| value.as_u64().unwrap() as usize;
+        let accessor = &gltf["accessors"][index(&top["primitives"][0]["attributes"][name])];
+        let start = index(&gltf["bufferViews"][index(&accessor["bufferView"])]["byteOffset"]);
+        floats(&binary[start..][..4 * width])
+    };
+    assert_eq!(first("POSITION", 3), [-0.7, 0.5, 0.45]);
+    assert_eq!(first("NORMAL", 3), [0.0, -1.0, 0.0]);
+    assert_eq!(first("TEXCOORD_0", 2), [0.0, 0.0]);
+    assert_eq!(first("COLOR_0", 3), [0.62, 0.38, 0.17]);
+}
+
+#[test]
+fn glb_is_in_metres_with_y_up() {
+    let run = export("(upAxis = \"Z\")\ndef Mesh \"M\" { TRIANGLE }", "glb", &[]);
+    let (gltf, _) = run.glb();
+    let root = &gltf["nodes"][gltf["scenes"][0]["nodes"][0].as_u64().unwrap() as usize];
+    assert_eq!(root["scale"], json!([0.01, 0.01, 0.01]));
+    let rotation =
+        glam::DQuat::from_array(serde_json::from_value(root["rotation"].clone()).unwrap());
+    crate::assert_near(rotation * glam::DVec3::Z, glam::DVec3::Y);
+}
+
+#[test]
+fn what_is_not_exported_is_counted_in_one_warning() {
+    let run = export(
+        r#"def Mesh "M" { TRIANGLE
+            vector3f[] velocities = [(0, 0, 1), (0, 0, 1), (0, 0, 1)]
+            int[] primvars:skel:jointIndices = [0]
+        }
+        def Sphere "A" {}
+        def Sphere "B" {}
+        def BasisCurves "C" {}"#,
+        "obj",
+        &[],
+    );
+    let kinds = "1 BasisCurves, 2 Sphere, the skinning of 1 prim, the velocities of 1 prim";
+    assert!(
+        run.messages.contains(kinds) && run.messages.matches("warning").count() == 1,
+        "{}",
+        run.messages
+    );
+    assert_eq!(run.code, Some(0));
+}
+
+#[test]
+fn a_stage_with_no_geometry_says_so() {
+    let body = "def Mesh \"M\" { TRIANGLE\nuniform token purpose = \"proxy\"\n}\ndef \"Empty\" {}";
+    for extension in ["ply", "obj", "glb"] {
+        let run = export(body, extension, &[]);
+        assert!(run.code == Some(1) && run.file.is_none() && run.messages.contains("no geometry"));
+    }
+    assert_eq!(export(body, "obj", &["--purpose", "proxy"]).code, Some(0));
+    assert_eq!(export(body, "obj", &["--purpose", "proxy", "--prim", "/Empty"]).code, Some(1));
+    assert_eq!(export(body, "stl", &[]).code, Some(2));
+}
+
+#[test]
+fn a_faulty_mesh_leaves_no_file_unless_asked_to_go_on() {
+    let body = r#"def Mesh "Good" { TRIANGLE }
+        def Mesh "Bad" (references = </Good>) { int[] faceVertexIndices = [0, 1, 9]; }"#;
+    let run = export(body, "ply", &[]);
+    assert!(
+        run.code == Some(1)
+            && run.file.is_none()
+            && run.messages.contains("/Bad.faceVertexIndices")
+    );
+    let run = export(body, "ply", &["--keep-going"]);
+    assert!(run.code == Some(1) && run.ply().0.contains("element face 1\n"));
+}
+
+#[test]
+fn a_composition_error_still_writes_the_rest() {
+    let run = export("def Mesh \"M\" (references = @missing.usda@) { TRIANGLE }", "ply", &[]);
+    assert!(run.code == Some(1) && run.ply().0.contains("element face 1\n"));
+}
+
+#[test]
+fn too_many_instances_are_refused() {
+    let run = export_text(SAMPLE, "glb", &["--max-instances", "5"]);
+    assert!(run.code == Some(1) && run.file.is_none() && run.messages.contains("--max-instances"));
+}
