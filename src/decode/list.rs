@@ -120,10 +120,12 @@ impl List {
             return Ok(0);
         };
         loop {
+            let start = cursor.at;
             element(cursor).map_err(|error| list.blame(cursor, error))?;
             if !list.advance(cursor)? {
                 return Ok(list.index);
             }
+            cursor.source.passed(cursor.span_from(start));
         }
     }
 }

@@ -106,6 +106,26 @@ impl<'src> Literal<'src> {
         self.read(|cursor| text::element(cursor, ty.scalar()))
     }
 
+    /// Gives each string, token or asset path of an array to `take`, and returns how many there
+    /// were. A single one counts as an array of one.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_str`](Self::to_str), when `take` may have had earlier elements, and whatever `take`
+    /// returns.
+    pub fn decode_strs(&self, mut take: impl FnMut(Cow<'src, str>) -> Result<()>) -> Result<usize> {
+        let ty = self.typed("str", |ty| !ty.scalar().is_numeric())?;
+        if !ty.is_array() {
+            return take(self.to_str()?).map(|()| 1);
+        }
+        let mut refusal = None;
+        let mut take = |text| take(text).inspect_err(|error| refusal = Some(error.clone()));
+        let count = self.read(|cursor| {
+            List::each(cursor, ty, |cursor| take(text::element(cursor, ty.scalar())?))
+        });
+        refusal.map_or(count, Err)
+    }
+
     /// Decodes one number, tuple or matrix.
     ///
     /// # Errors

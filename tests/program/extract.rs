@@ -40,6 +40,11 @@ fn csv_has_a_line_for_each_element() {
 }
 
 #[test]
+fn a_bad_text_has_its_index() {
+    usda("extract a.usda /A.a", prim("token[] a = ['x', 1]")).fails(&["element 1 of /A.a"]);
+}
+
+#[test]
 fn a_path_names_one_attribute_among_its_namesakes() {
     let text = prim(
         r#"def "B" { int x = 1; }

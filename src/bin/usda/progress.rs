@@ -30,16 +30,19 @@ pub(crate) fn report(label: &str, done: usize, total: usize) {
     if matches!(*state, State::Waiting { since } if since.elapsed() >= PATIENCE) {
         let style = ProgressStyle::with_template("{msg:30!} {wide_bar} {percent:>3}% {elapsed}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::no_length().with_style(style).with_elapsed(PATIENCE);
+        let bar = ProgressBar::new(total as u64)
+            .with_position(done as u64)
+            .with_style(style)
+            .with_elapsed(PATIENCE);
         *state = State::Shown(bar);
     }
     if let State::Shown(bar) = &*state {
         let file_name = label.rsplit(['/', '\\']).next().unwrap_or(label);
+        bar.set_message(printable(file_name).into_owned());
         bar.update(|bar| {
             bar.set_len(total as u64);
             bar.set_pos(done as u64);
         });
-        bar.set_message(printable(file_name).into_owned());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use usda_stream::{Error, ErrorKind, Literal, Result, Scalar, Shape, Value, ValueType};
+use usda_stream::{Error, ErrorKind, Literal, Result, Scalar, Shape, ValueType};
 
 use crate::numbers::Buffer;
 use crate::output::Output;
@@ -36,7 +36,7 @@ impl Format {
                 write_bin(out, value, ty).map(drop)
             }
             (Some(ty), Self::Csv) if ty.scalar().is_numeric() => write_rows(out, value, ty),
-            (Some(_), Self::Csv) => write_texts(out, value),
+            (Some(_), Self::Csv) => value.decode_strs(|text| write_text(out, &text)).map(drop),
             (Some(ty), _) => Err(refuse(format!("a `{ty}` holds no numbers"))
                 .with_help("text can be extracted to .csv")),
         }
@@ -97,17 +97,6 @@ fn write_rows(out: &mut Output, value: Literal<'_>, ty: ValueType) -> Result<()>
         })
     });
     written.map(drop)
-}
-
-fn write_texts(out: &mut Output, value: Literal<'_>) -> Result<()> {
-    match value.to_value()? {
-        Value::Strings(all) | Value::PathExpressions(all) => {
-            all.iter().try_for_each(|text| write_text(out, text))
-        }
-        Value::Tokens(all) => all.iter().try_for_each(|token| write_text(out, token)),
-        Value::Assets(all) => all.iter().try_for_each(|asset| write_text(out, asset.as_str())),
-        _ => write_text(out, &value.to_str()?),
-    }
 }
 
 /// A spreadsheet runs a cell that starts like a formula, even in quotes, unless `'` precedes it.
