@@ -43,15 +43,12 @@ impl Vector for Absent {
 
     methods! {
         select(Self, Self) -> Self;
+        bits() -> u32;
         any_top_bit() -> bool;
         transpose_halves(Self) -> [Self; 2];
         high_words() -> Self;
         low_bit_to_sign() -> Self;
         mul_add(Self, Self) -> Self;
         to_integers() -> [i64; 4];
-    }
-
-    fn bits(first: Self, _: Self) -> [u32; 2] {
-        match first {}
     }
 }

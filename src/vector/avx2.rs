@@ -109,15 +109,14 @@ impl Vector for Ymm {
     }
 
     #[inline(always)]
-    fn bits(first: Self, second: Self) -> [u32; 2] {
+    fn bits(self) -> u32 {
         // SAFETY: as in `methods`.
-        unsafe { [_mm256_movemask_epi8(first.0) as u32, _mm256_movemask_epi8(second.0) as u32] }
+        unsafe { _mm256_movemask_epi8(self.0) as u32 }
     }
 
     #[inline(always)]
     fn any_top_bit(self) -> bool {
-        // SAFETY: as in `methods`.
-        unsafe { _mm256_movemask_epi8(self.0) != 0 }
+        self.bits() != 0
     }
 
     #[inline(always)]

@@ -95,8 +95,8 @@ pub(crate) trait Vector: Copy {
     fn look_up(self, table: Self) -> Self;
     /// Picks bytes from the same half by their index; index `0x80` gives zero.
     fn shuffle(self, indices: Self) -> Self;
-    /// One bit for each byte of two comparisons.
-    fn bits(first: Self, second: Self) -> [u32; 2];
+    /// One bit for each byte of a comparison.
+    fn bits(self) -> u32;
     /// Whether any byte has its top bit set.
     fn any_top_bit(self) -> bool;
 
@@ -133,8 +133,7 @@ pub(crate) trait Vector: Copy {
     /// One bit for each of the 64 bytes of two comparisons.
     #[inline(always)]
     fn mask(low: Self, high: Self) -> u64 {
-        let [low, high] = Self::bits(low, high);
-        u64::from(low) | u64::from(high) << 32
+        u64::from(low.bits()) | u64::from(high.bits()) << 32
     }
 
     #[inline(always)]

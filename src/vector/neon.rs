@@ -94,15 +94,19 @@ impl Vector for Pair {
     }
 
     #[inline(always)]
-    fn bits(Self([a, b]): Self, Self([c, d]): Self) -> [u32; 2] {
+    fn bits(self) -> u32 {
+        Self::mask(self, self) as u32
+    }
+
+    #[inline(always)]
+    fn mask(Self([a, b]): Self, Self([c, d]): Self) -> u64 {
         let weights = cast([0x8040_2010_0804_0201_u64; 2]);
         // SAFETY: as in `methods`.
         unsafe {
             let first = vpaddq_u8(vandq_u8(a, weights), vandq_u8(b, weights));
             let second = vpaddq_u8(vandq_u8(c, weights), vandq_u8(d, weights));
             let both = vpaddq_u8(first, second);
-            let bits = vgetq_lane_u64::<0>(cast(vpaddq_u8(both, both)));
-            [bits as u32, (bits >> 32) as u32]
+            vgetq_lane_u64::<0>(cast(vpaddq_u8(both, both)))
         }
     }
 

@@ -1,12 +1,6 @@
 //! Steps that short and long numbers share.
 
-use crate::vector::{Class, Processor, Vector};
-
-/// Which bytes end a number. After one that ends in a tab, the scalar code takes over.
-#[inline(always)]
-pub(super) fn number_ends<P: Processor>(cpu: P, text: P::Vector) -> P::Vector {
-    cpu.among(text, const { Class::of(b" ,)]") })
-}
+use crate::vector::{Processor, Vector};
 
 /// Sets the top bit of each byte that is not the value of a digit.
 #[inline(always)]

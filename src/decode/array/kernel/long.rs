@@ -4,14 +4,14 @@
 //! right to about 100 bits. That settles the rounding unless the product is all but halfway
 //! between two doubles, which is noticed and left to the scalar code.
 
-use super::digits::{self, number_ends};
+use super::digits;
 use crate::vector::{Processor, Vector};
 
 /// With more, the digits before the last eight would not be exact as a double.
 const MOST_DIGITS: usize = 23;
 
 /// Where a number starts in the bytes that are read for it.
-pub(super) const MIDDLE: usize = 40;
+const MIDDLE: usize = 40;
 
 /// A bound on the relative error of the product, with room to spare.
 const ERROR: f64 = 1.0 / (1_u128 << 90) as f64;
@@ -68,7 +68,7 @@ static TAILS: [u8; 64] = {
 };
 
 /// A number on its way to conversion.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Parts {
     /// The values of the digits, at the end.
     values: [u8; 32],
@@ -81,51 +81,57 @@ impl Parts {
     pub(super) const NONE: Self = Self { values: [0xff; 32], power: [0.0; 2] };
 }
 
-/// Takes apart the number in the middle of `around`.
+/// Takes apart the number of `length` bytes at `start`.
 #[inline(always)]
-pub(super) fn split<P: Processor>(cpu: P, around: &[u8; 80]) -> Option<Parts> {
+pub(super) fn split<P: Processor>(
+    cpu: P,
+    text: &[u8],
+    start: usize,
+    length: usize,
+    parts: &mut Parts,
+) -> Option<()> {
+    let around: &[u8; 2 * MIDDLE] = text.get(start.wrapping_sub(MIDDLE)..)?.first_chunk()?;
     let bytes = &around[MIDDLE..];
     let number = cpu.load(bytes.first_chunk()?);
     let letters = number.or(cpu.splat(0x20)).equals(cpu.splat(b'e'));
-    let [stops, points] =
-        Vector::bits(number_ends(cpu, number).or(letters), number.equals(cpu.splat(b'.')));
-    let stop = stops.trailing_zeros() as usize;
-    let point = points.trailing_zeros() as usize;
-    let sign = usize::from(bytes[0] == b'-');
-    let has_point = point < stop;
+    let (letters, points) = (letters.bits(), number.equals(cpu.splat(b'.')).bits());
+    let (stop, point) =
+        (length.min(letters.trailing_zeros() as usize), points.trailing_zeros() as usize);
+    let (sign, has_point) = (usize::from(bytes[0] == b'-'), point < stop);
     let count = stop.wrapping_sub(usize::from(has_point) + sign);
     if count.wrapping_sub(1) >= MOST_DIGITS {
         return None;
     }
-    let decimals = stop.saturating_sub(point + 1);
+    let decimals = if has_point { stop - point - 1 } else { 0 };
     let mut index = ONE - decimals;
-    if bytes[stop] | 0x20 == b'e' {
-        index = index.wrapping_add_signed(exponent(bytes[stop + 1..].first_chunk()?)?);
+    if stop < length {
+        index = index.wrapping_add_signed(exponent(bytes.get(stop + 1..length)?)?);
     } else if !has_point && (count > 15 || (count > 1 && bytes.starts_with(b"-0"))) {
         // An integer becomes a `float` without being a `double` first, and `-00` has no sign.
         return None;
     }
-    let after_point = cpu.load(around[MIDDLE - 32 + stop..].first_chunk()?);
-    let before_point =
-        cpu.load(around[MIDDLE - 32 + stop - usize::from(has_point)..].first_chunk()?);
-    let digits = cpu.load(TAILS[decimals..].first_chunk()?).select(after_point, before_point);
-    let values = digits.xor(cpu.splat(b'0')).and(cpu.load(TAILS[count & 31..].first_chunk()?));
-    Some(Parts { values: bytemuck::cast(values.to_integers()), power: POWERS.get(index)?[sign] })
+    let end = MIDDLE + stop;
+    let after_point = cpu.load(around[..end].last_chunk()?);
+    let before_point = cpu.load(around[..end - usize::from(has_point)].last_chunk()?);
+    let digits = cpu.load(TAILS[decimals % 32..].first_chunk()?).select(after_point, before_point);
+    let values = digits.xor(cpu.splat(b'0')).and(cpu.load(TAILS[count % 32..].first_chunk()?));
+    *parts =
+        Parts { values: bytemuck::cast(values.to_integers()), power: POWERS.get(index)?[sign] };
+    Some(())
 }
 
-/// The exponent of up to three digits that `text` starts with, if the number ends there.
+/// What follows the `e`, if it has three digits at most.
 #[inline(always)]
-fn exponent(text: &[u8; 5]) -> Option<isize> {
-    let is_signed = (text[0] == b'-') | (text[0] == b'+');
-    let digits = &text[usize::from(is_signed)..];
-    let value = |at: usize| isize::from(digits[at] ^ b'0');
-    let (size, next) = match (value(0), value(1), value(2)) {
-        (10.., _, _) => return None,
-        (a, 10.., _) => (a, digits[1]),
-        (a, b, 10..) => (a * 10 + b, digits[2]),
-        (a, b, c) => (a * 100 + b * 10 + c, digits[3]),
+fn exponent(text: &[u8]) -> Option<isize> {
+    let first = *text.first()?;
+    let value = |digit: u8| digit.is_ascii_digit().then_some(isize::from(digit & 0xf));
+    let size = match text[usize::from((first == b'-') | (first == b'+'))..] {
+        [a] => value(a)?,
+        [a, b] => value(a)? * 10 + value(b)?,
+        [a, b, c] => value(a)? * 100 + value(b)? * 10 + value(c)?,
+        _ => return None,
     };
-    super::ends_number(next).then_some(if text[0] == b'-' { -size } else { size })
+    Some(if first == b'-' { -size } else { size })
 }
 
 /// The four numbers, if all can be settled.

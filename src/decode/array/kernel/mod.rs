@@ -4,11 +4,14 @@
 //! plain decoder would make of them, and says how far it got.
 
 mod batch;
+mod convert;
 mod digits;
 mod long;
+mod places;
 mod portable;
 mod short;
 mod structure;
+mod template;
 
 use crate::types::{Component, Number, Shape};
 use crate::vector::{Native, Processor};
@@ -69,7 +72,8 @@ trait Lane: Component {
 
 impl<C: Component> Lane for C {}
 
+/// `array::map`, which is not always inlined.
 #[inline(always)]
-fn ends_number(byte: u8) -> bool {
-    matches!(byte, b',' | b')' | b' ' | b']' | b'\t' | b'\n')
+fn each<A, B>([a, b, c, d]: [A; 4], convert: impl Fn(A) -> B) -> [B; 4] {
+    [convert(a), convert(b), convert(c), convert(d)]
 }

@@ -1,7 +1,7 @@
 //! The kernel for processors with no vector layer, and the single numbers that the vector kernels
 //! leave. It is faster than the plain decoder only because it may give up.
 
-use super::{Lane, Run, Stretch, ends_number};
+use super::{Lane, Run, Stretch};
 use crate::types::Shape;
 
 const POWERS: [f64; 16] =
@@ -104,6 +104,11 @@ pub(super) fn number<C: Lane>(text: &[u8], start: usize) -> Option<(C, usize)> {
         C::from_integer(if is_negative { -size } else { size })?
     };
     Some((number, end))
+}
+
+#[inline(always)]
+fn ends_number(byte: u8) -> bool {
+    matches!(byte, b',' | b')' | b' ' | b']' | b'\t' | b'\n')
 }
 
 /// Appends the digits at `at` to `value`, which wraps if they are many, and returns their end.

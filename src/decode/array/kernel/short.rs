@@ -1,71 +1,72 @@
-//! Converts four numbers of up to 14 characters with no exponent, which is nearly every `float`
+//! Converts four numbers of up to 15 characters with no exponent, which is nearly every `float`
 //! and integer that programs write.
 //!
 //! The length of a number and the place of its point choose a shuffle that lines its digits up,
 //! and multiplications fold them to an integer. That and the power of ten are both exact as
 //! doubles, so one division gives the correctly rounded result.
 
-use super::digits::{self, number_ends};
+use super::{digits, each};
 use crate::vector::{Processor, Vector};
 
-/// The index that stands for "nowhere in the 15 bytes before".
+/// The last of the 16 bytes that are read for a number, which is never part of it.
 const LAST: usize = 15;
 
-/// How to read a number, by its length times 16 plus the place of its point.
-struct Forms {
+/// How to read the numbers of one length that have their point in one place.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Form {
     /// Moves the digits to the end of 16 bytes. A leading `-` counts as the digit 0.
-    shuffles: [[u8; 16]; 256],
-    /// The power of ten to divide by. It is negated for the forms in which a minus and a value of
+    shuffle: [u8; 16],
+    /// Starts with the power of ten to divide by. That is negated where a minus and a value of
     /// zero do not make `-0.0`: `-` and `-.` are not numbers, and `-00` is the integer 0.
-    divisors: [f64; 256],
+    divisor: [u8; 16],
 }
 
-static FORMS: Forms = {
-    // A form that is no number takes the last byte, which is never left as a digit.
-    let mut forms = Forms { shuffles: [[LAST as u8; 16]; 256], divisors: [1.0; 256] };
-    let mut form = 0;
-    while form < 256 {
-        let (length, point) = (form / 16, form % 16);
-        let has_point = point < length;
-        if length < LAST && length > has_point as usize {
-            let (mut shuffle, mut from, mut to) = ([0x80; 16], length, 16);
-            while from > 0 {
-                from -= 1;
-                if from != point {
-                    to -= 1;
-                    shuffle[to] = from as u8;
-                }
-            }
-            let decimals = if has_point { length - point - 1 } else { 0 };
-            let divisor = 10_u64.pow(decimals as u32) as f64;
-            let zero_is_odd = if has_point { length == 2 } else { length != 2 };
-            forms.shuffles[form] = shuffle;
-            forms.divisors[form] = if zero_is_odd { -divisor } else { divisor };
-        }
-        form += 1;
+/// By the length times 16, plus the place of the first point, which may be past the number.
+static FORMS: [Form; 256] = {
+    let mut forms = [Form::new(0, 0); 256];
+    let mut index = 0;
+    while index < 256 {
+        forms[index] = Form::new(index / 16, index % 16);
+        index += 1;
     }
     forms
 };
 
-/// The forms of the numbers that `texts` start with.
-#[inline(always)]
-fn forms<P: Processor>(cpu: P, texts: [&[u8; 16]; 4], with_points: bool) -> [usize; 4] {
-    let (even, odd) = (cpu.load_halves(texts[0], texts[2]), cpu.load_halves(texts[1], texts[3]));
-    let ends = firsts(number_ends(cpu, even), number_ends(cpu, odd));
-    let point = cpu.splat(b'.');
-    let points =
-        if with_points { firsts(even.equals(point), odd.equals(point)) } else { [LAST; 4] };
-    let form = |lane: usize| (ends[lane] * 16 + points[lane]);
-    [form(0), form(1), form(2), form(3)]
+impl Form {
+    const fn new(length: usize, point: usize) -> Self {
+        let has_point = point < length;
+        let (mut shuffle, mut from, mut to) = ([0x80; 16], length, 16);
+        // With no digit to replace it, this picks a byte that is never left as one.
+        shuffle[LAST] = LAST as u8;
+        while from > 0 {
+            from -= 1;
+            if from != point {
+                to -= 1;
+                shuffle[to] = from as u8;
+            }
+        }
+        let decimals = if has_point { length - point - 1 } else { 0 };
+        let size = 10_u64.pow(decimals as u32) as f64;
+        let divisor = if has_point == (length == 2) { -size } else { size };
+        Self { shuffle, divisor: (divisor.to_bits() as u128).to_le_bytes() }
+    }
 }
 
-/// Where the comparisons first hold in each of four numbers, or [`LAST`].
+/// The form of a number of `length` bytes, given a bit for each point from its start on.
 #[inline(always)]
-fn firsts<V: Vector>(even: V, odd: V) -> [usize; 4] {
-    let [even, odd] = V::bits(even, odd);
-    let (even, odd) = (even | 0x8000_8000, odd | 0x8000_8000);
-    let first = |bits: u32| bits.trailing_zeros() as usize;
-    [first(even), first(odd), first(even >> 16), first(odd >> 16)]
+pub(super) fn form(length: u8, points: u32) -> u8 {
+    let points = (points | 1 << LAST) as i32;
+    // The exponent of the lowest bit is its place, and vectors can work it out.
+    let point = ((points & points.wrapping_neg()) as f32).to_bits() >> 23;
+    let row = if length < 16 { length << 4 } else { 0 };
+    row | (point - 127) as u8
+}
+
+/// Whether any of `forms` is that of a number too long to be short.
+#[inline(always)]
+pub(super) fn has_long(forms: [u8; 4]) -> bool {
+    forms.iter().fold(false, |found, &form| found | (form < 16))
 }
 
 /// Four numbers with their points left out.
@@ -73,12 +74,12 @@ struct Parts<V> {
     magnitudes: V,
     /// The top bit of each lane, where the number has a minus.
     signs: V,
-    /// A top bit in some byte, if one of the numbers is not short.
+    /// A top bit in some byte, if one of the numbers has something else than digits.
     faults: V,
 }
 
 #[inline(always)]
-fn split<P: Processor>(cpu: P, texts: [&[u8; 16]; 4], forms: &[usize; 4]) -> Parts<P::Vector> {
+fn split<P: Processor>(cpu: P, texts: [&[u8; 16]; 4], forms: [&Form; 4]) -> Parts<P::Vector> {
     let (even, odd) = (cpu.load_halves(texts[0], texts[2]), cpu.load_halves(texts[1], texts[3]));
     let (even, even_minus) = line_up(cpu, even, forms[0], forms[2]);
     let (odd, odd_minus) = line_up(cpu, odd, forms[1], forms[3]);
@@ -94,36 +95,45 @@ fn split<P: Processor>(cpu: P, texts: [&[u8; 16]; 4], forms: &[usize; 4]) -> Par
 fn line_up<P: Processor>(
     cpu: P,
     text: P::Vector,
-    low_form: usize,
-    high_form: usize,
+    low: &Form,
+    high: &Form,
 ) -> (P::Vector, P::Vector) {
     // No byte of UTF-8 is 0xff, so only the first can be equal.
     let minus = text.equals(cpu.twice(&(!0xff | u128::from(b'-')).to_le_bytes()));
     let last = cpu.twice(&(0xff_u128 << (8 * LAST)).to_le_bytes());
     let values = text.xor(cpu.splat(b'0')).and_not(minus).or(last);
-    let shuffles = cpu.load_halves(&FORMS.shuffles[low_form], &FORMS.shuffles[high_form]);
-    (values.shuffle(shuffles), minus)
+    (values.shuffle(cpu.load_halves(&low.shuffle, &high.shuffle)), minus)
 }
 
-/// The numbers that `texts` start with, if all four are short.
+/// The numbers that `texts` start with, if all are short.
 #[inline(always)]
-pub(super) fn reals<P: Processor>(cpu: P, texts: [&[u8; 16]; 4]) -> Option<[f64; 4]> {
-    let forms = &forms(cpu, texts, true);
+pub(super) fn reals<P: Processor>(
+    cpu: P,
+    texts: [&[u8; 16]; 4],
+    forms: &[u8; 4],
+) -> Option<[f64; 4]> {
+    let forms = each(forms.each_ref(), |&form| &FORMS[usize::from(form)]);
     let Parts { magnitudes, signs, faults } = split(cpu, texts, forms);
-    let divisor = |lane: usize| FORMS.divisors[forms[lane]];
-    let divisors = cpu.reals([divisor(0), divisor(1), divisor(2), divisor(3)]);
+    let divisors = cpu.load_halves(&forms[0].divisor, &forms[2].divisor);
+    let divisors = divisors.low_lanes(cpu.load_halves(&forms[1].divisor, &forms[3].divisor));
     let odd_zeros = magnitudes.equal_lanes(cpu.splat(0)).and(signs).and(divisors);
     if faults.or(odd_zeros).any_top_bit() {
         return None;
     }
-    let sizes = digits::to_reals(cpu, magnitudes).div_reals(divisors);
-    Some(sizes.and_not(cpu.reals([-0.0; 4])).or(signs).to_reals())
+    let divisors = divisors.and_not(cpu.reals([-0.0; 4])).or(signs);
+    Some(digits::to_reals(cpu, magnitudes).div_reals(divisors).to_reals())
 }
 
-/// The integers that `texts` start with, if all four are short.
+/// The integers that `texts` start with, if all are short.
 #[inline(always)]
-pub(super) fn integers<P: Processor>(cpu: P, texts: [&[u8; 16]; 4]) -> Option<[i64; 4]> {
-    let Parts { magnitudes, signs, faults } = split(cpu, texts, &forms(cpu, texts, false));
+pub(super) fn integers<P: Processor>(
+    cpu: P,
+    texts: [&[u8; 16]; 4],
+    forms: &[u8; 4],
+) -> Option<[i64; 4]> {
+    // Taken for a digit, a point is a fault.
+    let forms = each(forms.each_ref(), |&form| &FORMS[usize::from(form) | LAST]);
+    let Parts { magnitudes, signs, faults } = split(cpu, texts, forms);
     let zero = cpu.splat(0);
     let values = signs.equal_lanes(zero).select(magnitudes, zero.sub_lanes(magnitudes));
     // A lone minus reads as minus zero.

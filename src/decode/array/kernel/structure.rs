@@ -1,111 +1,112 @@
-//! The first pass: checks commas, parentheses and space 64 bytes at a time, and lists where the
-//! numbers start. With that list, no number has to wait for the one before it.
+//! The first pass for any spacing: checks commas, parentheses and space 64 bytes at a time, and
+//! lists the numbers between them.
 //!
 //! Each class of byte becomes a 64-bit mask, and the grammar becomes arithmetic on the masks:
 //! adding one bit to a run of ones carries it to the end of the run. Whatever is in no class is
 //! taken for part of a number, and the second pass refuses it.
 
-use std::sync::atomic::{Ordering, compiler_fence};
-
+use super::places::{self, Places, SLACK, UNKNOWN};
+use super::{Stretch, short};
 use crate::types::Shape;
 use crate::vector::{Class, Processor, Vector};
-
-/// The most numbers that can start in a word.
-pub(super) const SLACK: usize = 32;
 
 /// How far past a word the passes read: a number may start at its last byte.
 const LOOK_AHEAD: usize = 32;
 
-/// The classes of 64 bytes, a bit for each, in halves as the vectors give them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Classes {
-    spaces: [u32; 2],
-    separators: [u32; 2],
-    commas: [u32; 2],
-    opens: [u32; 2],
-    closes: [u32; 2],
-}
+/// What may follow a number, but for a tab, which is rare enough to leave to the plain decoder.
+const ENDS: &[u8] = b" ,)]";
 
-/// Fills `words` until the text or the array ends, and returns how many.
-#[inline(always)]
-pub(super) fn classify<P: Processor>(cpu: P, text: &[u8], words: &mut [Classes]) -> usize {
-    let count = words.len().min(text.len().saturating_sub(LOOK_AHEAD) / 64);
-    for (index, word) in words[..count].iter_mut().enumerate() {
-        cpu.prefetch(text, index * 64 + 4096);
-        let bytes = &text[index * 64..][..65];
-        let (low, high) = (compare(cpu, &bytes[..33]), compare(cpu, &bytes[32..]));
-        let masks = [
-            &mut word.spaces,
-            &mut word.separators,
-            &mut word.commas,
-            &mut word.opens,
-            &mut word.closes,
-        ];
-        for (class, mask) in masks.into_iter().enumerate() {
-            let bits = Vector::bits(low[class], high[class]);
-            mask[0] = bits[0];
-            compiler_fence(Ordering::Release);
-            mask[1] = bits[1];
-            compiler_fence(Ordering::Release);
-        }
-        if low[5].or(high[5]).any_top_bit() {
-            // The bracket ends the last element as a comma would. What follows is made a row of
-            // commas too, which breaks the rules and so ends the list.
-            let rest = u64::MAX << joined(Vector::bits(low[5], high[5])).trailing_zeros();
-            let set = |mask: [u32; 2]| [mask[0] | rest as u32, mask[1] | (rest >> 32) as u32];
-            let clear = |mask: [u32; 2]| [mask[0] & !rest as u32, mask[1] & !(rest >> 32) as u32];
-            (word.separators, word.commas) = (set(word.separators), set(word.commas));
-            word.spaces = clear(word.spaces);
-            (word.opens, word.closes) = (clear(word.opens), clear(word.closes));
-            return index + 1;
-        }
-    }
-    count
-}
-
-/// Lists where numbers start, and returns how many belong to the well-formed elements that
-/// `words` begin with: at most `wanted`. `starts` has room for [`SLACK`] more.
-#[inline(always)]
-pub(super) fn list(shape: Shape, words: &[Classes], wanted: usize, starts: &mut [u16]) -> usize {
-    match shape {
-        Shape::Single => list_shaped::<1, 1>(words, wanted, starts),
-        Shape::Vector(2) => list_shaped::<1, 2>(words, wanted, starts),
-        Shape::Vector(3) => list_shaped::<1, 3>(words, wanted, starts),
-        Shape::Vector(_) | Shape::Quaternion => list_shaped::<1, 4>(words, wanted, starts),
-        Shape::Matrix(2) => list_shaped::<2, 2>(words, wanted, starts),
-        Shape::Matrix(3) => list_shaped::<3, 3>(words, wanted, starts),
-        Shape::Matrix(_) => list_shaped::<4, 4>(words, wanted, starts),
-    }
-}
-
-#[inline(always)]
-fn list_shaped<const ROWS: usize, const COLUMNS: usize>(
-    words: &[Classes],
+/// Lists the numbers of the well-formed elements that `stretch` starts with, and returns how
+/// many: at most `wanted`.
+pub(super) fn list<P: Processor>(
+    cpu: P,
+    stretch: Stretch<'_>,
     wanted: usize,
-    starts: &mut [u16],
+    places: &mut Places<'_>,
+) -> usize {
+    let text = &stretch.text[stretch.at..];
+    let text = &text[..text.len().min(u16::MAX.into())];
+    match stretch.shape {
+        Shape::Single => list_shaped::<P, 1, 1>(cpu, text, wanted, places),
+        Shape::Vector(2) => list_shaped::<P, 1, 2>(cpu, text, wanted, places),
+        Shape::Vector(3) => list_shaped::<P, 1, 3>(cpu, text, wanted, places),
+        Shape::Vector(_) | Shape::Quaternion => list_shaped::<P, 1, 4>(cpu, text, wanted, places),
+        Shape::Matrix(2) => list_shaped::<P, 2, 2>(cpu, text, wanted, places),
+        Shape::Matrix(3) => list_shaped::<P, 3, 3>(cpu, text, wanted, places),
+        Shape::Matrix(_) => list_shaped::<P, 4, 4>(cpu, text, wanted, places),
+    }
+}
+
+#[inline(always)]
+fn list_shaped<P: Processor, const ROWS: usize, const COLUMNS: usize>(
+    cpu: P,
+    text: &[u8],
+    wanted: usize,
+    places: &mut Places<'_>,
+) -> usize {
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let elements =
+                find_starts::<P, ROWS, COLUMNS>(cpu, text, &mut places.starts[..wanted + SLACK]);
+            let count = elements.min(wanted / (ROWS * COLUMNS)) * ROWS * COLUMNS;
+            let measures = places.lengths.iter_mut().zip(&mut *places.forms);
+            for (&start, (length, form)) in places.starts[..count].iter().zip(measures) {
+                (*length, *form) = measure(cpu, text, start);
+            }
+            count
+        },
+    )
+}
+
+/// Lists where numbers start until `room` is nearly full, and returns how many elements passed.
+#[inline(always)]
+fn find_starts<P: Processor, const ROWS: usize, const COLUMNS: usize>(
+    cpu: P,
+    text: &[u8],
+    mut room: &mut [u16],
 ) -> usize {
     let period = Pattern::<ROWS, COLUMNS>::PERIOD;
-    let mut room = &mut starts[..wanted + SLACK];
     let (mut order, mut base, mut marks) = (Order::default(), 0, 0);
-    for classes in words {
-        let word = Word::new(classes);
-        let Some(places) = room.first_chunk_mut() else { break };
+    while let Some(bytes) = text[base..].first_chunk()
+        && let Some(starts) = room.first_chunk_mut()
+    {
+        let (word, brackets) = Word::classify(cpu, bytes);
         let (firsts, misplaced) = order.check(&word);
         let wrong = misplaced | Pattern::<ROWS, COLUMNS>::check(&word, marks % period);
-        push_places(firsts, base, places);
-        if wrong != 0 {
-            marks += (word.punctuation() & !wrong & (wrong - 1)).count_ones() as usize;
+        places::push::<8>(firsts, base as u16, starts);
+        if wrong | brackets != 0 {
+            let wrong = wrong | brackets << 1;
+            marks += (word.punctuation() & !wrong & wrong.wrapping_sub(1)).count_ones() as usize;
             break;
         }
         marks += word.punctuation().count_ones() as usize;
-        room = &mut room[(firsts.count_ones() as usize).min(SLACK)..];
+        room = &mut room[firsts.count_ones() as usize..];
         base += 64;
     }
-    (marks / period * ROWS * COLUMNS).min(wanted)
+    marks / period
 }
 
+/// The length and the form of the number at `start`.
+#[inline(always)]
+fn measure<P: Processor>(cpu: P, text: &[u8], start: u16) -> (u8, u8) {
+    let bytes = cpu.load(places::window(text, start));
+    let length = match cpu.among(bytes, const { Class::of(ENDS) }).bits() {
+        0 => measure_long(&text[start.into()..]),
+        ends => ends.trailing_zeros() as u8,
+    };
+    (length, short::form(length, bytes.equals(cpu.splat(b'.')).bits()))
+}
+
+#[cold]
+fn measure_long(text: &[u8]) -> u8 {
+    text.iter().take(UNKNOWN.into()).take_while(|byte| !ENDS.contains(byte)).count() as u8
+}
+
+/// The classes of 64 bytes, a bit for each.
 struct Word {
     spaces: u64,
+    /// Spaces, line breaks and punctuation.
     separators: u64,
     commas: u64,
     opens: u64,
@@ -113,15 +114,19 @@ struct Word {
 }
 
 impl Word {
+    /// Also returns the bits of `]`, which ends the last element as a comma would.
     #[inline(always)]
-    fn new(classes: &Classes) -> Self {
-        Self {
-            spaces: joined(classes.spaces),
-            separators: joined(classes.separators),
-            commas: joined(classes.commas),
-            opens: joined(classes.opens),
-            closes: joined(classes.closes),
-        }
+    fn classify<P: Processor>(cpu: P, bytes: &[u8; 64 + LOOK_AHEAD]) -> (Self, u64) {
+        let (low, high) = (compare(cpu, &bytes[..33]), compare(cpu, &bytes[32..65]));
+        let brackets = Vector::mask(low[5], high[5]);
+        let word = Self {
+            spaces: Vector::mask(low[0], high[0]),
+            separators: Vector::mask(low[1], high[1]) | brackets,
+            commas: Vector::mask(low[2], high[2]) | brackets,
+            opens: Vector::mask(low[3], high[3]),
+            closes: Vector::mask(low[4], high[4]),
+        };
+        (word, brackets)
     }
 
     #[inline(always)]
@@ -130,12 +135,7 @@ impl Word {
     }
 }
 
-#[inline(always)]
-fn joined([low, high]: [u32; 2]) -> u64 {
-    bytemuck::cast([low, high])
-}
-
-/// Compares 32 bytes with each of the [`Classes`] and with `]`. The 33rd tells whether a CR ends
+/// Compares 32 bytes with each class of a [`Word`], and with `]`. The 33rd tells whether a CR ends
 /// a line.
 #[inline(always)]
 fn compare<P: Processor>(cpu: P, bytes: &[u8]) -> [P::Vector; 6] {
@@ -233,22 +233,5 @@ impl<const ROWS: usize, const COLUMNS: usize> Pattern<ROWS, COLUMNS> {
             marks &= marks - 1;
         }
         (opens, closes)
-    }
-}
-
-/// Writes the place of each of `bits`. It writes eight at a time, because a few places too many
-/// cost less than a loop whose length cannot be foreseen.
-#[inline(always)]
-fn push_places(mut bits: u64, base: u16, places: &mut [u16; SLACK]) {
-    for eight in places.as_chunks_mut::<8>().0 {
-        for place in eight {
-            *place = base + bits.trailing_zeros() as u16;
-            bits &= bits.wrapping_sub(1);
-            // Keeps the compiler from gathering the eight in a vector, which is slower.
-            compiler_fence(Ordering::Release);
-        }
-        if bits == 0 {
-            break;
-        }
     }
 }

@@ -30,7 +30,7 @@ fn type_for(seed: u64) -> ValueType {
 /// Compares the decoders, with enough text on both sides for the vector kernel to reach it all.
 /// What follows looks like more elements, which a kernel must not take.
 fn agree(array: &str, ty: ValueType) -> bool {
-    let text = format!("{}{array}{}", "1, ".repeat(16), ", 1, (1, 2, 3)".repeat(8));
+    let text = format!("{}{array}{}", "1,\n".repeat(16), ", 1, (1, 2, 3)".repeat(8));
     assert_agreement(Cursor::new(&Source::from(text), 48), ty)
 }
 
