@@ -55,9 +55,9 @@ mod scan;
 #[cfg(feature = "stage")]
 pub mod schema;
 mod source;
-mod threads;
 #[cfg(feature = "stage")]
 pub mod stage;
+mod threads;
 mod types;
 mod vector;
 mod write;

@@ -103,21 +103,27 @@ pub(super) fn relocates(cursor: &mut Cursor<'_>) -> Result<Vec<(Path, Option<Pat
     if !cursor.sees(b'{') {
         return Err(cursor.expected("`{</From>: </To>}`"));
     }
-    let prim = |cursor: &mut Cursor<'_>| {
-        let start = cursor.at;
-        let absolute = paths::optional(cursor)?.and_then(|path| path.to_absolute(&Path::root()));
-        absolute.filter(is_plain_prim).ok_or_else(|| {
-            let path = quote(cursor.text_from(start));
-            cursor.invalid(start, format!("{path} is not the path of a prim, outside any variant"))
-        })
-    };
     let mut moves = Vec::new();
     cursor.list(b'}', |cursor| {
-        let from = prim(cursor)?;
+        let from = relocated(cursor, false)?;
         cursor.expect_padded(b':')?;
-        let removes = cursor.rest().starts_with(b"<>");
-        moves.push((from, if removes { paths::optional(cursor)? } else { Some(prim(cursor)?) }));
+        let to = relocated(cursor, true)?;
+        moves.extend(from.map(|from| (from, to)));
         Ok(())
     })?;
     Ok(moves)
+}
+
+/// One side of a move. OpenUSD takes a path that climbs above the root for `<>`.
+fn relocated(cursor: &mut Cursor<'_>, may_be_empty: bool) -> Result<Option<Path>> {
+    let start = cursor.at;
+    match paths::optional(cursor)? {
+        None if may_be_empty => Ok(None),
+        Some(path) if is_plain_prim(&path) => Ok(path.to_absolute(&Path::root())),
+        _ => {
+            let path = quote(cursor.text_from(start));
+            let message = format!("{path} is not the path of a prim, outside any variant");
+            Err(cursor.invalid(start, message))
+        }
+    }
 }

@@ -62,9 +62,10 @@ impl<'src> Literal<'src> {
         self.source.location(self.span())
     }
 
-    /// The declared type, if it is one that attributes can have.
+    /// The declared type, if it is one that attributes can have. A path or a dictionary that
+    /// stands in the place of such a value has none.
     pub fn value_type(&self) -> Option<ValueType> {
-        self.form.value_type()
+        self.form.value_type().filter(|_| !matches!(self.cursor().peek(), Some(b'<' | b'{')))
     }
 
     /// Whether this is `None` in the place of an attribute's value.

@@ -164,7 +164,7 @@ fn segment(cursor: &mut Cursor<'_>, scalar: Scalar, knot: &mut Knot) -> Result<(
 
 /// Reads ` ([WIDTH,] SLOPE [, ALGORITHM])`.
 fn tangent(cursor: &mut Cursor<'_>, scalar: Scalar) -> Result<Tangent> {
-    if !matches!(cursor.peek(), Some(b' ' | b'\t')) {
+    if !cursor.comments_then_space()? {
         cursor.tolerate(cursor.at, "a tangent with no space before its `(`");
     }
     cursor.expect_padded(b'(')?;

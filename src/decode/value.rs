@@ -131,7 +131,7 @@ fn names(cursor: &mut Cursor<'_>, are_variant_sets: bool) -> Result<Vec<Token>> 
     let start = cursor.at;
     let name = |cursor: &mut Cursor<'_>| {
         let start = cursor.at;
-        let name = text::string(cursor)?;
+        let name = text::element(cursor, Scalar::Token)?;
         if are_variant_sets && !(name.is_empty() || is_variant_name(&name)) {
             return Err(cursor.bad_variant_name(start, &name));
         }

@@ -162,8 +162,10 @@ impl Builder {
         }
         node.is_custom |= property.is_custom();
         node.variability = property.variability();
+        // `rel` with the name of an attribute leaves it an attribute, with no targets.
+        let is_own_kind = node.kind == kind;
         self.property = SpecId(declared.spec as u32);
-        if let Some(value) = property.value() {
+        if let Some(value) = property.value().filter(|_| is_own_kind) {
             let field = field.map_or(self.default, |name| self.index.names.intern(name));
             self.set(self.property, field, &value);
         }

@@ -3,7 +3,9 @@
 use super::event::{Event, Metadata, Place};
 use super::{Parser, State, Values};
 use crate::error::{Result, quote};
-use crate::types::{Form, ListPosition, Meaning, STRING, SpecKind, is_reserved, meaning};
+use crate::types::{
+    Form, ListPosition, Meaning, STRING, SpecKind, ValueType, is_reserved, meaning,
+};
 
 impl<'src> Parser<'src> {
     /// Steps over the `(` of the metadata of `owner`.
@@ -71,12 +73,13 @@ impl<'src> Parser<'src> {
         if edits && is_reserved(keyword) {
             return Err(self.cursor.invalid(start, format!("`{keyword}` is not a list to edit")));
         }
-        self.cursor.expect_padded(b'=')?;
+        if let Err(error) = self.cursor.expect_padded(b'=') {
+            let is_type = ValueType::from_name(keyword).is_some();
+            let help = "a property belongs in the braces of its prim";
+            return Err(if is_type { error.with_help(help) } else { error });
+        }
         if matches!(keyword, "doc" | "kind") && !self.cursor.sees_string() {
             return Err(self.cursor.expected("text in quotes"));
-        }
-        if form == Form::Dictionary && is_reserved(keyword) && !self.cursor.sees(b'{') {
-            return Err(self.cursor.expected("a dictionary in braces"));
         }
         if edits || (position != ListPosition::Explicit && matches!(form, Form::List(_))) {
             self.expect_items()?;

@@ -3,9 +3,11 @@
 use super::event::{End, Event, Name, Place, Prim};
 use super::{Parser, State, Values};
 use crate::decode::unescape;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scan::Quoted;
-use crate::types::{SpecKind, Specifier, is_identifier, is_variant_name};
+use crate::types::{
+    Meaning, SpecKind, Specifier, ValueType, is_identifier, is_variant_name, meaning,
+};
 
 impl<'src> Parser<'src> {
     #[inline]
@@ -34,9 +36,25 @@ impl<'src> Parser<'src> {
             return self.reorder(start, keyword, name, values);
         }
         match (word, scope) {
-            (_, SpecKind::Layer) => Err(self.cursor.expected_at(start, "`def`, `over` or `class`")),
+            (_, SpecKind::Layer) => Err(self.outside_any_prim(start, word)),
             ("variantSet", _) => self.variant_set(start),
             _ => self.property(start, word, values),
+        }
+    }
+
+    #[cold]
+    fn outside_any_prim(&self, start: usize, word: &str) -> Error {
+        let error = self.cursor.expected_at(start, "`def`, `over` or `class`");
+        if matches!(meaning(word, SpecKind::Layer), Meaning::Registered(..)) {
+            error.with_help("the metadata of a layer belongs in parentheses, after the header")
+        } else if ValueType::from_name(word).is_some()
+            || matches!(word, "rel" | "uniform" | "custom")
+        {
+            error.with_help("a property belongs in the braces of a prim")
+        } else if word.is_empty() && self.cursor.sees(b'}') {
+            error.with_help("no prim is open here: there is one `}` too many")
+        } else {
+            error
         }
     }
 
@@ -162,7 +180,17 @@ impl<'src> Parser<'src> {
         if ahead.eat(b';') {
             self.cursor = ahead;
         } else if !ahead.at_line_end() {
-            return Err(ahead.expected("a line break or `;` to end the statement"));
+            let error = ahead.expected("a line break or `;` to end the statement");
+            let follows_name =
+                self.property.is_some_and(|name| ahead.text[..ahead.at].ends_with(name));
+            return Err(match ahead.peek() {
+                Some(b'[') if follows_name => error.with_help("`[]` goes on the type: `float[] a`"),
+                _ if follows_name => error.with_help(
+                    "a name has letters, digits and `_`, with `:` between its namespaces; \
+                     a value comes after `=`",
+                ),
+                _ => error,
+            });
         }
         Ok(())
     }

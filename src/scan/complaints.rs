@@ -75,7 +75,8 @@ impl Cursor<'_> {
                 "curly quotes are not quotes in USDA: use straight ones, \" or '"
             }
             '−' | '–' => "this is a typographic dash: write a minus sign as `-`",
-            '\u{a0}' | '\u{202f}' | '\u{200b}' | '\u{3000}' | '\u{feff}' => {
+            '\u{feff}' => "this is a byte-order mark, perhaps of a second file joined to the first",
+            '\u{a0}' | '\u{202f}' | '\u{200b}' | '\u{3000}' => {
                 "this is an invisible character: replace it with a plain space"
             }
             '\r' if !self.at_line_end() => "a carriage return ends a line only before a line feed",
@@ -123,7 +124,13 @@ impl Cursor<'_> {
             self.error(ErrorKind::UnexpectedEnd, end..end, message)
         } else {
             let message = format!("the line ends too early: {thing} is not closed");
-            self.error(ErrorKind::Syntax, end..end, message)
+            let error = self.error(ErrorKind::Syntax, end..end, message);
+            match self.bytes()[open..end] {
+                [quote, .., b'\\', last] if last == quote => {
+                    error.with_help("a backslash escapes the quote after it: write it as `\\\\`")
+                }
+                _ => error,
+            }
         };
         self.opened_at(open, error)
     }

@@ -130,8 +130,17 @@ impl<'src> Cursor<'src> {
     pub(crate) fn word_gap(&mut self, next: &str) -> Result<()> {
         match self.peek() {
             Some(b' ' | b'\t') => self.spaces(),
+            _ if self.comments_then_space()? => self.spaces(),
             _ => Err(self.expected(&format!("a space and {next}"))),
         }
+    }
+
+    /// Steps over block comments, and says whether a real space comes next.
+    pub(crate) fn comments_then_space(&mut self) -> Result<bool> {
+        while self.rest().starts_with(b"/*") {
+            self.block_comment()?;
+        }
+        Ok(matches!(self.peek(), Some(b' ' | b'\t')))
     }
 
     /// Steps over spaces, tabs and line breaks.

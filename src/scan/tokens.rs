@@ -205,7 +205,13 @@ impl<'src> Cursor<'src> {
     /// What stands between `<` and `>`.
     #[inline]
     pub(crate) fn path(&mut self) -> Result<&'src str> {
-        self.delimited(b'<', b'>', "a path between `<` and `>`")
+        let start = self.at;
+        let path = self.delimited(b'<', b'>', "a path between `<` and `>`")?;
+        if path == "." || (path.as_bytes().contains(&b'[') && path.contains("[.]")) {
+            let error = self.invalid(start, "`.` alone is not a path in a file");
+            return Err(error.with_help("write the absolute path of the prim"));
+        }
+        Ok(path)
     }
 
     #[inline]

@@ -55,7 +55,10 @@ fn sublayers_are_a_list_with_offsets() {
 #[test]
 fn relocates_move_or_remove_prims() {
     let moves = vec![(path("/A/B"), Some(path("/C"))), (path("/D"), None)];
-    assert_eq!(value(on_layer, "relocates = {</A/B>: <C>, </D>: <>,}"), Value::Relocates(moves));
+    assert_eq!(
+        value(on_layer, "relocates = {</A/B>: <C>, </D>: <../E>, <..>: <>,}"),
+        Value::Relocates(moves)
+    );
     let illegal =
         ["relocates = {<>: </A>}", "relocates = {</A.b>: </C>}", "relocates = {</A>: </B{v=a}C>}"];
     refuses(on_layer, &illegal.map(|text| (text, "not the path of a prim")));

@@ -113,6 +113,7 @@ fn variant_selections_merge_and_other_dictionaries_do_not() {
 
 #[test]
 fn some_statements_set_nothing() {
+    assert_eq!(field(&layer(body, "int a\nrel a = </B>"), "/A.a", "targetPaths"), None);
     assert_eq!(field(&layer(on_layer, "subLayers = []"), "/", "subLayers"), None);
     let layer =
         layer(on_prim, "add apiSchemas = ['B']\napiSchemas = ['C', 'C']\nx = 1\nadd x = [2]");

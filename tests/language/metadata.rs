@@ -14,6 +14,7 @@ fn entries_end_with_a_line_break_or_a_semicolon() {
             ("active = true, kind = 'a'", "a line break, `;` or `)`"),
             (";", "a metadata field"),
             ("a:b = 1", "expected `=`"),
+            ("float a = 1", "belongs in the braces"),
         ],
     );
 }

@@ -96,6 +96,7 @@ fn text_needs_its_quotes() {
             ("asset a = 1", "`@` signs"),
             ("string a = 'a\nb'", "the line ends too early"),
             ("string a = 'a\rb'", "the line ends too early"),
+            (r"string a = 'C:\dir\'", "escapes the quote"),
             ("string a = 'a' 'b'", "end the statement"),
             ("string a = “b”", "curly quotes"),
         ],
@@ -144,5 +145,6 @@ fn unknown_values_are_kept_as_text() {
 fn a_path_can_stand_for_any_value() {
     assert_eq!(value(body, "int a = <B.c>"), Value::Path("B.c".parse().ok()));
     assert_eq!(value(body, "rel a.default = <>"), Value::Path(None));
-    refuses(body, &[("int a = </1>", "is not a path")]);
+    assert_eq!(with_literal(&body("int[] a = </B>"), |literal| literal.value_type()), None);
+    refuses(body, &[("int a = </1>", "is not a path"), ("rel a = <.>", "`.` alone")]);
 }
