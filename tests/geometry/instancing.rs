@@ -192,20 +192,31 @@ fn a_prototype_that_contains_itself_is_an_error() {
     assert_eq!(after.path().to_string(), "/World/After");
 }
 
+/// Two native instances, ten apart, of an instancer that lifts a mesh with `attributes` by five.
+fn groves(attributes: &str) -> Stage {
+    stage(&format!(
+        r#"class "Grove" {{
+            def PointInstancer "I" {{
+                rel prototypes = </Grove/I/Tree>; int[] protoIndices = [0]; point3f[] positions = [(0, 5, 0)]
+                def Mesh "Tree" {{ {attributes} }}
+            }}
+        }}
+        def Xform "A" (instanceable = true; references = </Grove>) {{}}
+        def Xform "B" (instanceable = true; references = </Grove>) {{
+            MOVE(10, 0, 0)
+        }}"#
+    ))
+}
+
 #[test]
 fn an_instancer_inside_a_native_instance_uses_that_prototype() {
-    let stage = stage(
-        r#"class "Grove" {
-            def PointInstancer "I" {
-                rel prototypes = </Grove/I/Tree>; int[] protoIndices = [0]; point3f[] positions = [(0, 5, 0)]
-                def Mesh "Tree" {}
-            }
-        }
-        def Xform "A" (instanceable = true; references = </Grove>) {}
-        def Xform "B" (instanceable = true; references = </Grove>) {
-            MOVE(10, 0, 0)
-        }"#,
-    );
+    let stage = groves("");
     assert_placed(&stage, &[[1.0, 5.0, 0.0], [11.0, 5.0, 0.0]]);
     assert_eq!(placements(&stage)[1].path().to_string(), "/B/I/Tree");
+}
+
+#[test]
+fn a_reset_escapes_a_native_instance_but_not_the_instancer_inside_it() {
+    let stage = groves(r#"uniform token[] xformOpOrder = ["!resetXformStack!"];"#);
+    assert_placed(&stage, &[[1.0, 5.0, 0.0]; 2]);
 }

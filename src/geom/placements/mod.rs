@@ -55,6 +55,7 @@ pub struct Placements<'a> {
     prototypes: Prototypes<'a>,
     /// The instances that are being unfolded, outermost first.
     frames: Vec<Frame<'a>>,
+    transforms: TransformCache<'a>,
     limit: u64,
     unfolded: u64,
 }
@@ -64,14 +65,14 @@ struct Frame<'a> {
     items: Items<'a>,
     next: usize,
     context: Context<'a>,
-    /// Where `!resetXformStack!` leads from here.
-    world: Transform,
 }
 
 #[derive(Clone, Debug)]
 enum Items<'a> {
-    /// The entries of the prototype with this number.
-    Entries(usize),
+    /// The entries of the prototype with this number, in a native instance.
+    Native(usize),
+    /// The same in one instance of an instancer.
+    Point(usize),
     Instances(Prim<'a>, Arc<Instancer>),
 }
 
@@ -83,13 +84,21 @@ impl<'a> Placements<'a> {
     /// The transforms, visibility and purpose of its ancestors apply.
     pub fn new(root: Prim<'a>, time: impl Into<TimeCode>) -> Self {
         let time = time.into();
-        let mut prototypes = Prototypes::default();
-        let walk = start(root, time).unwrap_or_else(|error| {
+        let (mut prototypes, mut transforms) = (Prototypes::default(), TransformCache::new(time));
+        let walk = start(root, time, &mut transforms).unwrap_or_else(|error| {
             prototypes.errors.push_back(error);
             None
         });
         let view = View { time, purposes: vec![Purpose::Default, Purpose::Render] };
-        Self { view, walk, prototypes, frames: Vec::new(), limit: Self::DEFAULT_LIMIT, unfolded: 0 }
+        Self {
+            view,
+            walk,
+            prototypes,
+            frames: Vec::new(),
+            transforms,
+            limit: Self::DEFAULT_LIMIT,
+            unfolded: 0,
+        }
     }
 
     /// The purposes to draw: `Default` and `Render` unless this says otherwise.
@@ -162,7 +171,7 @@ impl<'a> Placements<'a> {
                 Error::new(ErrorKind::Limit, message).with_subject(found.holder.prim.path())
             })?;
         }
-        Ok((size > 0).then(|| self.place(entry, Context::default(), Transform::IDENTITY)).flatten())
+        if size > 0 { self.place(entry, Context::default()) } else { Ok(None) }
     }
 
     /// Returns geometry, or opens a frame for instances.
@@ -170,78 +179,89 @@ impl<'a> Placements<'a> {
         &mut self,
         entry: Entry<'a>,
         mut context: Context<'a>,
-        world: Transform,
-    ) -> Option<Placement<'a>> {
+    ) -> Result<Option<Placement<'a>>> {
         let Entry { holder, pose, content } = entry;
-        context.transform =
-            pose.transform.then(if pose.resets { &world } else { &context.transform });
+        let around = if pose.resets { self.reset_space()? } else { context.transform };
+        context.transform = pose.transform.then(&around);
         let items = match content {
             Content::Geometry { id } => {
-                return Some(Placement {
-                    holder,
-                    id,
-                    is_instanced: !self.frames.is_empty(),
-                    context,
-                });
+                let is_instanced = !self.frames.is_empty();
+                return Ok(Some(Placement { holder, id, is_instanced, context }));
             }
             Content::Instance { link, path } => {
                 let first = self.prototypes.get(link.prototype).path.clone();
                 context.renaming = Some((first, context.rename(path)));
                 context.color = link.color.or(context.color);
-                Items::Entries(link.prototype)
+                Items::Native(link.prototype)
             }
             Content::Instancer(instancer) => Items::Instances(holder.prim, instancer),
         };
-        self.frames.push(Frame { items, next: 0, context, world });
-        None
+        self.frames.push(Frame { items, next: 0, context });
+        Ok(None)
+    }
+
+    /// Where `!resetXformStack!` leads from the innermost frame. It escapes a native instance. An
+    /// instancer still moves its prototype as a whole, as that stands on the stage.
+    fn reset_space(&mut self) -> Result<Transform> {
+        let innermost = self.frames.iter().rev().find_map(|frame| match frame.items {
+            Items::Point(number) => Some((self.prototypes.get(number), &frame.context)),
+            _ => None,
+        });
+        let Some((prototype, context)) = innermost else { return Ok(Transform::IDENTITY) };
+        let root = prototype.root.stage().prim(&context.rename(prototype.path.clone()));
+        let around = root.and_then(|root| root.parent()).map(|it| self.transforms.world(it));
+        let from_world = around.transpose()?.and_then(|around| around.inverse());
+        Ok(from_world.unwrap_or_default().then(&context.transform))
     }
 
     /// Takes one step in the innermost frame.
-    fn unfold(&mut self) -> Option<Placement<'a>> {
-        let frame = self.frames.last_mut()?;
+    fn unfold(&mut self) -> Result<Option<Placement<'a>>> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(None) };
         let index = frame.next;
         frame.next += 1;
         match &frame.items {
-            &Items::Entries(number) => {
+            &(Items::Native(number) | Items::Point(number)) => {
                 if let Some(entry) = self.prototypes.get(number).entries.get(index) {
-                    let (context, world) = (frame.context.clone(), frame.world);
-                    return self.place(entry.clone(), context, world);
+                    let context = frame.context.clone();
+                    return self.place(entry.clone(), context);
                 }
             }
             Items::Instances(prim, instancer) if index < instancer.instances.len() => {
                 let Instancer { instances, links } = &**instancer;
-                let link = links[instances.prototype(index)?]?;
-                let transform = instances.transform(index).then(&frame.context.transform);
-                let context = Context {
-                    transform,
-                    color: instances.color(index).or(link.color).or(frame.context.color),
-                    renaming: frame.context.renaming.clone(),
-                    point_instance: Some(PointInstance { instancer: *prim, index }),
-                };
-                let world = self.prototypes.get(link.prototype).from_world.then(&transform);
-                self.frames.push(Frame {
-                    items: Items::Entries(link.prototype),
-                    next: 0,
-                    context,
-                    world,
-                });
-                return None;
+                if let Some(link) = instances.prototype(index).and_then(|shown| links[shown]) {
+                    let context = Context {
+                        transform: instances.transform(index).then(&frame.context.transform),
+                        color: instances.color(index).or(link.color).or(frame.context.color),
+                        renaming: frame.context.renaming.clone(),
+                        point_instance: Some(PointInstance { instancer: *prim, index }),
+                    };
+                    self.frames.push(Frame {
+                        items: Items::Point(link.prototype),
+                        next: 0,
+                        context,
+                    });
+                }
+                return Ok(None);
             }
             Items::Instances(..) => {}
         }
         self.frames.pop();
-        None
+        Ok(None)
     }
 }
 
 /// The walk from `root`, unless an ancestor hides it.
-fn start(root: Prim<'_>, time: TimeCode) -> Result<Option<Walk<'_>>> {
+fn start<'a>(
+    root: Prim<'a>,
+    time: TimeCode,
+    transforms: &mut TransformCache<'a>,
+) -> Result<Option<Walk<'a>>> {
     for ancestor in ancestors(root) {
         if is_invisible(ancestor, time)? {
             return Ok(None);
         }
     }
-    let around = root.parent().map(|parent| TransformCache::new(time).world(parent)).transpose()?;
+    let around = root.parent().map(|parent| transforms.world(parent)).transpose()?;
     let pose = Pose { transform: around.unwrap_or_default(), resets: false };
     Ok(Some(Walk::subtree(root, Scope::above(root, false)?, pose, None)))
 }
@@ -256,7 +276,7 @@ impl<'a> Iterator for Placements<'a> {
             } else if self.frames.is_empty() {
                 self.walk.as_mut()?.next(&self.view)?.and_then(|found| self.admit(found))
             } else {
-                Ok(self.unfold())
+                self.unfold()
             };
             if let Some(item) = step.transpose() {
                 return Some(item);

@@ -8,7 +8,6 @@ use super::walk::{Found, Kind, Scope, View, Walk};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geom::primvar::{Holder, optional};
 use crate::geom::xform_ops::Pose;
-use crate::geom::{Transform, TransformCache};
 use crate::stage::Prim;
 use crate::types::{FastMap, Path};
 
@@ -56,11 +55,9 @@ impl Content {
 #[derive(Clone, Debug)]
 pub(super) struct Prototype<'a> {
     /// The first native instance, or the target of `prototypes`.
-    root: Prim<'a>,
+    pub(super) root: Prim<'a>,
     pub(super) path: Path,
     pub(super) entries: Vec<Entry<'a>>,
-    /// For a `PointInstancer`'s prototype, from world space to the space around the root.
-    pub(super) from_world: Transform,
     size: Size<'a>,
 }
 
@@ -82,7 +79,6 @@ pub(super) struct Prototypes<'a> {
     numbers: FastMap<(Prim<'a>, Option<Scope>), usize>,
     unread: Vec<(usize, Walk<'a>)>,
     geometry_count: usize,
-    transforms: TransformCache<'a>,
     /// Failures inside prototypes, each to be reported once.
     pub(super) errors: VecDeque<Error>,
     pub(super) warnings: Vec<Error>,
@@ -127,7 +123,7 @@ impl<'a> Prototypes<'a> {
                 let key = (prim.prototype().unwrap_or(prim), Some(scope));
                 let prototype = match self.numbers.get(&key) {
                     Some(&number) => number,
-                    None => self.add(key, prim, Walk::inside(prim, scope), Transform::IDENTITY),
+                    None => self.add(key, prim, Walk::inside(prim, scope)),
                 };
                 let link = Link { prototype, color: self.color(&holder), uses: 1 };
                 Content::Instance { link, path: prim.path() }
@@ -139,7 +135,7 @@ impl<'a> Prototypes<'a> {
                     let Some((root, uses)) = root else { return Ok(None) };
                     let above =
                         root.parent().and_then(|prim| self.color(&Holder { prim, ..holder }));
-                    let prototype = self.point_prototype(Holder { prim: root, ..holder })?;
+                    let prototype = self.point_prototype(root)?;
                     Ok(Some(Link { prototype, color: above.or(color), uses }))
                 });
                 let links = links.collect::<Result<_>>()?;
@@ -153,32 +149,17 @@ impl<'a> Prototypes<'a> {
         optional(holder.inherited_color(), &mut self.warnings)
     }
 
-    fn point_prototype(&mut self, Holder { prim: root, time, .. }: Holder<'a>) -> Result<usize> {
+    fn point_prototype(&mut self, root: Prim<'a>) -> Result<usize> {
         if let Some(&number) = self.numbers.get(&(root, None)) {
             return Ok(number);
         }
-        self.transforms.set_time(time);
-        let around = root.parent().map(|parent| self.transforms.world(parent)).transpose()?;
-        let from_world = around.and_then(|around| around.inverse()).unwrap_or_default();
         let walk = Walk::subtree(root, Scope::above(root, true)?, Pose::default(), root.parent());
-        Ok(self.add((root, None), root, walk, from_world))
+        Ok(self.add((root, None), root, walk))
     }
 
-    fn add(
-        &mut self,
-        key: (Prim<'a>, Option<Scope>),
-        root: Prim<'a>,
-        walk: Walk<'a>,
-        from_world: Transform,
-    ) -> usize {
+    fn add(&mut self, key: (Prim<'a>, Option<Scope>), root: Prim<'a>, walk: Walk<'a>) -> usize {
         let (number, path) = (self.all.len(), root.path());
-        self.all.push(Prototype {
-            root,
-            path,
-            entries: Vec::new(),
-            from_world,
-            size: Size::Unknown,
-        });
+        self.all.push(Prototype { root, path, entries: Vec::new(), size: Size::Unknown });
         self.numbers.insert(key, number);
         self.unread.push((number, walk));
         number
