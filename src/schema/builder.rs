@@ -10,7 +10,7 @@ use super::names::{
 };
 use super::registry::Table;
 use crate::error::quote;
-use crate::types::{FastMap, FastSet};
+use crate::types::{FastMap, FastSet, is_namespaced_identifier};
 use crate::{Error, ErrorKind, Result, Token};
 
 /// How many built-in APIs a schema may have, counting those of its APIs and every repeat.
@@ -41,10 +41,12 @@ pub(super) fn build(table: &Table, typed: Option<&Schema>, applied: &[Token]) ->
     let lineage = typed.into_iter().flat_map(|schema| table.lineage(schema));
     let mut ordered = FastSet::default();
     draft.property_order.retain(|name| ordered.insert(name.clone()));
+    // An instance name can be any text, but the name of a property cannot.
+    let properties = draft.properties.into_values();
     PrimDefinition {
         lineage: lineage.map(|schema| schema.name.clone()).collect(),
         api_schemas: draft.api_schemas,
-        properties: draft.properties.into_values().collect(),
+        properties: properties.filter(|property| is_namespaced_identifier(&property.name)).collect(),
         property_order: draft.property_order,
         prims: draft.prims,
     }

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::ops::RangeBounds;
 
 use super::resolve::{Resolution, Winner};
-use super::timeline::Timeline;
+use super::timeline::bracket;
 use super::{Attribute, Opinion, ResolveTarget, ResolvedValue};
 use crate::{Element, Result, TimeCode};
 
@@ -116,7 +116,11 @@ impl<'a> AttributeQuery<'a> {
         let mut times = Vec::new();
         for query in queries {
             let timelines = query.borrow().in_time.timelines()?;
-            times.extend(timelines.into_iter().flat_map(|timeline| timeline.times_in(range)));
+            for (rank, timeline) in timelines.iter().enumerate() {
+                let stronger = &timelines[..rank];
+                let is_unblocked = |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
+                times.extend(timeline.times_in(range).filter(is_unblocked));
+            }
         }
         // The stable sort merges runs that are already in order.
         times.sort_by(f64::total_cmp);
@@ -143,15 +147,11 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// If they depend on value clips or an array edit.
     pub fn bracketing_times(&self, time: f64) -> Result<Option<(f64, f64)>> {
-        let bracket = |timeline: Timeline<'_>| timeline.bracketing_times(time);
-        let pairs: Vec<_> = self.in_time.timelines()?.into_iter().map(bracket).collect();
-        if let [only] = pairs[..] {
-            return Ok(Some(only));
+        if let [only] = self.in_time.timelines()?[..] {
+            return Ok(Some(only.bracketing_times(time)));
         }
-        let near = pairs.iter().flat_map(|&(lower, upper)| [lower, upper]);
-        let lower = near.clone().filter(|&it| it <= time).reduce(f64::max);
-        let upper = near.filter(|&it| it >= time).reduce(f64::min);
-        Ok(lower.or(upper).zip(upper.or(lower)))
+        let times = self.sample_times()?;
+        Ok((!times.is_empty()).then(|| bracket(&times, time).map(|at| times[at]).into()))
     }
 
     /// Whether a layer or a schema gives it a value.

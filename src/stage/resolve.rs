@@ -160,14 +160,13 @@ impl<'a> Resolution<'a> {
             (Winner::Default(_, value), _) => (Some(value), ValueSource::Default, None),
             (Winner::Samples(_, timeline), Some(time)) => {
                 let (lower, blend) = timeline.around(time);
-                let lower = lower.filter(|lower| !lower.is_block());
                 let is_linear = self.attribute.prim().stage().interpolation()
                     == Interpolation::Linear
                     && lower.and_then(|it| it.value_type()).is_some_and(interpolate::applies_to);
                 (
                     lower,
                     ValueSource::TimeSamples,
-                    blend.filter(|(upper, _)| is_linear && !upper.is_block()),
+                    blend.filter(|_| is_linear),
                 )
             }
             (Winner::Spline(_, spline), _) => {

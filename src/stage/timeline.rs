@@ -43,29 +43,34 @@ impl<'a> Timeline<'a> {
         times.iter().map(move |&local| self.to_stage(local))
     }
 
-    /// The samples on both sides of `local`: the same one twice on a sample and beyond the ends.
-    fn bracket(self, local: f64) -> (usize, usize) {
+    /// The samples on both sides of `time`, each with its time on the stage.
+    fn bracket(self, time: f64) -> [(usize, f64); 2] {
         let times = self.samples.times();
-        match times.partition_point(|&time| time < local) {
-            0 => (0, 0),
-            after if after == times.len() => (after - 1, after - 1),
-            after if times[after] == local => (after, after),
-            after => (after - 1, after),
-        }
+        bracket(times, self.offset.inverse().apply(time)).map(|at| (at, self.to_stage(times[at])))
     }
 
     pub(super) fn bracketing_times(self, time: f64) -> (f64, f64) {
-        let (lower, upper) = self.bracket(self.offset.inverse().apply(time));
-        let [lower, upper] = [lower, upper].map(|index| self.to_stage(self.samples.times()[index]));
+        let [(_, lower), (_, upper)] = self.bracket(time);
         (lower.min(upper), lower.max(upper))
     }
 
-    /// The sample that holds at `time`, and, between two, the next with its weight.
+    /// The sample that holds at `time`, unless it is a block, and between two that are not, the
+    /// next with its weight.
     pub(super) fn around(self, time: f64) -> (Option<LazyValue<'a>>, Option<(LazyValue<'a>, f64)>) {
-        let local = self.offset.inverse().apply(time);
-        let (lower, upper) = self.bracket(local);
-        let (start, end) = (self.samples.times()[lower], self.samples.times()[upper]);
-        let next = (end - start >= SAME_TIME).then(|| self.samples.get(upper)).flatten();
-        (self.samples.get(lower), next.map(|next| (next, (local - start) / (end - start))))
+        let [(lower, start), (upper, end)] = self.bracket(time);
+        let sample = |at| self.samples.get(at).filter(|sample| !sample.is_block());
+        let next = ((end - start).abs() >= SAME_TIME).then(|| sample(upper)).flatten();
+        (sample(lower), next.map(|next| (next, (time - start) / (end - start))))
+    }
+}
+
+/// The places on both sides of `time` in `times`, which ascend and are not empty: the same one
+/// twice on a sample and beyond the ends.
+pub(super) fn bracket(times: &[f64], time: f64) -> [usize; 2] {
+    match times.partition_point(|&earlier| earlier < time) {
+        0 => [0, 0],
+        after if after == times.len() => [after - 1, after - 1],
+        after if times[after] == time => [after, after],
+        after => [after - 1, after],
     }
 }
