@@ -7,7 +7,7 @@ use std::ptr;
 use super::localize::localize;
 use super::property::Member;
 use super::{Opinion, Prim, Stage, path_expression};
-use crate::{Dictionary, LazyValue, ListOp, ListPosition, Result, Value};
+use crate::{Dictionary, Error, Layer, LazyValue, ListOp, ListPosition, Result, Value};
 
 /// Whether a field is composed by rules of its own, and is read through other methods.
 #[rustfmt::skip]
@@ -69,14 +69,9 @@ impl<'a> Owner<'a> {
         let composes = strongest.is_registered() && name != "variantSelection";
         let all = all.take(if composes { usize::MAX } else { 1 });
         let values = all.map(|(value, opinion)| Ok((value.to_value()?, opinion)));
+        let located = |error: Error| if error.location().is_some() { error } else { error.at(strongest.location()) };
         Ok(Some(match strongest.to_value()? {
-            Value::Dictionary(_) => self
-                .merge(values)
-                .map_err(|error| match error.location() {
-                    Some(_) => error,
-                    None => error.at(strongest.location()),
-                })?
-                .into(),
+            Value::Dictionary(_) => self.merge(values).map_err(located)?.into(),
             Value::TokenListOp(_) => {
                 apply(values, |it| if let Value::TokenListOp(op) = it { Some(op) } else { None })?
                     .into()
@@ -85,7 +80,7 @@ impl<'a> Owner<'a> {
                 apply(values, |it| if let Value::IntListOp(op) = it { Some(op) } else { None })?
                     .into()
             }
-            value => self.localized(value, opinion)?,
+            value => self.localized(value, opinion).map_err(located)?,
         }))
     }
 
@@ -129,7 +124,7 @@ impl<'a> Owner<'a> {
                 }));
             }
         }
-        Ok(merged)
+        complete_expressions(&mut merged).map(|()| merged)
     }
 
     pub(super) fn entry(self, field: &str, key: &str) -> Result<Option<Value>> {
@@ -148,6 +143,19 @@ impl<'a> Owner<'a> {
         let composed = |name| Some(self.field(name).transpose()?.map(|value| (name, value)));
         names.into_iter().filter_map(composed).collect()
     }
+}
+
+/// Drops each `%_` for which no weaker opinion was left.
+fn complete_expressions(dictionary: &mut Dictionary) -> Result<()> {
+    let mut pending = Vec::from_iter(dictionary.entries_mut().values_mut());
+    while let Some(value) = pending.pop() {
+        match value {
+            Value::Dictionary(nested) => pending.extend(nested.entries_mut().values_mut()),
+            Value::PathExpression(text) => *text = path_expression::over(text, "")?,
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// The explicit list that edits, strongest first, add up to.
@@ -215,7 +223,7 @@ impl Prim<'_> {
 
 impl Stage {
     /// The layers whose metadata is the stage's, strongest first. That of sublayers is not.
-    fn own_layers(&self) -> impl Iterator<Item = &crate::Layer> {
+    fn own_layers(&self) -> impl Iterator<Item = &Layer> {
         self.session_layer().into_iter().chain([self.root_layer()]).map(|layer| layer.layer())
     }
 

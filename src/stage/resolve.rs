@@ -192,19 +192,27 @@ impl<'a> Resolution<'a> {
         let located = |error: Error| error.at(value.location()).with_subject(self.attribute.path());
         let mut text = text_of(&value)?;
         let mut next = self.weaker();
-        while let Some(weaker) = next.filter(|_| path_expression::is_incomplete(&text)) {
+        let is_default = time.value().is_none();
+        while let Some(weaker) = next.filter(|_| is_default || path_expression::is_incomplete(&text)) {
             match weaker.own_value(time)? {
                 Some(weaker) if weaker.value_type() == PATH_EXPRESSION => {
                     text = path_expression::over(&text, &text_of(&weaker)?).map_err(located)?;
                 }
-                // At the default time, OpenUSD gives up the expression for what it cannot use.
-                other if time.value().is_none() && weaker.opinion().is_some() => return Ok(other),
+                // At the default time, OpenUSD gives up even a whole expression for a weaker
+                // block, or for a weaker value of another type.
+                other if is_default && weaker.opinion().is_some() => return Ok(other),
+                // It also looks past a blocked sample if the next one has a value.
+                None if weaker.has_next_sample(time) => {}
                 _ => break,
             }
             next = weaker.weaker().filter(|_| !matches!(weaker.winner, Winner::Block(_)));
         }
         let text = path_expression::over(&text, "").map_err(located)?;
         Ok(Some(value.with_expression(text)))
+    }
+
+    fn has_next_sample(&self, time: TimeCode) -> bool {
+        matches!((self.winner, time.value()), (Winner::Samples(_, all), Some(time)) if all.around(time).1.is_some())
     }
 
     /// The samples that count: those of the winner, and for a path expression, which may build on

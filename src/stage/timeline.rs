@@ -29,24 +29,20 @@ impl<'a> Timeline<'a> {
         (0..self.len()).filter_map(move |index| self.samples.get(index))
     }
 
-    fn to_stage(self, local: f64) -> f64 {
-        if self.offset.is_identity() { local } else { self.offset.apply(local) }
-    }
-
     /// The times that lie in `range`. They descend if the offset's scale is negative.
     pub(super) fn times_in(self, range: (Bound<f64>, Bound<f64>)) -> impl Iterator<Item = f64> {
         let (from, to) = ((range.0, Bound::Unbounded), (Bound::Unbounded, range.1));
         let (first, last) = if self.offset.scale() < 0.0 { (to, from) } else { (from, to) };
         let times = self.samples.times();
-        let times = &times[times.partition_point(|&it| !first.contains(&self.to_stage(it)))..];
-        let times = &times[..times.partition_point(|&it| last.contains(&self.to_stage(it)))];
-        times.iter().map(move |&local| self.to_stage(local))
+        let times = &times[times.partition_point(|&it| !first.contains(&self.offset.apply(it)))..];
+        let times = &times[..times.partition_point(|&it| last.contains(&self.offset.apply(it)))];
+        times.iter().map(move |&local| self.offset.apply(local))
     }
 
     /// The samples on both sides of `time`, each with its time on the stage.
     fn bracket(self, time: f64) -> [(usize, f64); 2] {
         let times = self.samples.times();
-        bracket(times, self.offset.inverse().apply(time)).map(|at| (at, self.to_stage(times[at])))
+        bracket(times, self.offset.inverse().apply(time)).map(|at| (at, self.offset.apply(times[at])))
     }
 
     pub(super) fn bracketing_times(self, time: f64) -> (f64, f64) {

@@ -34,6 +34,16 @@ fn dictionaries_merge_at_every_depth_and_other_fields_do_not() {
 }
 
 #[test]
+fn path_expressions_in_dictionaries_compose() {
+    let stage = open(
+        r#"def "A" (references = </B>; customData = {pathExpression e = "/s - %_"}) {}
+        def "B" (customData = {pathExpression e = "/B/x %_"}) {}"#,
+    );
+    let entry = prim(&stage, "/A").metadata_entry("customData", "e").unwrap();
+    assert_eq!(entry.unwrap().as_str(), Some("/s - /A/x"));
+}
+
+#[test]
 fn list_edits_add_up_to_an_explicit_list() {
     let stage = open(
         r#"def "A" (references = </B>; append inactiveIds = [3]; delete inactiveIds = [1]) {}

@@ -88,6 +88,12 @@ fn an_instance_name_may_not_end_like_a_property() {
 }
 
 #[test]
+fn an_instance_name_that_makes_no_property_names_adds_none() {
+    let definition = Schemas::new().definition("", &["CollectionAPI:no name".into()]);
+    assert!(definition.has_api("CollectionAPI") && definition.properties().is_empty());
+}
+
+#[test]
 fn kinds_have_a_hierarchy() {
     let schemas = Schemas::new();
     let kinds = ["model", "group", "assembly", "component", "subcomponent", "other"];

@@ -128,6 +128,21 @@ fn a_path_expression_builds_on_the_weaker_one() {
 }
 
 #[test]
+fn blocks_cut_a_path_expression_off_from_weaker_ones() {
+    let stage = layered(
+        r#"pathExpression a = "/s"
+        pathExpression b.timeSamples = {0: "/s %_", 10: None}"#,
+        r#"pathExpression a = None
+        pathExpression b.timeSamples = {5: "/early", 15: "/late"}"#,
+    );
+    assert_eq!(value(&stage, "/A.a", DEFAULT), None);
+    assert_eq!(expression(&stage, "/A.a", 0.0), "/s");
+    let b = attribute(&stage, "/A.b").query();
+    assert_eq!(b.sample_times().unwrap(), [0.0, 5.0, 10.0]);
+    assert_eq!(b.bracketing_times(6.0).unwrap(), Some((5.0, 10.0)));
+}
+
+#[test]
 fn path_expressions_that_multiply_each_other_hit_a_limit() {
     let level = |n| {
         format!(
