@@ -79,5 +79,6 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/reading.md")]
 #[doc = include_str!("../docs/writing.md")]
 #[doc = include_str!("../docs/assets.md")]
+#[doc = include_str!("../docs/stage.md")]
 #[doc = include_str!("../docs/geometry.md")]
 struct Manual;

@@ -46,7 +46,9 @@ pub(super) fn build(table: &Table, typed: Option<&Schema>, applied: &[Token]) ->
     PrimDefinition {
         lineage: lineage.map(|schema| schema.name.clone()).collect(),
         api_schemas: draft.api_schemas,
-        properties: properties.filter(|property| is_namespaced_identifier(&property.name)).collect(),
+        properties: properties
+            .filter(|property| is_namespaced_identifier(&property.name))
+            .collect(),
         property_order: draft.property_order,
         prims: draft.prims,
     }

@@ -59,6 +59,9 @@ fn to_single(real: f64) -> f64 {
 /// Moves the whole elements in `lower` toward those in `upper`, which has `weight` from 0 to 1.
 pub(super) fn blend<C: Component>(ty: ValueType, lower: &mut [C], upper: &[C], weight: f64) {
     match ty.scalar() {
+        // A layer offset can round the time of a sample to just beside it.
+        _ if ty.is_array() && weight == 0.0 => {}
+        _ if ty.is_array() && weight == 1.0 => lower.copy_from_slice(upper),
         Scalar::Half => {
             blend_rounded(ty, lower, upper, weight, |it| round_to_half(it as f32).into())
         }

@@ -69,7 +69,9 @@ impl<'a> Owner<'a> {
         let composes = strongest.is_registered() && name != "variantSelection";
         let all = all.take(if composes { usize::MAX } else { 1 });
         let values = all.map(|(value, opinion)| Ok((value.to_value()?, opinion)));
-        let located = |error: Error| if error.location().is_some() { error } else { error.at(strongest.location()) };
+        let located = |error: Error| {
+            if error.location().is_some() { error } else { error.at(strongest.location()) }
+        };
         Ok(Some(match strongest.to_value()? {
             Value::Dictionary(_) => self.merge(values).map_err(located)?.into(),
             Value::TokenListOp(_) => {

@@ -118,7 +118,8 @@ impl<'a> AttributeQuery<'a> {
             let timelines = query.borrow().in_time.timelines()?;
             for (rank, timeline) in timelines.iter().enumerate() {
                 let stronger = &timelines[..rank];
-                let is_unblocked = |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
+                let is_unblocked =
+                    |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
                 times.extend(timeline.times_in(range).filter(is_unblocked));
             }
         }

@@ -79,11 +79,18 @@ pub(super) struct Resolution<'a> {
     /// Whether weaker samples, splines and clips count: not at the default time, and not after an
     /// `AnimationBlock`.
     animated: bool,
+    is_past_animation_block: bool,
 }
 
 impl<'a> Resolution<'a> {
     pub(super) fn new(attribute: Attribute<'a>, target: ResolveTarget, animated: bool) -> Self {
-        let mut found = Self { attribute, winner: Winner::Nobody, target, animated };
+        let mut found = Self {
+            attribute,
+            winner: Winner::Nobody,
+            target,
+            animated,
+            is_past_animation_block: false,
+        };
         // Clips come after the opinions that are sure to be stronger, and before any others.
         let clips = animated.then(|| clips::strongest(attribute)).flatten();
         let end = clips.map_or(target.end, |(stronger, _)| stronger.min(target.end));
@@ -110,7 +117,9 @@ impl<'a> Resolution<'a> {
                 }
             }
             match spec.field("default") {
-                Some(value) if value.is_animation_block() => self.animated = false,
+                Some(value) if value.is_animation_block() => {
+                    (self.animated, self.is_past_animation_block) = (false, true)
+                }
                 Some(value) if value.is_block() => return Some(Winner::Block(opinion)),
                 Some(value) => return Some(Winner::Default(opinion, value)),
                 None => {}
@@ -152,8 +161,10 @@ impl<'a> Resolution<'a> {
     /// The value of the winner alone.
     fn own_value(&self, time: TimeCode) -> Result<Option<ResolvedValue<'a>>> {
         let (value, source, blend) = match (self.winner, time.value()) {
-            // As in OpenUSD, a block hides the fallback at the default time only.
-            (Winner::Block(_), None) | (Winner::Samples(..), None) => return Ok(None),
+            // As in OpenUSD, a block hides the fallback only at the default time, and only if it is the
+            // first opinion with anything to say.
+            (Winner::Block(_), None) if !self.is_past_animation_block => return Ok(None),
+            (Winner::Samples(..), None) => return Ok(None),
             (Winner::Nobody | Winner::Block(_), _) => {
                 (self.fallback(), ValueSource::Fallback, None)
             }
@@ -163,11 +174,7 @@ impl<'a> Resolution<'a> {
                 let is_linear = self.attribute.prim().stage().interpolation()
                     == Interpolation::Linear
                     && lower.and_then(|it| it.value_type()).is_some_and(interpolate::applies_to);
-                (
-                    lower,
-                    ValueSource::TimeSamples,
-                    blend.filter(|_| is_linear),
-                )
+                (lower, ValueSource::TimeSamples, blend.filter(|_| is_linear))
             }
             (Winner::Spline(_, spline), _) => {
                 return Err(self.unsupported("a spline", spline.location()));
@@ -193,7 +200,9 @@ impl<'a> Resolution<'a> {
         let mut text = text_of(&value)?;
         let mut next = self.weaker();
         let is_default = time.value().is_none();
-        while let Some(weaker) = next.filter(|_| is_default || path_expression::is_incomplete(&text)) {
+        while let Some(weaker) =
+            next.filter(|_| is_default || path_expression::is_incomplete(&text))
+        {
             match weaker.own_value(time)? {
                 Some(weaker) if weaker.value_type() == PATH_EXPRESSION => {
                     text = path_expression::over(&text, &text_of(&weaker)?).map_err(located)?;

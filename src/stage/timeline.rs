@@ -5,7 +5,7 @@ use std::ops::{Bound, RangeBounds};
 use super::Opinion;
 use crate::{LayerOffset, LazyValue, TimeSamples};
 
-/// OpenUSD does not interpolate between samples that are closer than this.
+/// OpenUSD does not interpolate between samples that are closer than this in their layer.
 const SAME_TIME: f64 = 1e-6;
 
 /// At least one sample, and the offset that places them.
@@ -42,7 +42,8 @@ impl<'a> Timeline<'a> {
     /// The samples on both sides of `time`, each with its time on the stage.
     fn bracket(self, time: f64) -> [(usize, f64); 2] {
         let times = self.samples.times();
-        bracket(times, self.offset.inverse().apply(time)).map(|at| (at, self.offset.apply(times[at])))
+        bracket(times, self.offset.inverse().apply(time))
+            .map(|at| (at, self.offset.apply(times[at])))
     }
 
     pub(super) fn bracketing_times(self, time: f64) -> (f64, f64) {
@@ -55,8 +56,10 @@ impl<'a> Timeline<'a> {
     pub(super) fn around(self, time: f64) -> (Option<LazyValue<'a>>, Option<(LazyValue<'a>, f64)>) {
         let [(lower, start), (upper, end)] = self.bracket(time);
         let sample = |at| self.samples.get(at).filter(|sample| !sample.is_block());
-        let next = ((end - start).abs() >= SAME_TIME).then(|| sample(upper)).flatten();
-        (sample(lower), next.map(|next| (next, (time - start) / (end - start))))
+        let next = (self.samples.times()[upper] - self.samples.times()[lower] >= SAME_TIME)
+            .then(|| sample(upper))
+            .flatten();
+        (sample(lower), next.zip(Some((time - start) / (end - start))))
     }
 }
 

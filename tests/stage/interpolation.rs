@@ -62,6 +62,19 @@ fn results_have_the_bits_that_openusd_gives() {
 }
 
 #[test]
+fn an_array_is_exact_at_a_sample_time_that_an_offset_has_rounded() {
+    let stage = crate::open(
+        r#"def "A" (references = </B> (offset = 7.7; scale = 0.3)) {}
+        def "B" {
+            float[] x.timeSamples = {0.1: [inf], 0.7: [2], 1.3: [3], 1.9: [inf]}
+        }"#,
+    );
+    let times = attribute(&stage, "/A.x").query().sample_times().unwrap();
+    let first = |&time: &f64| value(&stage, "/A.x", time).unwrap().as_slice::<f32>().unwrap()[0];
+    assert_eq!(joined(times.iter().map(first)), "inf 2 3 inf");
+}
+
+#[test]
 fn every_way_to_decode_gives_the_same_numbers() {
     const COUNT: usize = 7001;
     let sample = |shift| joined((0..COUNT).map(|n| format!("({}, 0, {shift}),", n + shift)));

@@ -22,6 +22,7 @@ fn defaults_samples_blocks_and_fallbacks_resolve_in_order() {
         ("double radius.timeSamples = {0: None}", both, Some(3.0), None),
         ("double radius = AnimationBlock", both, Some(3.0), Some(3.0)),
         ("double radius = AnimationBlock", SAMPLES, Some(1.0), Some(1.0)),
+        ("double radius = AnimationBlock", "double radius = None", Some(1.0), Some(1.0)),
         (blocked_samples, "", Some(1.0), Some(15.0)),
     ] {
         let stage = layered(strong, weak);
