@@ -54,7 +54,7 @@ pub fn check(source: &Source) -> Result<()> {
 pub struct Checker<'src> {
     parser: Parser<'src>,
     declarations: Declarations<'src>,
-    values: Verify<'src>,
+    values: Verify,
     #[cfg(feature = "parallel")]
     ahead: ahead::ReadAhead,
     is_strict: bool,
@@ -143,13 +143,13 @@ impl fmt::Debug for Checker<'_> {
 }
 
 /// Decodes each value as the parser comes to it.
-struct Verify<'src> {
-    arrays: ArrayChecks<'src>,
+struct Verify {
+    arrays: ArrayChecks,
     /// What was wrong with the last value.
     stepped_over: Option<Error>,
 }
 
-impl<'src> Values<'src> for Verify<'src> {
+impl<'src> Values<'src> for Verify {
     fn pass(&mut self, cursor: &mut Cursor<'src>, reading: Reading<'_>) -> Result<()> {
         let start = cursor.at;
         let outcome = match reading.form.value_type() {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::array::Buffer;
 use super::list::List;
-use super::plain::{self, WIDEST};
+use super::plain::WIDEST;
 use super::typed::Arrays;
 use super::value::{self, Reading};
 use super::{ArrayReader, array, text};
@@ -137,7 +137,7 @@ impl<'src> Literal<'src> {
         let is_one = |ty: ValueType| fits::<T>(ty) && !ty.is_array() && ty.width() == T::WIDTH;
         let ty = self.typed(std::any::type_name::<T>(), is_one)?;
         let mut one = [T::ZERO];
-        self.read(|cursor| plain::element(cursor, ty, T::flatten_mut(&mut one)))?;
+        self.read(|cursor| array::element(cursor, ty, T::flatten_mut(&mut one)))?;
         Ok(one[0])
     }
 
@@ -166,7 +166,7 @@ impl<'src> Literal<'src> {
             self.read(|cursor| array::append(cursor, ty, out))
         } else {
             self.single(ty, |one| {
-                out.grow(one.len()).copy_from_slice(one);
+                out.push_all(one);
                 Ok(())
             })
         };
@@ -291,7 +291,7 @@ impl<'src> Literal<'src> {
         take: impl FnOnce(&[T]) -> Result<()>,
     ) -> Result<usize> {
         let components = &mut [<T::Component>::ZERO; WIDEST][..ty.width()];
-        self.read(|cursor| plain::element(cursor, ty, components))?;
+        self.read(|cursor| array::element(cursor, ty, components))?;
         let items = T::group(components);
         take(items).map(|()| items.len())
     }

@@ -1,7 +1,7 @@
 //! Values of a declared type.
 
 use super::list::List;
-use super::plain::{self, WIDEST};
+use super::plain::WIDEST;
 use super::{array, path_expression, text, with_component};
 use crate::error::Result;
 use crate::scan::Cursor;
@@ -37,7 +37,7 @@ pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType, anchor: Option<&Path>
                 array::append(cursor, ty, &mut components)?;
             } else {
                 components.resize(ty.width(), C::ZERO);
-                plain::element(cursor, ty, &mut components)?;
+                array::element(cursor, ty, &mut components)?;
             }
             Ok(Numbers::from_components(ty, components).into())
         });
@@ -96,7 +96,7 @@ pub(super) fn verify_element(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<(
         scalar if !scalar.is_numeric() => text::element(cursor, scalar).map(drop),
         scalar => with_component!(scalar, C => {
             let mut components = [C::ZERO; WIDEST];
-            plain::element(cursor, ty, &mut components[..ty.width()])?;
+            array::element(cursor, ty, &mut components[..ty.width()])?;
             // A check converts every number, though nothing reads the result.
             std::hint::black_box(&components);
             Ok(())

@@ -99,7 +99,7 @@ impl Cursor<'_> {
             if self.at < near.len() || self.at == bytes.len() {
                 return self.peek();
             }
-            self.at = self.source.tally(self.at, self.at + STRIDE).end;
+            self.at = self.source.tally(self.at..bytes.len(), self.at + STRIDE).end;
         }
     }
 

@@ -17,7 +17,6 @@ use crate::error::{Limits, Location, Origin, Result, Span};
 pub use bytes::Bytes;
 pub use options::ReadOptions;
 pub(crate) use pages::window;
-pub(crate) use survey::Tally;
 
 /// The text of one file, known to be UTF-8. Clones share it.
 ///
@@ -109,11 +108,11 @@ impl Source {
         self.0.threads()
     }
 
-    /// Counts over the bare numbers from `at`. It stops at a byte that may be something else, at
-    /// the end of the text, or soon after `enough`.
+    /// Counts over the bare numbers in `span`. It stops at a byte that may be something else, at
+    /// the end of the span, or soon after `enough`.
     #[inline]
-    pub(crate) fn tally(&self, at: usize, enough: usize) -> Tally {
-        survey::tally(&self.0.bytes, &self.0.survey, at, enough)
+    pub(crate) fn tally(&self, span: Span, enough: usize) -> survey::Tally {
+        survey::tally(&self.0.bytes[..span.end], &self.0.survey, span.start, enough)
     }
 
     /// Says that `span` was read and is not needed again soon, which reports progress and gives

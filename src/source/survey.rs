@@ -46,6 +46,7 @@ impl Block {
 #[inline]
 pub(super) fn tally(bytes: &[u8], survey: &[Block], at: usize, enough: usize) -> Tally {
     let mut tally = Tally { end: at, ..Tally::default() };
+    let survey = &survey[..survey.len().min(bytes.len() / BLOCK)];
     loop {
         let block_end = (tally.end / BLOCK + 1) * BLOCK;
         match survey.get(tally.end / BLOCK) {
@@ -176,6 +177,8 @@ mod tests {
             let mut bytes = b"(1, 2),".repeat(BLOCK / 2);
             bytes[stop] = b']';
             let survey: Vec<_> = (0..4).map(|block| Block::at(&bytes, block * BLOCK)).collect();
+            let cut = &bytes[..BLOCK + 5];
+            assert_eq!(tally(cut, &survey, 0, usize::MAX), bytewise(cut, 0));
             for at in [0, 1, BLOCK, stop + 1] {
                 assert_eq!(tally(&bytes, &survey, at, usize::MAX), bytewise(&bytes, at));
             }

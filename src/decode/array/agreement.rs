@@ -4,7 +4,7 @@ use super::decoder::Decoder;
 use super::kernel::Kernel;
 use super::pieces::Sharing;
 use super::sink::Discard;
-use super::{append, count, pour_shared, verify};
+use super::{append, count, element, pour_shared, verify};
 use crate::decode::list::List;
 use crate::decode::{plain, with_component};
 use crate::error::{Error, Result};
@@ -63,6 +63,17 @@ pub(super) fn assert_agreement_as<C: Component + Element + bytemuck::NoUninit>(
             assert_eq!(checked, expected, "{way:?}: {text}");
         }
     }
+
+    // What stands first in the array, taken for a value of its own.
+    let first = Cursor { at: start.at + usize::from(start.sees(b'[')), ..start };
+    let (mut slow, mut fast) = (vec![C::ZERO; width], vec![C::ZERO; width]);
+    let one = ending(first, |cursor| plain::element(cursor, ty, &mut slow).map(|()| 1));
+    assert_eq!(ending(first, |cursor| element(cursor, ty, &mut fast).map(|()| 1)), one, "{text}");
+    assert!(
+        one.is_err()
+            || bytemuck::cast_slice::<C, u8>(&slow) == bytemuck::cast_slice::<C, u8>(&fast),
+        "{text}"
+    );
 
     let mut all = Vec::<C>::new();
     let appended = ending(start, |cursor| append(cursor, ty, &mut all).map(|count| count / width));

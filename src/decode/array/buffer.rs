@@ -7,6 +7,7 @@ use crate::types::{AlignedVec, Element};
 pub(crate) trait Buffer<T>: DerefMut<Target = [T]> {
     /// Adds `count` items for the caller to overwrite.
     fn grow(&mut self, count: usize) -> &mut [T];
+    fn push_all(&mut self, items: &[T]);
     fn truncate(&mut self, len: usize);
 }
 
@@ -27,6 +28,11 @@ impl<T: Element> Buffer<T> for Vec<T> {
         &mut self[before..]
     }
 
+    #[inline]
+    fn push_all(&mut self, items: &[T]) {
+        self.extend_from_slice(items);
+    }
+
     fn truncate(&mut self, len: usize) {
         Vec::truncate(self, len);
     }
@@ -37,6 +43,10 @@ impl<T: Element> Buffer<T> for AlignedVec<T> {
         let added = self.lengthen(count);
         prefer_huge_pages(added);
         added
+    }
+
+    fn push_all(&mut self, items: &[T]) {
+        self.lengthen(items.len()).copy_from_slice(items);
     }
 
     fn truncate(&mut self, len: usize) {

@@ -67,7 +67,7 @@ impl<'src> Census<'src> {
     pub(super) fn advance(&mut self, distance: usize) -> Reached {
         let enough = self.at().saturating_add(distance);
         loop {
-            let tally = self.cursor.source.tally(self.at(), enough);
+            let tally = self.cursor.source.tally(self.at()..self.cursor.text.len(), enough);
             self.marks += if self.shape == Shape::Single { tally.commas } else { tally.opens };
             self.cursor.at = tally.end;
             // Looking at the text here would fault in pages that the survey let it jump over.

@@ -1,14 +1,12 @@
 //! Walks an array on one thread: a kernel takes the regular stretches, and the plain decoder
 //! whatever lies between them.
 
-use std::any::Any;
-
-use super::kernel::{Kernel, Stretch};
+use super::kernel::Kernel;
 use crate::decode::list::List;
 use crate::decode::plain;
 use crate::error::Result;
 use crate::scan::Cursor;
-use crate::types::{Component, Scalar, ValueType, round_to_half};
+use crate::types::{Component, ValueType};
 
 /// The most elements that go to the plain decoder before a kernel is tried again.
 const LONGEST_PAUSE: usize = 64;
@@ -79,19 +77,14 @@ impl<'src> Decoder<'src> {
     #[inline]
     fn run_kernel<C: Component>(&mut self, out: &mut [C]) -> Result<usize> {
         let (text, at) = (self.cursor.bytes(), self.cursor.at);
-        let run = self.kernel.decode(Stretch { text, at, shape: self.ty.shape() }, out);
+        let run = self.kernel.decode(text, at, self.ty, out);
         if run.elements == 0 {
             return Ok(0);
-        }
-        let taken = &mut out[..run.elements * self.ty.width()];
-        if self.ty.scalar() == Scalar::Half {
-            let singles = taken.iter_mut().filter_map(|one| (one as &mut dyn Any).downcast_mut());
-            singles.for_each(|single: &mut f32| *single = round_to_half(*single));
         }
         self.cursor.at = run.end;
         self.list.index += run.elements - 1;
         self.is_done = !self.list.advance(&mut self.cursor)?;
-        Ok(taken.len())
+        Ok(run.elements * self.ty.width())
     }
 
     #[inline(never)]

@@ -18,14 +18,17 @@ mod tests;
 pub(super) use buffer::Buffer;
 pub(crate) use reader::ArrayReader;
 
+use std::hint::black_box;
+
 use super::list::List;
-use super::plain::WIDEST;
+use super::plain::{self, WIDEST};
 use super::with_component;
 use crate::error::{Error, ErrorKind, Result};
 use crate::scan::Cursor;
-use crate::types::{Element, ValueType};
+use crate::types::{Component, Element, Layout, ValueType};
 use census::Census;
 use decoder::Decoder;
+use kernel::Kernel;
 use pieces::Sharing;
 use sink::{Discard, Sink};
 
@@ -35,15 +38,69 @@ const STRIDE: usize = 64 << 10;
 /// Fewer components than this are not worth a census for threads.
 const FEWEST_SHARED: usize = 8 << 10;
 
+/// The components of an array that needs no more than a small buffer on the stack.
+const SHORT: usize = 3 * WIDEST;
+
+/// Reads one number, tuple or matrix, with the result of [`plain::element`].
+#[inline]
+pub(super) fn element<C: Component>(
+    cursor: &mut Cursor<'_>,
+    ty: ValueType,
+    out: &mut [C],
+) -> Result<()> {
+    // The kernels would step over a line break, which cannot stand before a value.
+    if cursor.peek().is_some_and(|byte| byte > b' ') {
+        let run = Kernel::Portable.decode(cursor.bytes(), cursor.at, ty, out);
+        if run.elements == 1 {
+            cursor.at = run.end;
+            return Ok(());
+        }
+    }
+    plain::element(cursor, ty, out)
+}
+
+/// Decodes an array that is short and regular, as most are, and steps over it.
+#[inline]
+fn short<'a, C: Component>(
+    cursor: &mut Cursor<'_>,
+    ty: ValueType,
+    buffer: &'a mut [C; SHORT],
+) -> Option<&'a [C]> {
+    let (text, first) = (cursor.bytes(), cursor.sees(b'[').then_some(cursor.at + 1)?);
+    let run = Kernel::best().decode(text, first, ty, buffer);
+    if run.elements == 0 || text.get(run.end) != Some(&b']') {
+        return None;
+    }
+    cursor.at = run.end + 1;
+    Some(&buffer[..run.elements * ty.width()])
+}
+
 /// Converts every number and keeps none.
 #[inline]
 pub(crate) fn verify(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
-    let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(()) };
-    // Most arrays are short, and end before a large buffer or a thread has cost anything.
-    with_component!(ty.scalar(), C => sink::discard::<C, { 3 * WIDEST }>(decoder, 3 * WIDEST / ty.width()))?;
-    if !decoder.is_done() {
-        pour(decoder, Discard(usize::MAX))?;
+    let is_short = with_component!(ty.scalar(), C => {
+        short(cursor, ty, &mut [C::ZERO; SHORT]).map(black_box).is_some()
+    });
+    if is_short {
+        Ok(())
+    } else {
+        verify_by(cursor, ty, |decoder| pour(decoder, Discard(usize::MAX)))
     }
+}
+
+/// The same on the calling thread only, for a caller that has spread the work already.
+pub(crate) fn verify_alone(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
+    verify_by(cursor, ty, |decoder| Discard(usize::MAX).take(decoder))
+}
+
+#[inline(never)]
+fn verify_by(
+    cursor: &mut Cursor<'_>,
+    ty: ValueType,
+    discard: fn(&mut Decoder<'_>) -> Result<()>,
+) -> Result<()> {
+    let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(()) };
+    discard(decoder)?;
     cursor.at = decoder.cursor.at;
     Ok(())
 }
@@ -66,6 +123,10 @@ pub(super) fn append<T: Element>(
     ty: ValueType,
     out: &mut impl Buffer<T>,
 ) -> Result<usize> {
+    if let Some(components) = short(cursor, ty, &mut [<T::Component>::ZERO; SHORT]) {
+        out.push_all(T::group(components));
+        return Ok(components.len() / T::WIDTH);
+    }
     let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(0) };
     let (before, items) = (out.len(), ty.width() / T::WIDTH);
     let mut expected = Census::rest(decoder).map_or(1, |(count, _)| count);

@@ -1,8 +1,8 @@
 //! Numbers on demand, a buffer at a time.
 
 use super::decoder::Decoder;
-use super::pour;
-use crate::decode::{Literal, plain};
+use super::{element, pour};
+use crate::decode::Literal;
 use crate::error::{Error, Result};
 use crate::types::{Element, Layout, ValueType};
 
@@ -72,7 +72,7 @@ impl<'src, T: Element> ArrayReader<'src, T> {
 
     fn read_single(&mut self, out: &mut [T::Component]) -> Result<usize> {
         let out = &mut out[..self.ty.width()];
-        self.literal.read(|cursor| plain::element(cursor, self.ty, out))?;
+        self.literal.read(|cursor| element(cursor, self.ty, out))?;
         self.state = State::Done;
         Ok(out.len())
     }

@@ -57,24 +57,35 @@ impl Sink for Discard {
         Self(count)
     }
 
-    #[inline(never)]
     fn take(self, decoder: &mut Decoder<'_>) -> Result<()> {
-        with_component!(decoder.ty.scalar(), C => discard::<C, { 144 * 40 }>(decoder, self.0))
+        with_component!(decoder.ty.scalar(), C => discard::<C>(decoder, self.0))
     }
 }
 
-/// Converts up to `count` elements through a buffer of `N` components.
-#[inline]
-pub(super) fn discard<C: Component, const N: usize>(
-    decoder: &mut Decoder<'_>,
-    count: usize,
-) -> Result<()> {
-    let (mut buffer, width) = ([C::ZERO; N], decoder.ty.width());
+#[inline(never)]
+fn discard<C: Component>(decoder: &mut Decoder<'_>, count: usize) -> Result<()> {
+    // Clearing the larger buffer would cost an array of a few hundred numbers too much.
     let end = decoder.index().saturating_add(count);
+    discard_through(
+        decoder,
+        end.min(decoder.index() + 288 / decoder.ty.width()),
+        &mut [C::ZERO; 288],
+    )?;
+    if decoder.is_done() { Ok(()) } else { discard_through(decoder, end, &mut [C::ZERO; 5760]) }
+}
+
+/// Converts up to the element `end`.
+fn discard_through<C: Component>(
+    decoder: &mut Decoder<'_>,
+    end: usize,
+    buffer: &mut [C],
+) -> Result<()> {
+    let width = decoder.ty.width();
     while decoder.index() < end && !decoder.is_done() {
-        decoder.fill(&mut buffer[..(end - decoder.index()).min(N / width) * width])?;
+        let count = (end - decoder.index()).min(buffer.len() / width);
+        decoder.fill(&mut buffer[..count * width])?;
         // Nothing reads the numbers, and the compiler must not notice.
-        black_box(&buffer);
+        black_box(&*buffer);
     }
     Ok(())
 }

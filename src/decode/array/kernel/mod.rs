@@ -13,17 +13,19 @@ mod short;
 mod structure;
 mod template;
 
-use crate::types::{Component, Number, Shape};
+use std::any::Any;
+
+use crate::types::{Component, Number, Scalar, Shape, ValueType, round_to_half};
 use crate::vector::{Native, Processor};
 
 /// What is left of an array.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch<'a> {
+struct Stretch<'a> {
     /// The whole source, since loads reach a little to both sides of a number.
-    pub(super) text: &'a [u8],
-    /// Where an element starts.
-    pub(super) at: usize,
-    pub(super) shape: Shape,
+    text: &'a [u8],
+    /// Where an element starts, or the space before it.
+    at: usize,
+    shape: Shape,
 }
 
 /// How far a kernel got.
@@ -45,12 +47,26 @@ impl Kernel {
         Native::detect().map_or(Self::Portable, Self::Vector)
     }
 
+    /// Converts elements of `ty` from `at` on, as many as it can and `out` has room for.
     #[inline]
-    pub(super) fn decode<C: Component>(self, stretch: Stretch<'_>, out: &mut [C]) -> Run {
-        match self {
+    pub(super) fn decode<C: Component>(
+        self,
+        text: &[u8],
+        at: usize,
+        ty: ValueType,
+        out: &mut [C],
+    ) -> Run {
+        let stretch = Stretch { text, at, shape: ty.shape() };
+        let run = match self {
             Self::Vector(cpu) => batch::decode(cpu, stretch, out),
             Self::Portable => portable::decode(stretch, out),
+        };
+        if ty.scalar() == Scalar::Half {
+            let taken = out[..run.elements * ty.width()].iter_mut();
+            let singles = taken.filter_map(|number| (number as &mut dyn Any).downcast_mut());
+            singles.for_each(|single: &mut f32| *single = round_to_half(*single));
         }
+        run
     }
 }
 

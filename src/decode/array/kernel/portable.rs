@@ -9,7 +9,7 @@ const POWERS: [f64; 16] =
 
 pub(super) fn decode<C: Lane>(stretch: Stretch<'_>, out: &mut [C]) -> Run {
     let text = stretch.text;
-    let (mut run, mut at) = (Run { elements: 0, end: stretch.at }, stretch.at);
+    let (mut run, mut at) = (Run { elements: 0, end: stretch.at }, blanks(text, stretch.at));
     for components in out.chunks_exact_mut(stretch.shape.width()) {
         let Some(end) = element(text, at, stretch.shape, components) else { break };
         run = Run { elements: run.elements + 1, end };
@@ -108,7 +108,7 @@ pub(super) fn number<C: Lane>(text: &[u8], start: usize) -> Option<(C, usize)> {
 
 #[inline(always)]
 fn ends_number(byte: u8) -> bool {
-    matches!(byte, b',' | b')' | b' ' | b']' | b'\t' | b'\n')
+    matches!(byte, b',' | b')' | b' ' | b']' | b'\t' | b'\n' | b'\r')
 }
 
 /// Appends the digits at `at` to `value`, which wraps if they are many, and returns their end.

@@ -4,8 +4,9 @@
 
 use memmap2::MmapMut;
 
-use super::super::kernel::{Kernel, Stretch};
-use crate::types::{Component, Shape};
+use super::super::kernel::Kernel;
+use super::array_of;
+use crate::types::Component;
 
 /// A multiple of every page size in use.
 const PAGE: usize = 64 << 10;
@@ -31,28 +32,30 @@ impl Fenced {
     }
 }
 
-fn decode_flush<C: Component>(element: &str, shape: Shape) {
-    let (mut fenced, array) = (Fenced::new(), format!("{element}, ").repeat(300 / element.len()));
+fn decode_flush<C: Component>(name: &str, element: &str) {
+    let (mut fenced, ty) = (Fenced::new(), array_of(name));
+    // Short texts end in the first batch, and long ones when the kernel goes by the commas.
+    let array = format!("{element}, ").repeat(260 / ty.width());
     for kernel in [Kernel::best(), Kernel::Portable] {
-        for end in 0..=array.len() {
+        for end in (0..200).chain(array.len() - 200..=array.len()) {
             let mut decode = |at: usize| {
                 let text = fenced.place(&array.as_bytes()[..end], at);
-                let mut out = vec![C::ZERO; 300 * shape.width()];
-                (kernel.decode(Stretch { text, at: 0, shape }, &mut out).elements, out)
+                let mut out = vec![C::ZERO; 288];
+                (kernel.decode(text, 0, ty, &mut out).elements, out)
             };
             let (at_start, at_end) = (decode(0), decode(PAGE - end));
             assert_eq!(at_start, at_end, "{kernel:?}, {end} bytes");
-            assert!(end < array.len() || at_end.0 > 0, "{kernel:?} took nothing");
+            assert!(end < array.len() || at_end.0 * ty.width() > 200, "{kernel:?} gave up early");
         }
     }
 }
 
 #[test]
 fn no_kernel_reads_outside_the_text() {
-    decode_flush::<f32>("(1.5, -22.25, 3)", Shape::Vector(3));
-    decode_flush::<f32>("1.5e-10", Shape::Single);
-    decode_flush::<f64>("(-0.12345678901234567, 1.2345678901234567e+100)", Shape::Vector(2));
-    decode_flush::<f64>("((1, 0), (0, 1))", Shape::Matrix(2));
-    decode_flush::<i32>("1234567", Shape::Single);
-    decode_flush::<i64>("-1234567890123456789", Shape::Single);
+    decode_flush::<f32>("float3", "(1.5, -22.25, 3)");
+    decode_flush::<f32>("float", "1.5e-10");
+    decode_flush::<f64>("double2", "(-0.12345678901234567, 1.2345678901234567e+100)");
+    decode_flush::<f64>("matrix2d", "((1, 0), (0, 1))");
+    decode_flush::<i32>("int", "1234567");
+    decode_flush::<i64>("int64", "-1234567890123456789");
 }

@@ -5,10 +5,10 @@ mod guard_pages;
 mod random;
 
 use super::agreement::assert_agreement;
-use super::kernel::{Kernel, Stretch};
+use super::kernel::Kernel;
 use crate::scan::Cursor;
 use crate::source::Source;
-use crate::types::{Shape, ValueType};
+use crate::types::ValueType;
 use random::{EDGES, MISTAKES, Writer};
 
 const TYPES: &str = "float3 float float2 quatf double double3 half half4 matrix2d matrix3d \
@@ -38,7 +38,7 @@ fn agree(array: &str, ty: ValueType) -> bool {
 fn well_formed_arrays_give_the_same_bits() {
     for seed in cases(380) {
         let (ty, mut writer) = (type_for(seed), Writer::new(seed, type_for(seed)));
-        let most = if seed % 10 == 0 { 3000 } else { 200 };
+        let most = if seed % 10 == 0 { 3000 } else { 300 };
         let length = writer.rng.usize(..=most / ty.width());
         assert!(agree(&writer.array(length), ty), "seed {seed}");
     }
@@ -47,9 +47,9 @@ fn well_formed_arrays_give_the_same_bits() {
 #[test]
 fn damaged_arrays_give_the_same_first_error() {
     let mut refused = 0;
-    for seed in cases(950) {
+    for seed in cases(570) {
         let (ty, mut writer) = (type_for(seed), Writer::new(seed, type_for(seed)));
-        let mut array = writer.array(2 + 80 / ty.width());
+        let mut array = writer.array(if seed % 4 == 0 { 500 } else { 50 } / ty.width());
         for _ in 0..writer.rng.usize(1..3) {
             let at = array.floor_char_boundary(writer.rng.usize(1..array.len()));
             let end = array.ceil_char_boundary(at + writer.rng.usize(..3));
@@ -59,7 +59,7 @@ fn damaged_arrays_give_the_same_first_error() {
         }
         refused += u64::from(!agree(&array, ty));
     }
-    assert!(refused > cases(950).end / 2, "only {refused} were refused");
+    assert!(refused > cases(570).end / 2, "only {refused} were refused");
 }
 
 #[test]
@@ -79,6 +79,34 @@ fn mistakes_are_refused_among_long_numbers_too() {
     let long = "0.12345678901234567, ".repeat(5);
     for mistake in MISTAKES.iter().filter(|mistake| **mistake != "1]") {
         assert!(!agree(&format!("[{long}{mistake}, {long}]"), array_of("double")), "{mistake:?}");
+    }
+}
+
+/// Far enough into an evenly spaced array, the kernel goes by the commas alone.
+#[test]
+fn damage_to_an_evenly_spaced_array_is_noticed() {
+    let arrays = [
+        ("float3", "(1.5, -22, 0.125), "),
+        ("int2", "( 1 ,22 ) ,\r\n  "),
+        ("double", "-0.12345678901234567e-5, "),
+        ("half", "7,"),
+    ];
+    for (name, element) in arrays {
+        let (ty, patches) =
+            (array_of(name), ["", " ", "\n", "\r", ",", "(", ")", "]", "1", ".", "-", "e", "#"]);
+        let (before, after) = (element.repeat(170 / ty.width()), element.repeat(60 / ty.width()));
+        for (at, patch) in (0..element.len()).flat_map(|at| patches.map(|patch| (at, patch))) {
+            let (head, tail) = element.split_at(at);
+            let tail = if (at + patch.len()) % 2 == 0 { tail } else { &tail[1..] };
+            agree(&format!("[{before}{head}{patch}{tail}{after}]"), ty);
+        }
+    }
+}
+
+#[test]
+fn an_evenly_spaced_array_may_end_at_any_element() {
+    for length in 140..200 {
+        assert!(agree(&format!("[{}1]", "1, ".repeat(length)), array_of("int")));
     }
 }
 
@@ -141,21 +169,21 @@ fn halves_agree_as_sixteen_bits() {
 #[test]
 fn kernels_take_all_of_an_ordinary_array() {
     let cases = [
-        (Shape::Single, "-12.5"),
-        (Shape::Single, "1.25e-10"),
-        (Shape::Vector(2), "(nan, -0)"),
-        (Shape::Vector(3), "(450311.0257728583,1e300,\r\n\t7)"),
-        (Shape::Quaternion, "( 1 , 2 , 3 , 4 )"),
-        (Shape::Matrix(2), "( (1, 0), (0, 1) )"),
-        (Shape::Matrix(3), "((1, 0, 0), (0, 1, 0), (0, 0, 1))"),
-        (Shape::Matrix(4), "((1,0,0,0),(0,1,0,0),(0,0,1,0),(0,0,0,1))"),
+        ("double", "-12.5"),
+        ("double", "1.25e-10"),
+        ("double2", "(nan, -0)"),
+        ("double3", "(450311.0257728583,1e300,\r\n\t7)"),
+        ("quatd", "( 1 , 2 , 3 , 4 )"),
+        ("matrix2d", "( (1, 0), (0, 1) )"),
+        ("matrix3d", "((1, 0, 0), (0, 1, 0), (0, 0, 1))"),
+        ("matrix4d", "((1,0,0,0),(0,1,0,0),(0,0,1,0),(0,0,0,1))"),
     ];
-    for (shape, element) in cases {
+    for (name, element) in cases {
         let array = vec![element; 500].join(", ");
         let text = format!("{array}]{}", "\n".repeat(100));
         for kernel in [Kernel::best(), Kernel::Portable] {
-            let stretch = Stretch { text: text.as_bytes(), at: 0, shape };
-            let run = kernel.decode(stretch, &mut vec![0.0_f64; 600 * shape.width()]);
+            let ty = array_of(name);
+            let run = kernel.decode(text.as_bytes(), 0, ty, &mut vec![0.0_f64; 600 * ty.width()]);
             assert_eq!((run.elements, run.end), (500, array.len()), "{kernel:?}: {element}");
         }
     }
