@@ -19,8 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     writer.metadata("defaultPrim", "Sphere")?;
     writer.metadata("upAxis", "Z")?;
     writer.start_prim(Specifier::Def, Some("Points"), "Sphere")?;
-    writer.attribute(("float3[]", "extent"), &[[-1.01f32; 3], [1.01; 3]])?;
-    writer.attribute(("float[]", "widths"), &[0.02f32])?;
+    writer.attribute(("float3[]", "extent"), [[-1.01f32; 3], [1.01; 3]])?;
+    writer.attribute(("float[]", "widths"), [0.02f32])?;
     writer.metadata("interpolation", "constant")?;
 
     writer.start_array(("point3f[]", "points"))?;

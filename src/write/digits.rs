@@ -95,7 +95,7 @@ mod tests {
     }
 
     #[test]
-    #[ignore = "takes minutes"]
+    #[ignore = "takes minutes, even with --release"]
     fn every_float_survives_two_roundings() {
         let mut text = String::new();
         for bits in 0..f32::INFINITY.to_bits() {

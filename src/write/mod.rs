@@ -42,7 +42,7 @@ pub use writable::Writable;
 /// let mut writer = Writer::new(Vec::new());
 /// writer.metadata("upAxis", "Z")?;
 /// writer.start_prim(Specifier::Def, Some("Points"), "Dust")?;
-/// writer.attribute(("point3f[]", "points"), &[[0.0f32, 0.1, 0.2], [1.0, 1.1, 1.2]])?;
+/// writer.attribute(("point3f[]", "points"), [[0.0f32, 0.1, 0.2], [1.0, 1.1, 1.2]])?;
 /// writer.end()?;
 ///
 /// let expected = r#"#usda 1.0

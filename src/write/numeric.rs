@@ -49,7 +49,7 @@ impl From<ValueType> for Arrangement {
 }
 
 impl<'a> Numeric<'a> {
-    pub(super) fn slice<T: Element>(elements: &'a [T]) -> Self {
+    pub(super) fn slice<T: Element>(elements: impl AsRef<[T]> + 'a) -> Self {
         Self { is_flexible: true, ..Self::new(elements, true) }
     }
 
@@ -63,7 +63,10 @@ impl<'a> Numeric<'a> {
             read: Rc::new(move |range| {
                 Component::store(T::flatten(elements.as_ref())[range].to_vec())
             }),
-            fits: fits::<T>,
+            // Tuples may also be the rows of matrices.
+            fits: |ty| {
+                [fits::<T>, fits::<[T; 2]>, fits::<[T; 3]>, fits::<[T; 4]>].iter().any(|it| it(ty))
+            },
             natural: Arrangement {
                 width: T::WIDTH,
                 row_width: T::WIDTH / T::ROWS.max(1),

@@ -160,7 +160,8 @@ impl Speller {
                 if let Value::Path(_) = value { STRING.value_type() } else { value.value_type() };
             let separator = if self.text.ends_with('{') { " " } else { "; " };
             self.text.extend([separator, ty.map_or("dictionary", ValueType::name), " "]);
-            if is_identifier(key) {
+            // Readers differ in their version of Unicode, and quotes always work.
+            if key.is_ascii() && is_identifier(key) {
                 self.text.push_str(key);
             } else {
                 quoting::string(key, &mut self.text);

@@ -13,10 +13,10 @@ use crate::types::{
 ///
 /// | Rust | USDA |
 /// | --- | --- |
-/// | An [`Element`], such as `f32` or `[f32; 3]` | A number, a tuple or a matrix |
-/// | A borrowed slice, array or `Vec` of elements | An array, or the components of one tuple |
+/// | A number or a `bool` | The same |
+/// | An array, a slice or a `&Vec` of [`Element`]s | A tuple, a matrix or an array |
 /// | `&str` | A `string`, `token`, `asset` or `pathExpression`, or a word such as `private` |
-/// | A borrowed slice or array of `&str` | An array of those, or a list of names |
+/// | An array or a slice of `&str` | An array of those, or a list of names |
 /// | A [`Value`], or what converts to one | Anything, dictionaries and list operations included |
 /// | A [`Literal`] | The text as it is, if it was read as the same type |
 ///
@@ -54,6 +54,10 @@ impl<'a> Data<'a> {
         value.into_data().0
     }
 
+    fn number(number: impl Element) -> Self {
+        Self::Numeric(Numeric::single(number))
+    }
+
     fn owned(value: impl Into<Value>) -> Self {
         Self::Value(Cow::Owned(value.into()))
     }
@@ -74,21 +78,25 @@ macro_rules! writable {
             }
         }
     )*};
-    ($($rust:ty),*) => { writable! { $([] $rust => Data::owned;)* } };
+    ($convert:ident: $($rust:ty),*) => { writable! { $([] $rust => Data::$convert;)* } };
 }
 
 writable! {
-    [T: Element] T => |element| Data::Numeric(Numeric::single(element));
+    [T: Element, const N: usize] [T; N] => |elements| Data::Numeric(Numeric::slice(elements));
     [T: Element] &[T] => |elements| Data::Numeric(Numeric::slice(elements));
     [T: Element, const N: usize] &[T; N] => |elements| Data::Numeric(Numeric::slice(elements));
     [T: Element] &Vec<T> => |elements| Data::Numeric(Numeric::slice(elements));
     [] &[&str] => |texts| Data::strings(texts);
+    [const N: usize] [&str; N] => |texts| Data::strings(&texts);
     [const N: usize] &[&str; N] => |texts| Data::strings(texts);
     [] &String => |text| Data::owned(text.as_str());
     [] &Value => |value| Data::Value(Cow::Borrowed(value));
     [] Literal<'_> => |literal| Data::Literal(literal);
 }
 
-writable!(Value, Numbers, &str, String, Token, AssetPath, Dictionary, Specifier, Spline);
-writable!(Vec<String>, Vec<Token>, Vec<AssetPath>);
-writable!(ListOp<Token>, ListOp<i64>, ListOp<Path>, ListOp<Reference>);
+#[cfg(feature = "half")]
+writable!(number: half::f16);
+writable!(number: bool, u8, i32, u32, i64, u64, f32, f64);
+writable!(owned: Value, Numbers, &str, String, Token, AssetPath, Dictionary, Specifier, Spline);
+writable!(owned: Vec<String>, Vec<Token>, Vec<AssetPath>);
+writable!(owned: ListOp<Token>, ListOp<i64>, ListOp<Path>, ListOp<Reference>);

@@ -2,6 +2,8 @@
 
 mod copying;
 mod own_scenes;
+#[cfg(feature = "cli")]
+mod program;
 mod refusals;
 #[cfg(feature = "layer")]
 mod round_trip;

@@ -31,19 +31,19 @@ fn an_empty_layer_is_its_header() {
 #[test]
 fn numbers_get_the_shortest_digits_at_their_width() {
     assert_eq!(
-        spelled("float[]", &[0.1f32, 16_777_216.0, -0.0, 1e-10]),
+        spelled("float[]", [0.1f32, 16_777_216.0, -0.0, 1e-10]),
         "[0.1, 16777216, -0, 1e-10]"
     );
     assert_eq!(spelled("double", f64::from(0.1f32)), "0.10000000149011612");
     assert_eq!(spelled("half3", [0.1f32, 65504.0, 1e6]), "(0.1, 65500, inf)");
     assert_eq!(spelled("uint64", u64::MAX), "18446744073709551615");
-    assert_eq!(spelled("bool[]", &[true, false]), "[true, false]");
+    assert_eq!(spelled("bool[]", [true, false]), "[true, false]");
 }
 
 #[cfg(feature = "half")]
 #[test]
 fn halves_can_be_given_as_such() {
-    assert_eq!(spelled("half2[]", &[[half::f16::from_f32(0.3); 2]]), "[(0.3, 0.3)]");
+    assert_eq!(spelled("half2[]", [[half::f16::from_f32(0.3); 2]]), "[(0.3, 0.3)]");
 }
 
 #[test]
@@ -53,15 +53,17 @@ fn the_declared_type_groups_a_slice() {
     assert_eq!(spelled("texCoord2d[]", &four), "[(1, 2), (3, 4)]");
     assert_eq!(spelled("quatd", &four), "(1, 2, 3, 4)");
     assert_eq!(spelled("matrix2d", &four), "((1, 2), (3, 4))");
+    assert_eq!(spelled("matrix2d", [[1.0, 2.0], [3.0, 4.0]]), "((1, 2), (3, 4))");
+    assert_eq!(spelled("double2[]", [[1.0, 2.0], [3.0, 4.0]]), "[(1, 2), (3, 4)]");
     assert_eq!(spelled("matrix2d[]", &four[..0]), "[]");
-    assert_eq!(spelled("unknown[]", &[[1, 2], [3, 4]]), "[(1, 2), (3, 4)]");
+    assert_eq!(spelled("unknown[]", [[1, 2], [3, 4]]), "[(1, 2), (3, 4)]");
 }
 
 #[test]
 fn text_is_escaped() {
     assert_eq!(spelled("string", "\"\\\t\r\u{1b}1é"), r#""\"\\\t\r\x1b1é""#);
     assert_eq!(spelled("string", "a\nb\""), "\"\"\"a\nb\\\"\"\"\"");
-    assert_eq!(spelled("token[]", &["a", "b"]), r#"["a", "b"]"#);
+    assert_eq!(spelled("token[]", ["a", "b"]), r#"["a", "b"]"#);
     assert_eq!(spelled("asset", r"C:\a.png"), r"@C:\a.png@");
     assert_eq!(spelled("asset", AssetPath::new("@a@@@b@")), r"@@@@a\@@@b@@@@");
 }
@@ -75,7 +77,7 @@ fn every_line_of_a_comment_is_one() {
 fn metadata_takes_list_positions_and_dictionaries() {
     let mut writer = Writer::new(Vec::new());
     writer.comment("Made by a test").unwrap();
-    writer.metadata("subLayers", &["a.usda"]).unwrap();
+    writer.metadata("subLayers", ["a.usda"]).unwrap();
     writer.start_prim(Specifier::Class, Some("Xform"), "A").unwrap();
     let shifted = Reference::new("b.usda").with_offset(LayerOffset::new(10.0, 1.0));
     let inner = Reference::new("").with_path("/B".parse().unwrap());
@@ -84,7 +86,7 @@ fn metadata_takes_list_positions_and_dictionaries() {
     writer.metadata("inheritPaths", paths(ListPosition::Explicit, "/C")).unwrap();
     let nested = Dictionary::from_iter([("two words", [1.0f32, 2.0])]);
     writer.metadata("customData", Dictionary::from_iter([("outer", nested)])).unwrap();
-    writer.reorder("propertyOrder", &["b", "a"]).unwrap();
+    writer.reorder("propertyOrder", ["b", "a"]).unwrap();
     writer.end().unwrap();
     let expected = r#"#usda 1.0
 # Made by a test

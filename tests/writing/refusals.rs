@@ -37,7 +37,7 @@ fn illegal_names() {
     }
     assert_eq!(refusal(|it| it.start_prim(Specifier::Def, Some("over"), "B")), Invalid);
     assert_eq!(refusal(|it| it.declare(("uniform", "a"))), Invalid);
-    assert_eq!(refusal(|it| it.metadata("subLayers", &["a.usda"])), Invalid);
+    assert_eq!(refusal(|it| it.metadata("subLayers", ["a.usda"])), Invalid);
 }
 
 #[test]
@@ -45,8 +45,9 @@ fn values_of_another_type() {
     assert_eq!(refusal(|it| it.attribute(("float", "a"), 1.0f64)), Type);
     assert_eq!(refusal(|it| it.attribute(("float", "a"), "inf")), Type);
     assert_eq!(refusal(|it| it.attribute(("int[]", "a"), 1)), Type);
-    assert_eq!(refusal(|it| it.attribute(("int3[]", "a"), &[1, 2, 3, 4])), Type);
-    assert_eq!(refusal(|it| it.attribute(("int3[]", "a"), &[[1, 2]; 3])), Type);
+    assert_eq!(refusal(|it| it.attribute(("int3[]", "a"), [1, 2, 3, 4])), Type);
+    assert_eq!(refusal(|it| it.attribute(("int3[]", "a"), [[1, 2]; 3])), Type);
+    assert_eq!(refusal(|it| it.attribute(("int4", "a"), [[1, 2]; 2])), Type);
     assert_eq!(refusal(|it| it.attribute(("string[]", "a"), "one")), Type);
     assert_eq!(refusal(|it| it.attribute(("int", "a"), Spline::default())), Type);
     assert_eq!(refusal(|it| it.start_array(("token[]", "a"))), Type);
@@ -74,7 +75,7 @@ fn values_that_would_not_read_back() {
     for paths in [&["/B", "/B"][..], &["/B", "../B"], &["../.."], &["/B{v=x}C"]] {
         assert_eq!(refusal(|it| it.relationship("r", targets(paths))), Invalid);
     }
-    assert_eq!(refusal(|it| it.metadata("apiSchemas", &["A", "A"])), Invalid);
+    assert_eq!(refusal(|it| it.metadata("apiSchemas", ["A", "A"])), Invalid);
     let data = Reference::new("a.usda").with_custom_data(Dictionary::from_iter([("a", 1)]));
     refusal(|it| it.metadata("payload", ListOp::new().with(ListPosition::Append, [data])));
 
@@ -111,7 +112,7 @@ fn calls_out_of_place() {
     assert_eq!(refusal(|it| it.time_sample(1.0, 1)), Usage);
     assert_eq!(refusal(|it| it.elements(&[1])), Usage);
     assert_eq!(refusal(|it| it.attribute("a", 1)), Usage);
-    assert_eq!(refusal(|it| it.reorder("rootPrims", &["B"])), Usage);
+    assert_eq!(refusal(|it| it.reorder("rootPrims", ["B"])), Usage);
 
     let mut writer = in_prim();
     writer.end().unwrap();
