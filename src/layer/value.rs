@@ -97,6 +97,29 @@ impl<'a> LazyValue<'a> {
         self.last.to_str().map_err(|error| self.blame(error))
     }
 
+    /// Gives each string, token or asset path of an array to `take`, and returns their number.
+    ///
+    /// ```
+    /// use usda_stream::{Layer, Source};
+    ///
+    /// let layer = Layer::new(Source::from("#usda 1.0\ndef 'A' { token[] t = ['x', 'y']; }\n"))?;
+    /// let tokens = layer.spec(&"/A.t".parse()?).and_then(|t| t.field("default")).unwrap();
+    /// let mut joined = String::new();
+    /// let count = tokens.decode_strs(|token| {
+    ///     joined += &token;
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!((count, joined.as_str()), (2, "xy"));
+    /// # Ok::<(), usda_stream::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Literal::decode_strs`].
+    pub fn decode_strs(&self, take: impl FnMut(Cow<'a, str>) -> Result<()>) -> Result<usize> {
+        self.last.decode_strs(take).map_err(|error| self.blame(error))
+    }
+
     /// Decodes one number, tuple or matrix.
     ///
     /// # Errors
