@@ -77,6 +77,12 @@ fn values_have_the_shortest_digits_of_their_type() {
 }
 
 #[test]
+fn a_half_in_a_dictionary_keeps_its_exact_value() {
+    let layer = usda("json a.usda", prim("int a (customData = {half h = 462.25; float f = 0.1})"));
+    assert_eq!(layer.json()["/A.a"]["customData"], json!({"h": 462.25, "f": 0.1}));
+}
+
+#[test]
 fn an_array_of_many_chunks_keeps_its_shape() {
     let rows: Vec<_> = (0..30_000).map(|n| [n, -n, 7]).collect();
     let tuples: Vec<_> = rows.iter().map(|[x, y, z]| format!("({x}, {y}, {z})")).collect();

@@ -112,7 +112,13 @@ impl JsonWriter<'_> {
                     self.key(key)?.open(b'{')?;
                     open.push(nested.iter());
                 }
-                Some((key, value)) => self.key(key)?.any(value)?,
+                // An entry's type is not printed, so a reader could not know to round to a half.
+                Some((key, value)) => match value.get::<f32>() {
+                    Some(real) => {
+                        self.key(key)?.component(Number::Real(Scalar::Float, real.into()))?
+                    }
+                    None => self.key(key)?.any(value)?,
+                },
                 None => {
                     open.pop();
                     self.close(b'}')?;
