@@ -189,7 +189,10 @@ impl ClipSet {
     fn beaten_by(&self, owner: Prim<'_>, prim: Prim<'_>, depth: usize) -> usize {
         let mut opinions = owner.opinions().map(|opinion| identity(opinion, opinion.spec()));
         let mut stronger: FastSet<_> = opinions.by_ref().take(self.stronger).collect();
-        opinions.for_each(|weaker| drop(stronger.remove(&weaker)));
+        // A spec that two arcs reach may be on both sides of the clips.
+        for weaker in opinions {
+            stronger.remove(&weaker);
+        }
         let is_stronger = |opinion: Opinion<'_>| {
             let step = |spec: &Spec<'_>| spec.kind() == SpecKind::Prim;
             let mut ancestors =

@@ -85,7 +85,8 @@ impl<'a> AttributeQuery<'a> {
         self.resolution(time.into()).opinion()
     }
 
-    /// The times of all samples, ascending. A spline has none.
+    /// The times of all samples. They ascend, unless a negative `timeCodesPerSecond` turns time
+    /// around. A spline has none.
     ///
     /// # Errors
     ///
@@ -94,13 +95,21 @@ impl<'a> AttributeQuery<'a> {
         self.sample_times_in(..)
     }
 
-    /// The times of the samples in `range`, ascending.
+    /// The times of the samples in `range`, in the same order.
     ///
     /// # Errors
     ///
     /// If they depend on value clips or an array edit.
     pub fn sample_times_in(&self, range: impl RangeBounds<f64>) -> Result<Vec<f64>> {
-        Self::union_of_sample_times([self], range)
+        let range = (range.start_bound().cloned(), range.end_bound().cloned());
+        let timelines = self.in_time.timelines()?;
+        let mut times = Vec::new();
+        for (rank, timeline) in timelines.iter().enumerate() {
+            let stronger = &timelines[..rank];
+            let is_unblocked = |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
+            times.extend(timeline.times_in(range).filter(is_unblocked));
+        }
+        Ok(if timelines.len() > 1 { ascending(times) } else { times })
     }
 
     /// The times in `range` at which any of `queries` has a sample, ascending.
@@ -115,18 +124,9 @@ impl<'a> AttributeQuery<'a> {
         let range = (range.start_bound().cloned(), range.end_bound().cloned());
         let mut times = Vec::new();
         for query in queries {
-            let timelines = query.borrow().in_time.timelines()?;
-            for (rank, timeline) in timelines.iter().enumerate() {
-                let stronger = &timelines[..rank];
-                let is_unblocked =
-                    |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
-                times.extend(timeline.times_in(range).filter(is_unblocked));
-            }
+            times.append(&mut query.borrow().sample_times_in(range)?);
         }
-        // The stable sort merges runs that are already in order.
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        Ok(times)
+        Ok(ascending(times))
     }
 
     /// The number of samples.
@@ -195,4 +195,11 @@ impl<'a> AttributeQuery<'a> {
     pub fn might_vary(&self) -> Result<bool> {
         Ok(matches!(self.in_time.winner, Winner::Spline(..)) || self.sample_count()? > 1)
     }
+}
+
+fn ascending(mut times: Vec<f64>) -> Vec<f64> {
+    // The stable sort merges runs that are already in order.
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    times
 }

@@ -118,7 +118,7 @@ impl<'a> Resolution<'a> {
             }
             match spec.field("default") {
                 Some(value) if value.is_animation_block() => {
-                    (self.animated, self.is_past_animation_block) = (false, true)
+                    (self.animated, self.is_past_animation_block) = (false, true);
                 }
                 Some(value) if value.is_block() => return Some(Winner::Block(opinion)),
                 Some(value) => return Some(Winner::Default(opinion, value)),
@@ -141,7 +141,9 @@ impl<'a> Resolution<'a> {
     /// What would decide without the winner and the opinions that are stronger than it.
     fn weaker(&self) -> Option<Self> {
         let target = ResolveTarget { start: self.opinion()?.rank() + 1, ..self.target };
-        Some(Self::new(self.attribute, target, self.animated))
+        let mut weaker = Self::new(self.attribute, target, self.animated);
+        weaker.is_past_animation_block |= self.is_past_animation_block;
+        Some(weaker)
     }
 
     pub(super) fn fallback(&self) -> Option<LazyValue<'a>> {
@@ -161,8 +163,8 @@ impl<'a> Resolution<'a> {
     /// The value of the winner alone.
     fn own_value(&self, time: TimeCode) -> Result<Option<ResolvedValue<'a>>> {
         let (value, source, blend) = match (self.winner, time.value()) {
-            // As in OpenUSD, a block hides the fallback only at the default time, and only if it is the
-            // first opinion with anything to say.
+            // As in OpenUSD, a block hides the fallback only at the default time, and only if
+            // it is the first opinion with anything to say.
             (Winner::Block(_), None) if !self.is_past_animation_block => return Ok(None),
             (Winner::Samples(..), None) => return Ok(None),
             (Winner::Nobody | Winner::Block(_), _) => {
@@ -209,7 +211,13 @@ impl<'a> Resolution<'a> {
                 }
                 // At the default time, OpenUSD gives up even a whole expression for a weaker
                 // block, or for a weaker value of another type.
-                other if is_default && weaker.opinion().is_some() => return Ok(other),
+                other
+                    if is_default
+                        && weaker.opinion().is_some()
+                        && !weaker.is_past_animation_block =>
+                {
+                    return Ok(other);
+                }
                 // It also looks past a blocked sample if the next one has a value.
                 None if weaker.has_next_sample(time) => {}
                 _ => break,
@@ -221,7 +229,10 @@ impl<'a> Resolution<'a> {
     }
 
     fn has_next_sample(&self, time: TimeCode) -> bool {
-        matches!((self.winner, time.value()), (Winner::Samples(_, all), Some(time)) if all.around(time).1.is_some())
+        match (self.winner, time.value()) {
+            (Winner::Samples(_, timeline), Some(time)) => timeline.around(time).1.is_some(),
+            _ => false,
+        }
     }
 
     /// The samples that count: those of the winner, and for a path expression, which may build on
@@ -280,11 +291,7 @@ impl<'a> Resolution<'a> {
     }
 
     fn unsupported(&self, what: &str, location: Location) -> Error {
-        Error::new(
-            ErrorKind::Unsupported,
-            format!("a value that depends on {what} is not supported"),
-        )
-        .at(location)
-        .with_subject(self.attribute.path())
+        let message = format!("a value that depends on {what} is not supported");
+        Error::new(ErrorKind::Unsupported, message).at(location).with_subject(self.attribute.path())
     }
 }

@@ -48,7 +48,7 @@ impl<'a> Timeline<'a> {
 
     pub(super) fn bracketing_times(self, time: f64) -> (f64, f64) {
         let [(_, lower), (_, upper)] = self.bracket(time);
-        (lower.min(upper), lower.max(upper))
+        (lower, upper)
     }
 
     /// The sample that holds at `time`, unless it is a block, and between two that are not, the
@@ -56,9 +56,9 @@ impl<'a> Timeline<'a> {
     pub(super) fn around(self, time: f64) -> (Option<LazyValue<'a>>, Option<(LazyValue<'a>, f64)>) {
         let [(lower, start), (upper, end)] = self.bracket(time);
         let sample = |at| self.samples.get(at).filter(|sample| !sample.is_block());
-        let next = (self.samples.times()[upper] - self.samples.times()[lower] >= SAME_TIME)
-            .then(|| sample(upper))
-            .flatten();
+        let gap = self.samples.times()[upper] - self.samples.times()[lower];
+        // OpenUSD holds the samples of a layer whose time runs backwards.
+        let next = if gap >= SAME_TIME && start < end { sample(upper) } else { None };
         (sample(lower), next.zip(Some((time - start) / (end - start))))
     }
 }

@@ -59,6 +59,18 @@ fn bracketing_times_meet_on_a_sample_and_beyond_the_ends() {
 }
 
 #[test]
+fn samples_are_held_in_their_own_order_where_time_runs_backwards() {
+    let stage = crate::open_files(&[
+        ("/root.usda", "(timeCodesPerSecond = -24; subLayers = [@./sub.usda@])"),
+        ("/sub.usda", "def \"A\" {\n double x.timeSamples = {0: 1, 10: 2, 30: 3}\n}"),
+    ]);
+    let x = attribute(&stage, "/A.x").query();
+    assert_eq!(x.sample_times_in(-15.0..).unwrap(), [0.0, -10.0]);
+    assert_eq!(x.bracketing_times(-3.0).unwrap(), Some((0.0, -10.0)));
+    assert_eq!(x.get(-20.0).unwrap(), Some(2.0));
+}
+
+#[test]
 fn it_tells_what_kind_of_value_there_is() {
     for (statement, name, expected) in [
         ("", "radius", "value fallback"),
