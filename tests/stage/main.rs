@@ -22,7 +22,7 @@ const DEFAULT: TimeCode = TimeCode::DEFAULT;
 /// Opens the first of `files`, each a path and the text after its header.
 fn open_with(options: StageOptions, files: &[(&str, &str)]) -> Stage {
     let add = |assets: MemoryResolver, (path, text): &(&str, &str)| {
-        assets.with(*path, format!("#usda 1.4\n{text}\n"))
+        assets.with(path, format!("#usda 1.4\n{text}\n"))
     };
     let assets = files.iter().fold(MemoryResolver::new(), add);
     let stage = options.loader(Loader::new().resolver(assets)).open(files[0].0).unwrap();
