@@ -48,23 +48,37 @@ fn map(options: &ReadOptions, file: &OsStr) -> Result<Source> {
     unsafe { options.map(file) }
 }
 
-/// Builds a layer, and decodes and keeps every array in it.
-fn read_layer(source: Source, parallel: bool) -> Result<(Layer, Vec<Value>)> {
+/// Builds a layer, and decodes and keeps every array in it, in the order of [`places`].
+fn read_layer(source: Source, parallel: bool) -> Result<(Layer, Vec<Vec<Value>>)> {
     let layer = Layer::new(source)?;
-    let arrays = layer.specs().flat_map(arrays_of);
+    let places = Vec::from_iter(places(&layer));
+    let decode = |places: &[Place<'_>]| -> Result<Vec<Value>> {
+        places.iter().filter_map(lazy).map(|array| array.to_value()).collect()
+    };
     let values: Result<_> = if parallel {
-        arrays.collect::<Vec<_>>().par_iter().map(|array| array.to_value()).collect()
+        places.par_chunks(places.len() / 256 + 1).map(decode).collect()
     } else {
-        arrays.map(|array| array.to_value()).collect()
+        decode(&places).map(|all| vec![all])
     };
     Ok((layer, values?))
 }
 
-fn arrays_of(spec: Spec<'_>) -> impl Iterator<Item = LazyValue<'_>> {
-    let attribute = spec.value_type().is_some_and(|ty| ty.is_array()).then_some(spec);
-    let samples = attribute.and_then(|spec| spec.time_samples()).into_iter();
-    let samples = samples.flat_map(|samples| samples.iter().map(|(_, value)| value));
-    attribute.and_then(|spec| spec.field("default")).into_iter().chain(samples)
+/// An attribute, and the index of a time sample or else `None` for the default.
+type Place<'a> = (Spec<'a>, Option<u32>);
+
+fn places(layer: &Layer) -> impl Iterator<Item = Place<'_>> {
+    let attributes = layer.specs().filter(|spec| spec.value_type().is_some_and(|ty| ty.is_array()));
+    attributes.flat_map(|spec| {
+        let samples = spec.time_samples().map_or(0, |samples| samples.len() as u32);
+        [None].into_iter().chain((0..samples).map(Some)).map(move |sample| (spec, sample))
+    })
+}
+
+fn lazy<'a>(&(spec, sample): &Place<'a>) -> Option<LazyValue<'a>> {
+    match sample {
+        Some(index) => spec.time_samples()?.get(index as usize),
+        None => spec.field("default"),
+    }
 }
 
 #[allow(unsafe_code)]
@@ -84,10 +98,10 @@ fn traverse_stage(options: ReadOptions, file: &OsStr) -> Result<()> {
 }
 
 /// Sums up the very values that were kept.
-fn digest(layer: &Layer, values: &[Value]) -> Digest {
-    let owners = layer.specs().flat_map(|spec| arrays_of(spec).map(move |_| spec));
+fn digest(layer: &Layer, values: &[Vec<Value>]) -> Digest {
+    let owners = places(layer).filter(|place| lazy(place).is_some());
     let mut digest = Digest::default();
-    for (owner, value) in owners.zip(values) {
+    for ((owner, _), value) in owners.zip(values.iter().flatten()) {
         let is_left_out = value.value_type().is_none_or(|ty| {
             ty.shape() == Shape::Quaternion
                 || !matches!(ty.scalar(), Scalar::Int | Scalar::Float | Scalar::Double)

@@ -2,7 +2,7 @@
 //! leave. It is faster than the plain decoder only because it may give up.
 
 use super::{Lane, Run, Stretch};
-use crate::types::Shape;
+use crate::types::{Scalar, Shape};
 
 const POWERS: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
@@ -82,6 +82,14 @@ pub(super) fn number<C: Lane>(text: &[u8], start: usize) -> Option<(C, usize)> {
     let first = start + usize::from(is_negative);
     let (whole, point) = digits(text, first, 0);
     let (value, end) = if C::IS_REAL && text.get(point) == Some(&b'.') {
+        // Most doubles are too long for what follows, and a look ahead saves reading them twice.
+        let is_long = |ahead: &[u8]| ahead.iter().all(u8::is_ascii_digit);
+        if C::SCALAR == Scalar::Double
+            && point > first
+            && text.get(first + 13..first + 17).is_some_and(is_long)
+        {
+            return other_real(text, start, true);
+        }
         digits(text, point + 1, whole)
     } else {
         (whole, point)
