@@ -14,6 +14,9 @@ const STOPS: &[u8] = b"\"#'/<@[]";
 /// Bytes from here on stop a tally too: braces, and all that is not ASCII.
 const FIRST_FOREIGN: u8 = b'{';
 
+/// How far ahead text is fetched.
+const AHEAD: usize = 4 << 10;
+
 /// The commas and the opening parentheses in a stretch of bare numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
@@ -23,7 +26,7 @@ pub(crate) struct Tally {
 }
 
 /// The tally of a whole block.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Block {
     commas: u16,
     opens: u16,
@@ -34,12 +37,51 @@ impl Block {
     pub(super) const MIXED: Self = Self { commas: u16::MAX, opens: u16::MAX };
 
     pub(super) fn at(bytes: &[u8], start: usize) -> Self {
-        let mut tally = Tally { end: start, ..Tally::default() };
-        tally.read(&bytes[..bytes.len().min(start + BLOCK)]);
-        if tally.end - start < BLOCK {
+        let Some(block) = bytes[start..].first_chunk() else { return Self::MIXED };
+        match Native::detect() {
+            Some(cpu) => cpu.run(
+                #[inline(always)]
+                || Self::by_vectors(cpu, block),
+            ),
+            None => Self::by_tally(block),
+        }
+    }
+
+    fn by_tally(block: &[u8; BLOCK]) -> Self {
+        let mut tally = Tally::default();
+        tally.read(block);
+        if tally.end < BLOCK {
             return Self::MIXED;
         }
         Self { commas: tally.commas as u16, opens: tally.opens as u16 }
+    }
+
+    /// It need not know where a stop is, so it counts within vectors and keeps up with memory.
+    #[inline(always)]
+    fn by_vectors<P: Processor>(cpu: P, block: &[u8; BLOCK]) -> Self {
+        let sum = |counts: P::Vector| -> u16 {
+            bytemuck::cast::<_, [u8; 32]>(counts.to_integers()).into_iter().map(u16::from).sum()
+        };
+        let mut total = Self { commas: 0, opens: 0 };
+        // A byte can count the vectors of a stretch.
+        for stretch in block.as_chunks::<2048>().0 {
+            let [mut commas, mut opens, mut found, mut highest] = [cpu.splat(0); 4];
+            for line in stretch.as_chunks::<64>().0 {
+                cpu.prefetch(line, AHEAD);
+                for half in line.as_chunks().0 {
+                    let bytes = cpu.load(half);
+                    commas = commas.sub_bytes(bytes.equals(cpu.splat(b',')));
+                    opens = opens.sub_bytes(bytes.equals(cpu.splat(b'(')));
+                    found = found.or(cpu.among(bytes, const { Class::of(STOPS) }));
+                    highest = highest.max(bytes);
+                }
+            }
+            if found.or(are_foreign(cpu, highest)).any_top_bit() {
+                return Self::MIXED;
+            }
+            total = Self { commas: total.commas + sum(commas), opens: total.opens + sum(opens) };
+        }
+        total
     }
 }
 
@@ -83,7 +125,7 @@ impl Tally {
     fn read_vectors<P: Processor>(&mut self, cpu: P, bytes: &[u8]) -> bool {
         let mut tally = *self;
         for [low, high] in bytes[tally.end..].as_chunks().0.as_chunks().0 {
-            cpu.prefetch(bytes, tally.end + 4096);
+            cpu.prefetch(bytes, tally.end + AHEAD);
             let (low, high) = (cpu.load(low), cpu.load(high));
             let (comma, open) = (cpu.splat(b','), cpu.splat(b'('));
             let commas = Vector::mask(low.equals(comma), high.equals(comma));
@@ -137,8 +179,12 @@ impl Tally {
 
 #[inline(always)]
 fn stops<P: Processor>(cpu: P, bytes: P::Vector) -> P::Vector {
-    let is_foreign = bytes.max(cpu.splat(FIRST_FOREIGN)).equals(bytes);
-    cpu.among(bytes, const { Class::of(STOPS) }).or(is_foreign)
+    cpu.among(bytes, const { Class::of(STOPS) }).or(are_foreign(cpu, bytes))
+}
+
+#[inline(always)]
+fn are_foreign<P: Processor>(cpu: P, bytes: P::Vector) -> P::Vector {
+    bytes.max(cpu.splat(FIRST_FOREIGN)).equals(bytes)
 }
 
 #[inline(always)]
@@ -168,6 +214,19 @@ mod tests {
             portable.read_bytes(&bytes);
             assert_eq!(tally(&bytes, &[], 0, usize::MAX), bytewise(&bytes, 0), "{byte} at {place}");
             assert_eq!(portable, bytewise(&bytes, 0), "{byte} at {place}");
+        }
+    }
+
+    #[test]
+    fn a_block_counts_what_a_tally_counts() {
+        for (byte, place) in (0..=255).zip([0, 33, 2047, 2048, BLOCK - 1].into_iter().cycle()) {
+            for filling in [b"(1, 2), ", b",,,,,,,,"] {
+                let mut bytes = filling.repeat(BLOCK / 8);
+                bytes[place] = byte;
+                let expected = Block::by_tally(bytes.first_chunk().unwrap());
+                assert_eq!(Block::at(&bytes, 0), expected, "{byte} at {place}");
+                assert_eq!(expected == Block::MIXED, is_stop(byte));
+            }
         }
     }
 

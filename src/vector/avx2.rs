@@ -84,6 +84,7 @@ impl Vector for Ymm {
         select(mask, set, clear) = _mm256_blendv_epi8(clear, set, mask);
         equals(a, b) = _mm256_cmpeq_epi8(a, b);
         max(a, b) = _mm256_max_epu8(a, b);
+        sub_bytes(a, b) = _mm256_sub_epi8(a, b);
         saturating_add(a, b) = _mm256_adds_epu8(a, b);
         look_up(bytes, table) = _mm256_shuffle_epi8(table, bytes);
         shuffle(bytes, indices) = _mm256_shuffle_epi8(bytes, indices);

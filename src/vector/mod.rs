@@ -89,6 +89,7 @@ pub(crate) trait Vector: Copy {
 
     fn equals(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
+    fn sub_bytes(self, other: Self) -> Self;
     fn saturating_add(self, other: Self) -> Self;
     /// For each byte, the entry of `table` at its low four bits. Any byte past ASCII gives
     /// an entry or zero.

@@ -68,6 +68,7 @@ impl Vector for Pair {
         select(mask, set, clear) = vbslq_u8(mask, set, clear);
         equals(a, b) = vceqq_u8(a, b);
         max(a, b) = vmaxq_u8(a, b);
+        sub_bytes(a, b) = vsubq_u8(a, b);
         saturating_add(a, b) = vqaddq_u8(a, b);
         look_up(bytes, table) = vqtbl1q_u8(table, vandq_u8(bytes, vdupq_n_u8(0x0f)));
         shuffle(bytes, indices) = vqtbl1q_u8(bytes, indices);
