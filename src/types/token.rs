@@ -1,4 +1,4 @@
-//! Shared names, the table that interns them, and the hash maps keyed by them.
+//! Shared names, and the hash maps keyed by them.
 
 use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
@@ -142,64 +142,6 @@ impl fmt::Debug for Token {
     }
 }
 
-/// A table that hands out one token for each distinct text.
-///
-/// It probes by hand because `HashSet<Token>` could only be searched with a token.
-#[derive(Debug, Default, Clone)]
-pub(crate) struct Interner {
-    /// Empty or a power of two long, and never more than half full.
-    slots: Vec<Option<Token>>,
-    len: usize,
-}
-
-impl Interner {
-    /// The token for `text`, added if it is new.
-    #[inline]
-    pub(crate) fn intern(&mut self, text: &str) -> Token {
-        if self.len * 2 >= self.slots.len() {
-            self.grow();
-        }
-        let hash = hash_text(text);
-        let slot = self.slot(text, hash);
-        let token = self.slots[slot].get_or_insert_with(|| {
-            self.len += 1;
-            Token::with_hash(text.into(), hash)
-        });
-        token.clone()
-    }
-
-    /// The token for `text`, if it was ever interned.
-    #[inline]
-    pub(crate) fn get(&self, text: &str) -> Option<&Token> {
-        if self.slots.is_empty() {
-            return None;
-        }
-        self.slots[self.slot(text, hash_text(text))].as_ref()
-    }
-
-    /// The slot that holds `text`, or the free one where it belongs.
-    #[inline]
-    fn slot(&self, text: &str, hash: u64) -> usize {
-        let mask = self.slots.len() - 1;
-        let mut slot = hash as usize & mask;
-        while let Some(token) = &self.slots[slot]
-            && (token.text_hash() != hash || token != text)
-        {
-            slot = (slot + 1) & mask;
-        }
-        slot
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        let larger = vec![None; (self.slots.len() * 2).max(32)];
-        for token in std::mem::replace(&mut self.slots, larger).into_iter().flatten() {
-            let slot = self.slot(&token, token.text_hash());
-            self.slots[slot] = Some(token);
-        }
-    }
-}
-
 /// A hash map that costs one multiplication for a token, a path or an integer.
 pub(crate) type FastMap<K, V> = HashMap<K, V, BuildHasherDefault<FastHasher>>;
 
@@ -301,20 +243,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_table_keeps_one_copy_of_each_name() {
-        let mut table = Interner::default();
-        assert_eq!(table.get("n7"), None);
-        let tokens: Vec<Token> = (0..1000).map(|n| table.intern(&format!("n{n}"))).collect();
-        for token in &tokens {
-            assert!(Arc::ptr_eq(&token.0, &table.intern(token).0));
-            assert_eq!(table.get(token), Some(token));
-        }
-        assert_eq!(table.get("n1000"), None);
-    }
-
-    #[test]
-    fn tokens_of_different_tables_compare_by_text() {
-        let ours = Interner::default().intern("size");
+    fn tokens_compare_by_text() {
+        let ours = Token::new("size");
         let set: FastSet<Token> = [ours.clone()].into_iter().collect();
         assert!(set.contains(&Token::from(String::from("size"))));
         assert!(!set.contains(&Token::new("sizes")));
