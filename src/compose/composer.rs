@@ -1,8 +1,10 @@
 //! What all the prims of one stage share while it is composed: layer stacks, problems, a budget.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::layer_stack::LayerStack;
+use super::search::{is_found_from_root, may_be_searched};
 use super::settings::Settings;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
@@ -31,21 +33,26 @@ pub(super) struct Composer<'s> {
     /// By root layer and overriding variables. The stage's own stack is not among them: a reference
     /// to the root layer sees it without the session layer.
     referenced: FastMap<(*const LoadedLayer, Variables), Arc<LayerStack>>,
+    root: &'s Arc<LoadedLayer>,
+    /// Whether a search path in a layer leads to an asset beside the root layer.
+    from_root: RefCell<FastMap<(*const LoadedLayer, String), bool>>,
     muted: FastSet<String>,
     reported: FastSet<(String, Option<String>, Option<Span>)>,
     spent: u64,
 }
 
 impl<'s> Composer<'s> {
-    pub(super) fn new(settings: &'s Settings, root: &LoadedLayer) -> Self {
+    pub(super) fn new(settings: &'s Settings, root: &'s Arc<LoadedLayer>) -> Self {
         let identifiers = settings.muted.iter().flat_map(|asset| {
-            [Some(root), None].map(|anchor| settings.loader.identifier(asset, anchor).ok())
+            [Some(&**root), None].map(|anchor| settings.loader.identifier(asset, anchor).ok())
         });
         Self {
             settings,
             stacks: Vec::new(),
             problems: Vec::new(),
             referenced: FastMap::default(),
+            root,
+            from_root: RefCell::default(),
             muted: identifiers.flatten().collect(),
             reported: FastSet::default(),
             spent: 0,
@@ -65,6 +72,19 @@ impl<'s> Composer<'s> {
         let stack = self.build_stack(root, None, overrides)?;
         self.referenced.insert(key, stack.clone());
         Ok(stack)
+    }
+
+    /// The layer from which to look for an asset that is written in `layer`.
+    pub(super) fn anchor<'a>(&self, asset: &str, layer: &'a LoadedLayer) -> &'a LoadedLayer
+    where
+        's: 'a,
+    {
+        let is_from_root = || {
+            *(self.from_root.borrow_mut().entry((layer, asset.to_owned()))).or_insert_with(|| {
+                is_found_from_root(&self.settings.loader, asset, layer, self.root)
+            })
+        };
+        if may_be_searched(asset) && is_from_root() { self.root } else { layer }
     }
 
     pub(super) fn is_muted(&self, asset: &str, anchor: &LoadedLayer) -> bool {

@@ -38,7 +38,7 @@ impl Graph {
     fn shared(&self) -> impl Iterator<Item = NodeId> {
         let shareable = self.shareable();
         let is_shared = move |&id: &NodeId| {
-            shareable[id.0 as usize] && self[id].has_specs() && !self[id].is_pruned
+            shareable[id.0 as usize] && self[id].has_specs() && self[id].speaks()
         };
         self.subtree(ROOT).filter(is_shared)
     }

@@ -8,7 +8,7 @@ use super::relocates::Relocates;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
 use crate::layer::SpecId;
-use crate::types::FastSet;
+use crate::types::{FastMap, FastSet};
 use crate::{AssetPath, Error, ErrorKind, Layer, LayerOffset, Path, Result, Spec, Value};
 
 const USUAL_RATE: f64 = 24.0;
@@ -97,6 +97,11 @@ impl Composer<'_> {
             layers.push(StackLayer { layer: layer.clone(), offset, rate: own });
             self.add_sublayers(&mut layers, &variables)?;
         }
+        // As in OpenUSD, a layer that is listed twice has the offset of its first place in both.
+        let mut offsets = FastMap::default();
+        for StackLayer { layer, offset, .. } in &mut layers {
+            *offset = *offsets.entry(Arc::as_ptr(layer)).or_insert(*offset);
+        }
         let mut problems = Vec::new();
         let relocates = Relocates::of(&layers, &mut problems);
         problems.into_iter().for_each(|problem| self.report(problem));
@@ -153,10 +158,11 @@ impl Composer<'_> {
         variables: &Variables,
     ) -> Result<Option<Arc<LoadedLayer>>> {
         let expanded = variables.expand(asset)?;
-        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, parent) {
+        let anchor = self.anchor(&expanded, parent);
+        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, anchor) {
             return Ok(None);
         }
-        self.settings.loader.load(&expanded, parent).map(Some)
+        self.settings.loader.load(&expanded, anchor).map(Some)
     }
 
     /// An arc's offset, scaled from the time codes per second at its far end to those at its near

@@ -64,8 +64,8 @@ impl PathMap {
         let pushed = first.pairs.iter().map(|[source, target]| {
             [source.clone(), target.as_ref().and_then(|target| self.forward(target))]
         });
-        let pulled = second.pairs.iter().filter_map(|[source, target]| {
-            Some([Some(inner.backward(source.as_ref()?)?), target.clone()])
+        let pulled = second.pairs.iter().map(|[source, target]| {
+            [source.as_ref().and_then(|source| inner.backward(source)), target.clone()]
         });
         Self::new(pushed.chain(pulled).collect())
     }

@@ -14,7 +14,9 @@ impl Graph {
         }
     }
 
-    /// Removes the arcs of ancestors that lead to no opinion about this prim.
+    /// Removes the arcs of ancestors that lead to no opinion about this prim, and numbers the
+    /// other nodes by strength. The arcs of a child are followed in that order, so of two that
+    /// lead to one class, the stronger gets it.
     pub(super) fn prune(&mut self) {
         let mut any = false;
         for id in self.ids().rev() {
@@ -24,8 +26,8 @@ impl Graph {
             }
             any |= self[id].is_pruned;
         }
-        if any {
-            self.remove_pruned();
+        if any || !self.subtree(ROOT).is_sorted() {
+            self.renumber();
         }
     }
 
@@ -44,7 +46,7 @@ impl Graph {
             && !is_nested_class()
     }
 
-    fn remove_pruned(&mut self) {
+    fn renumber(&mut self) {
         let mut stays = vec![false; self.nodes.len()];
         let mut pending: Vec<_> = self.ids().filter(|&id| !self[id].is_pruned).collect();
         pending.push(ROOT);
@@ -53,18 +55,15 @@ impl Graph {
                 pending.extend(self[id].parent.into_iter().chain(self[id].origin));
             }
         }
-        let mut count = 0;
-        let numbers = stays.iter().map(|&stays| {
-            count += u32::from(stays);
-            stays.then(|| NodeId(count - 1))
-        });
-        let numbers: Vec<_> = numbers.collect();
+        let by_strength: Vec<_> = self.subtree(ROOT).filter(|id| stays[id.0 as usize]).collect();
+        let mut numbers = vec![None; self.nodes.len()];
+        for (number, id) in (0..).zip(&by_strength) {
+            numbers[id.0 as usize] = Some(NodeId(number));
+        }
         let renumber = |id: NodeId| numbers[id.0 as usize];
-        let by_strength: Vec<_> = self.subtree(ROOT).filter_map(renumber).collect();
 
-        let mut stays = stays.into_iter();
-        self.nodes.retain(|_| stays.next() == Some(true));
-        for id in by_strength {
+        self.nodes = by_strength.into_iter().map(|id| self[id].clone()).collect();
+        for id in self.ids() {
             let node = &mut self[id];
             node.parent = node.parent.and_then(renumber);
             node.origin = node.origin.and_then(renumber);

@@ -130,12 +130,10 @@ impl Relocates {
         }
         let mut pairs = vec![unchanged()];
         let mut reached = FastSet::default();
-        for (origin, target) in at_or_below(&self.by_origin, prim) {
-            reached.extend(target);
-            pairs.push([Some(origin.clone()), target.clone()]);
-        }
-        for (source, Relocate { target, .. }) in at_or_below(&self.by_source, prim) {
-            if target.as_ref().is_none_or(|target| !reached.contains(target)) {
+        let written = at_or_below(&self.by_source, prim).map(|(source, it)| (source, &it.target));
+        for (source, target) in at_or_below(&self.by_origin, prim).chain(written) {
+            // Paths to a prim that is removed stay as they are.
+            if target.as_ref().is_some_and(|target| reached.insert(target)) {
                 pairs.push([Some(source.clone()), target.clone()]);
             }
         }

@@ -20,6 +20,8 @@ struct Route {
     edge: Arc<Edge>,
     before: Option<RouteId>,
     offset: LayerOffset,
+    /// Whether a layer stack on the way to the last arc has relocations.
+    is_relocated: bool,
     /// Worked out on request, since most prims are never asked for a target.
     to_stage: OnceLock<PathMap>,
 }
@@ -50,7 +52,16 @@ impl Routes {
                 let before = graph[id].parent.and_then(|parent| graph[parent].route);
                 let offset = before.map_or(edge.offset, |up| self.offset(up) * edge.offset);
                 graph[id].route = Some(RouteId(self.0.len() as u32));
-                self.0.push(Route { edge, before, offset, to_stage: OnceLock::new() });
+                let is_relocated = before
+                    .map(|up| self.get(up))
+                    .is_some_and(|up| up.is_relocated || !up.edge.stack.relocates.is_empty());
+                self.0.push(Route {
+                    edge,
+                    before,
+                    offset,
+                    is_relocated,
+                    to_stage: OnceLock::new(),
+                });
             }
         }
     }
@@ -104,19 +115,25 @@ impl Routes {
 
     /// Where a path of the site's layer is on the stage, if the arcs bring it there.
     pub(crate) fn map_path(&self, site: Site, path: &Path) -> Option<Path> {
-        fn map_all(map: &PathMap, path: &Path) -> Option<Path> {
-            // The grammar bounds how deep targets nest.
-            let mapped = map.forward(&path.without_variant_selections())?;
-            mapped.map_targets(|target| map_all(map, target))
-        }
-        map_all(self.map_to_stage(site.route), path)
+        let plain = path.without_variant_selections();
+        // One map for the whole chain would let through paths that a relocation has taken.
+        let mapped = match self.get(site.route).is_relocated {
+            true => self.chain(site.route).try_fold(plain, |path, it| it.edge.map.forward(&path)),
+            false => self.map_to_stage(site.route).forward(&plain),
+        };
+        // The grammar bounds how deep targets nest.
+        mapped?.map_targets(|target| self.map_path(site, target))
+    }
+
+    /// The route and those before it, back to the stage's own layer stack.
+    fn chain(&self, route: RouteId) -> impl Iterator<Item = &Route> {
+        successors(Some(self.get(route)), |it| Some(self.get(it.before?)))
     }
 
     fn map_to_stage(&self, route: RouteId) -> &PathMap {
-        let chain = successors(Some(self.get(route)), |it| Some(self.get(it.before?)));
         let mut known = const { &PathMap::IDENTITY };
         let mut missing = Vec::new();
-        for route in chain {
+        for route in self.chain(route) {
             if let Some(map) = route.to_stage.get() {
                 known = map;
                 break;

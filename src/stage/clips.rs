@@ -144,7 +144,8 @@ impl Contents {
         let listing =
             match (entry("manifestAssetPath").and_then(Value::as_str), set.get("assetPaths")) {
                 (Some(manifest), _) if !manifest.is_empty() => {
-                    Listing::Manifest(stage.loader().load(&expand(manifest)?, anchor.layer()).ok()?)
+                    let path = expand(manifest)?;
+                    Listing::Manifest(stage.load(&path, anchor.layer()).ok()?)
                 }
                 (_, Some(Value::Assets(clips))) => Listing::Clips(
                     clips.iter().map(|clip| expand(clip.as_str())).collect::<Option<_>>()?,
@@ -173,7 +174,7 @@ impl ClipSet {
                 in_layer(manifest, |it| it.variability() == Variability::Varying)
             }
             (Listing::Clips(paths), Some(anchor)) => {
-                paths.iter().any(|path| match owner.stage().loader().load(path, anchor.layer()) {
+                paths.iter().any(|path| match owner.stage().load(path, anchor.layer()) {
                     Ok(clip) => in_layer(&clip, |it| {
                         it.time_samples().is_some() || it.field("spline").is_some()
                     }),

@@ -10,7 +10,8 @@ pub(super) fn localize(value: &mut Value, prim: Prim<'_>, opinion: Opinion<'_>) 
     let resolve = |asset: &mut AssetPath| {
         // A path that cannot be expanded or found is still the value. It only leads nowhere.
         if let Ok(path) = opinion.variables().expand(asset.as_str()) {
-            let resolved = prim.stage().loader().resolve(&path, opinion.layer()).ok();
+            let anchor = prim.stage().anchor(&path, opinion.layer());
+            let resolved = prim.stage().loader().resolve(&path, anchor).ok();
             let evaluated = (path != asset.as_str()).then(|| path.into_owned());
             asset.set_found(evaluated, resolved);
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::memo::Memo;
 use super::{Predicate, Prim, Prims, StageOptions};
 use crate::asset::{LoadedLayer, Loader};
-use crate::compose::{Composition, Place};
+use crate::compose::{Composition, Place, is_found_from_root};
 use crate::types::PathElement;
 use crate::{Error, Path, Result, Source};
 
@@ -133,6 +133,17 @@ impl Stage {
     /// How many of the stage's time codes make a second. Times in other layers are scaled to this.
     pub fn time_codes_per_second(&self) -> f64 {
         self.composition.time_codes_per_second()
+    }
+
+    /// The layer from which to look for an asset that is written in `layer`.
+    pub(super) fn anchor<'a>(&'a self, asset: &str, layer: &'a LoadedLayer) -> &'a LoadedLayer {
+        let root = &*self.root_layer;
+        if is_found_from_root(self.loader(), asset, layer, root) { root } else { layer }
+    }
+
+    /// Loads a layer that is named in `layer`, and is no part of the composition.
+    pub(super) fn load(&self, asset: &str, layer: &LoadedLayer) -> Result<Arc<LoadedLayer>> {
+        self.loader().load(asset, self.anchor(asset, layer))
     }
 
     pub(crate) fn options(&self) -> &StageOptions {

@@ -7,7 +7,7 @@ use super::classes::Implication;
 use super::{Frame, Indexer, Step, Task};
 use crate::compose::arc::{ArcKind, Edge};
 use crate::compose::composer::{Composer, Cost};
-use crate::compose::graph::{Graph, NodeId};
+use crate::compose::graph::{Graph, NodeId, ROOT};
 use crate::compose::path_map::PathMap;
 use crate::{Error, ErrorKind, Path};
 
@@ -21,6 +21,8 @@ pub(super) struct NewArc {
     pub(super) level: Option<u32>,
     /// Whether the target's own opinions count.
     pub(super) speaks: bool,
+    /// The depth from which on the opinions of the target and of its ancestors do not count.
+    pub(super) silent_from: Option<u32>,
     /// Whether the arcs of the target's ancestors count.
     pub(super) with_ancestors: bool,
     /// Whether to leave out the places that already give their opinions.
@@ -38,6 +40,7 @@ impl NewArc {
             path,
             level: None,
             speaks: true,
+            silent_from: None,
             with_ancestors: false,
             only_new: false,
             then_imply: None,
@@ -85,6 +88,7 @@ impl Indexer<'_, '_> {
             return None;
         }
         if arc.with_ancestors {
+            arc.silent_from = self.depth_inside_instance(&arc);
             self.suspend_for(arc);
             return None;
         }
@@ -95,6 +99,15 @@ impl Indexer<'_, '_> {
         self.link(id, arc);
         self.plan_arcs(id);
         Some(id)
+    }
+
+    /// The stage's own layers cannot override a class inside the instance that this prim is in.
+    /// The target's index would not show that, as it lacks the arcs that are repeats.
+    fn depth_inside_instance(&self, arc: &NewArc) -> Option<u32> {
+        let root = &self.frame.graph[ROOT];
+        let depth = root.silent_from.filter(|_| self.is_first_frame())?;
+        let instance = root.path.ancestors().find(|up| up.depth() + 1 == depth as usize)?;
+        (arc.edge.stack.id == root.stack().id && arc.path.starts_with(instance)).then_some(depth)
     }
 
     /// Starts a frame at the root, or at the variant that the arc's target lies in.

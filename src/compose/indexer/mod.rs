@@ -169,9 +169,13 @@ impl Indexer<'_, '_> {
     fn enter(&mut self, graph: Graph) {
         self.composer.owe(Cost::STEP, graph.nodes.len());
         self.frame.graph = graph;
-        if self.frame.remaining.is_empty() && self.frame.arc.as_ref().is_some_and(|arc| !arc.speaks)
-        {
-            self.frame.graph[ROOT].silence();
+        let Frame { graph, remaining, arc, .. } = &mut self.frame;
+        let is_silent = |arc: &NewArc| {
+            (remaining.is_empty() && !arc.speaks)
+                || arc.silent_from.is_some_and(|depth| graph[ROOT].level >= depth)
+        };
+        if arc.as_ref().is_some_and(is_silent) {
+            graph[ROOT].silence();
         }
         if !self.discard_if_vacated() {
             self.frame.graph.ids().for_each(|id| self.plan_arcs(id));

@@ -11,7 +11,7 @@ use crate::compose::composer::Composer;
 use crate::compose::graph::{NodeId, ROOT};
 use crate::compose::layer_stack::{LayerStack, StackSpec};
 use crate::compose::path_map::PathMap;
-use crate::{Error, ErrorKind, Path, Reference, Result, Value};
+use crate::{Error, ErrorKind, LayerOffset, Path, Reference, Result, Value};
 
 /// A reference or a payload, with its asset path as written but for expressions. In the key that
 /// path is anchored, so that layers in different folders can edit each other's lists.
@@ -116,8 +116,12 @@ impl Indexer<'_, '_> {
             self.report(place(cause.with_help("set one there, or name a prim in the arc")));
             return Ok(None);
         };
-        let rates = [layer.rate, if is_internal { layer.rate } else { far.rate }];
-        let offset = layer.offset * self.composer.retimed(target.key.offset(), rates, place);
+        // Both ends of an internal arc are in the times of one layer stack already.
+        let (outer, rates) = match is_internal {
+            true => (LayerOffset::IDENTITY, [near.rate; 2]),
+            false => (layer.offset, [layer.rate, far.rate]),
+        };
+        let offset = outer * self.composer.retimed(target.key.offset(), rates, place);
         let map = self.map_to(id, &path);
         let map = if is_internal { map.keeping_others() } else { map };
         let author = Some(near.author(target.spec));
@@ -133,7 +137,8 @@ impl Indexer<'_, '_> {
         target: &Target,
         place: impl Fn(Error) -> Error,
     ) -> Result<Option<Arc<LayerStack>>> {
-        let (asset, anchor) = (&target.detail, &near.layer(target.spec).layer);
+        let asset = &target.detail;
+        let anchor = self.composer.anchor(asset, &near.layer(target.spec).layer);
         if self.composer.is_muted(asset, anchor) {
             return Ok(None);
         }

@@ -11,7 +11,7 @@ impl Indexer<'_, '_> {
         let graph = &mut self.frame.graph;
         let stack = graph[id].stack().clone();
         let Some(relocate) = stack.relocates.to(&graph[id].path) else { return };
-        if !graph[id].speaks() && graph.age(id) == 0 {
+        if !graph[id].speaks() {
             return;
         }
         // The moved prim replaces whatever the arcs of its new ancestors have at that place.
