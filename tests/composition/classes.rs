@@ -1,0 +1,100 @@
+//! Inherits and specializes.
+
+use crate::{open, open_files, opinions, prim, targets};
+
+#[test]
+fn a_class_is_implied_in_every_stack_on_the_way() {
+    let stage = open_files(&[
+        ("shot", "def \"A\" (references = @./set.usda@</B>) {}\nclass \"Class\" {}"),
+        ("set", "def \"B\" (references = @./asset.usda@</C>) {}\nclass \"Class\" {}"),
+        ("asset", "def \"C\" (inherits = </Class>) {}\nclass \"Class\" {}"),
+    ]);
+    assert_eq!(opinions(&stage, "/A"), "shot/A shot/Class set/B set/Class asset/C asset/Class");
+}
+
+#[test]
+fn a_class_inside_an_asset_moves_with_it() {
+    let stage = open_files(&[
+        (
+            "shot",
+            r#"def "A" (references = @./asset.usda@</Rig>) {
+                over "Arm" {}
+            }"#,
+        ),
+        (
+            "asset",
+            r#"def "Rig" {
+                def "Left" (inherits = </Rig/Arm>) {}
+                class "Arm" {
+                    rel r = [</Rig/Arm/Hand>, </Rig/Spine>]
+                }
+            }"#,
+        ),
+    ]);
+    assert_eq!(opinions(&stage, "/A/Left"), "shot/A/Arm asset/Rig/Left asset/Rig/Arm");
+    assert_eq!(targets(&stage, "/A/Left.r"), "/A/Left/Hand /A/Spine");
+}
+
+#[test]
+fn a_chain_of_classes_is_implied_as_a_whole() {
+    let classes = "class \"Near\" (inherits = </Far>) {}\nclass \"Far\" {}";
+    let stage = open_files(&[
+        ("shot", "def \"A\" (references = @./asset.usda@</B>) {}\nclass \"Far\" {}"),
+        ("asset", &format!("def \"B\" (inherits = </Near>) {{}}\n{classes}")),
+    ]);
+    assert_eq!(opinions(&stage, "/A"), "shot/A shot/Far asset/B asset/Near asset/Far");
+}
+
+#[test]
+fn what_is_specialized_is_weaker_than_every_other_arc() {
+    let stage = open_files(&[
+        (
+            "shot",
+            r#"def "A" (references = [@./asset.usda@</B>, </Later>]) {}
+            def "Later" {}
+            class "Base" {}"#,
+        ),
+        ("asset", "def \"B\" (specializes = </Base>) {}\nclass \"Base\" {}"),
+    ]);
+    assert_eq!(opinions(&stage, "/A"), "shot/A asset/B shot/Later shot/Base asset/Base");
+}
+
+#[test]
+fn a_class_that_is_reached_twice_counts_once() {
+    let stage = open(
+        r#"def "A" (inherits = [</Left>, </Right>]) {}
+        class "Left" (inherits = </Base>) {}
+        class "Right" (inherits = </Base>) {}
+        class "Base" {}"#,
+    );
+    assert_eq!(opinions(&stage, "/A"), "root/A root/Left root/Base root/Right");
+}
+
+#[test]
+fn of_two_arcs_from_ancestors_the_stronger_gets_the_class() {
+    let stage = open(
+        r#"def "A" (references = </Weak>; variantSets = "v"; variants = {string v = "x"}) {
+            variantSet "v" = {
+                "x" {
+                    over "B" (inherits = </Class>) {}
+                }
+            }
+        }
+        def "Weak" {
+            def "B" (inherits = </Class>) {}
+        }
+        class "Class" {}"#,
+    );
+    assert_eq!(opinions(&stage, "/A/B"), "root/A{v=x}B root/Class root/Weak/B");
+}
+
+#[test]
+fn a_class_need_not_exist_and_does_not_make_its_heir_abstract() {
+    let stage = open(
+        r#"over "A" (inherits = [</Absent>, </Class>]; references = </B>) {}
+        class "Class" {}
+        def "B" {}"#,
+    );
+    assert_eq!(opinions(&stage, "/A"), "root/A root/Class root/B");
+    assert!(prim(&stage, "/A").is_defined() && !prim(&stage, "/A").is_abstract());
+}
