@@ -23,7 +23,9 @@ pub use literal::Literal;
 pub(crate) use plain::real;
 pub(crate) use text::unescape;
 pub(crate) use typed::Arrays;
-pub(crate) use value::{Reading, read, verify};
+#[cfg(feature = "layer")]
+pub(crate) use value::read;
+pub(crate) use value::{Reading, verify};
 
 /// Evaluates `$body` with `$C` as the Rust type that holds the numeric `$scalar`.
 macro_rules! with_component {

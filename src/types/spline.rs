@@ -1,4 +1,21 @@
 //! Animation curves, as authored. This crate reads and writes them, and does not evaluate them.
+//!
+//! ```
+//! use usda_stream::spline::{Knot, Spline};
+//! use usda_stream::{Specifier, Writer};
+//!
+//! let mut knot = Knot::default();
+//! (knot.time, knot.value) = (24.0, 0.5);
+//! let mut spline = Spline::default();
+//! spline.knots.push(knot);
+//!
+//! let mut writer = Writer::new(Vec::new());
+//! writer.start_prim(Specifier::Def, None, "Door")?;
+//! writer.attribute(("double", "angle"), spline)?;
+//! writer.end()?;
+//! assert!(String::from_utf8_lossy(&writer.finish()?).contains("24: 0.5"));
+//! # Ok::<(), usda_stream::Error>(())
+//! ```
 
 use super::Dictionary;
 

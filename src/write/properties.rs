@@ -45,7 +45,7 @@ impl<W: Write> Writer<W> {
         self.property(&declaration, Statement::default())
     }
 
-    /// Writes an attribute with its default value, or with a [`Spline`](crate::Spline).
+    /// Writes an attribute with its default value, or with a [`Spline`](crate::spline::Spline).
     ///
     /// # Errors
     ///

@@ -134,7 +134,7 @@ fn a_value_has_the_shape_of_its_type() {
 #[test]
 fn arrays_take_comments_line_breaks_and_a_last_comma() {
     assert_eq!(all::<i32>("int", "[ # ]\n1 /* ] */, // ]\r\n2,/**//**/3,\n]"), [1, 2, 3]);
-    assert_eq!(all::<i32>("int", "[ /**/ ]"), []);
+    assert_eq!(all::<i32>("int", "[ /**/ ]"), [0; 0]);
     refuses(
         body,
         &[

@@ -1,6 +1,7 @@
 //! Animation curves.
 
-use usda_stream::{Extrapolation, Segment, Spline, TangentAlgorithm, Value};
+use usda_stream::Value;
+use usda_stream::spline::{Extrapolation, Segment, Spline, TangentAlgorithm};
 
 use crate::support::{body, refuses, tolerates, value};
 

@@ -5,37 +5,37 @@ use usda_stream::{Checker, Error, Event, Literal, Parser, Source, Value};
 /// Where in a file a piece of text goes.
 pub type Place = fn(&str) -> String;
 
-pub fn file(text: &str) -> String {
+pub(crate) fn file(text: &str) -> String {
     text.into()
 }
 
-pub fn top(text: &str) -> String {
+pub(crate) fn top(text: &str) -> String {
     format!("#usda 1.0\n{text}\n")
 }
 
-pub fn body(text: &str) -> String {
+pub(crate) fn body(text: &str) -> String {
     top(&format!("def \"A\" {{\n{text}\n}}"))
 }
 
-pub fn on_layer(text: &str) -> String {
+pub(crate) fn on_layer(text: &str) -> String {
     top(&format!("(\n{text}\n)"))
 }
 
-pub fn on_prim(text: &str) -> String {
+pub(crate) fn on_prim(text: &str) -> String {
     top(&format!("def \"A\" (\n{text}\n) {{\n}}"))
 }
 
-pub fn on_attribute(text: &str) -> String {
+pub(crate) fn on_attribute(text: &str) -> String {
     body(&format!("int a (\n{text}\n)"))
 }
 
-pub fn problems(text: &str, is_strict: bool) -> Vec<Error> {
+pub(crate) fn problems(text: &str, is_strict: bool) -> Vec<Error> {
     Checker::new(&Source::from(text)).strict(is_strict).collect()
 }
 
 /// Each text passes a strict check, and the parser steps over it too.
 #[track_caller]
-pub fn accepts(place: Place, texts: &[&str]) {
+pub(crate) fn accepts(place: Place, texts: &[&str]) {
     for text in texts {
         let source = Source::from(place(text));
         let found = problems(source.text(), true);
@@ -48,7 +48,7 @@ pub fn accepts(place: Place, texts: &[&str]) {
 
 /// Each text is refused with a place and a message that has the words beside it.
 #[track_caller]
-pub fn refuses(place: Place, cases: &[(&str, &str)]) {
+pub(crate) fn refuses(place: Place, cases: &[(&str, &str)]) {
     for (text, words) in cases {
         let error = usda_stream::check(&Source::from(place(text))).expect_err(text);
         assert!(error.to_string().contains(words), "{text}: {error}");
@@ -58,7 +58,7 @@ pub fn refuses(place: Place, cases: &[(&str, &str)]) {
 
 /// Each text is read, and refused by a strict check.
 #[track_caller]
-pub fn tolerates(place: Place, texts: &[&str]) {
+pub(crate) fn tolerates(place: Place, texts: &[&str]) {
     for text in texts {
         let found = problems(&place(text), false);
         assert!(found.is_empty(), "{text}: {found:?}");
@@ -68,7 +68,7 @@ pub fn tolerates(place: Place, texts: &[&str]) {
 }
 
 /// Gives `read` the last value in the file.
-pub fn with_literal<R>(file: &str, read: impl FnOnce(Literal<'_>) -> R) -> R {
+pub(crate) fn with_literal<R>(file: &str, read: impl FnOnce(Literal<'_>) -> R) -> R {
     let source = Source::from(file);
     let events: Vec<Event<'_>> = Parser::new(&source).map(Result::unwrap).collect();
     read(events.iter().rev().find_map(Event::value).unwrap())
@@ -76,7 +76,7 @@ pub fn with_literal<R>(file: &str, read: impl FnOnce(Literal<'_>) -> R) -> R {
 
 /// The last value in the file.
 #[track_caller]
-pub fn value(place: Place, text: &str) -> Value {
+pub(crate) fn value(place: Place, text: &str) -> Value {
     accepts(place, &[text]);
     with_literal(&place(text), |literal| literal.to_value().unwrap())
 }

@@ -3,9 +3,10 @@
 use std::io;
 
 use usda_stream::ErrorKind::{Invalid, Io, Limit, Type, Usage};
+use usda_stream::spline::{Extrapolation, Knot, Spline};
 use usda_stream::{
-    Declaration, Dictionary, ErrorKind, Extrapolation, Knot, ListOp, ListPosition, Path, Reference,
-    Result, Specifier, Spline, Value, Variability, Writer,
+    Declaration, Dictionary, ErrorKind, ListOp, ListPosition, Path, Reference, Result, Specifier,
+    Value, Variability, Writer,
 };
 
 use crate::{Text, finish, in_prim};

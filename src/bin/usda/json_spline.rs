@@ -1,9 +1,9 @@
 //! The JSON form of a spline. What is at its default is left out.
 
-use usda_stream::{
-    Extrapolation, InnerLoop, Knot, Result, Scalar, Segment, Spline, Tangent, TangentAlgorithm,
-    Value, ValueType,
+use usda_stream::spline::{
+    Extrapolation, InnerLoop, Knot, Segment, Spline, Tangent, TangentAlgorithm,
 };
+use usda_stream::{Result, Scalar, Value, ValueType};
 
 use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;

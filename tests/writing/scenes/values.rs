@@ -1,10 +1,10 @@
 //! Arbitrary names and values.
 
 use arbitrary::{Arbitrary, Unstructured};
+use usda_stream::spline::{Extrapolation, Knot, Segment, Spline, Tangent, TangentAlgorithm};
 use usda_stream::{
-    AssetPath, Dictionary, Element, Extrapolation, Knot, LayerOffset, ListOp, ListPosition,
-    Numbers, Path, Reference, Scalar, Segment, Spline, Tangent, TangentAlgorithm, Token, Value,
-    ValueType,
+    AssetPath, Dictionary, Element, LayerOffset, ListOp, ListPosition, Numbers, Path, Reference,
+    Scalar, Token, Value, ValueType,
 };
 
 const TYPES: &str = "bool uchar int uint int64 uint64 half float double timecode duration string \
