@@ -39,6 +39,9 @@
 //! The default feature, `cli`, builds the `usda` program and turns on all the others: a library
 //! sets `default-features = false`.
 
+// Lower modules have helpers that only higher ones call. The full build finds what is really dead.
+#![cfg_attr(not(feature = "stage"), allow(dead_code))]
+
 #[cfg(feature = "stage")]
 pub mod asset;
 mod check;

@@ -84,7 +84,7 @@ impl<'a> LazyValue<'a> {
     }
 
     /// The same, with the numeric arrays of dictionaries left out.
-    pub(crate) fn to_value_without_arrays(&self) -> Result<Value> {
+    pub(crate) fn to_value_without_arrays(self) -> Result<Value> {
         self.read(Arrays::Skip)
     }
 

@@ -3,7 +3,7 @@
 use usda_stream::{Checker, Error, Event, Literal, Parser, Source, Value};
 
 /// Where in a file a piece of text goes.
-pub type Place = fn(&str) -> String;
+pub(crate) type Place = fn(&str) -> String;
 
 pub(crate) fn file(text: &str) -> String {
     text.into()

@@ -20,12 +20,15 @@ pub(super) struct Instances {
     colors: Vec<[f32; 3]>,
 }
 
+/// The root of a prototype and how often it shows, unless never.
+type Shown<'a> = Option<(Prim<'a>, u64)>;
+
 impl Instances {
-    /// The instances, and for each prototype its root and how often it shows, unless never.
+    /// The instances, and what is shown of each prototype.
     pub(super) fn read<'a>(
         instancer: &Holder<'a>,
         warnings: &mut Vec<Error>,
-    ) -> Result<(Self, Vec<Option<(Prim<'a>, u64)>>)> {
+    ) -> Result<(Self, Vec<Shown<'a>>)> {
         let (Some(indices), Some(positions)) =
             (instancer.field("protoIndices")?, instancer.field("positions")?)
         else {

@@ -70,13 +70,21 @@ impl FromStr for Path {
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.width().is_none() && f.precision().is_none() {
+            return self.spell(f);
+        }
+        let mut text = String::new();
+        self.spell(&mut text)?;
+        f.pad(&text)
+    }
+}
+
+impl Path {
+    fn spell(&self, f: &mut impl fmt::Write) -> fmt::Result {
         use PathElement::{
             Argument, Expression, Here, Mapper, Prim, Property, Target, Up, Variant,
         };
 
-        if f.width().is_some() || f.precision().is_some() {
-            return f.pad(&self.to_string());
-        }
         if self.is_absolute() {
             f.write_str("/")?;
         } else if self.depth() == 0 {
