@@ -26,7 +26,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // What has been read is leaked below, because no reader is timed while it frees its result.
     let start = Instant::now();
     if threads > 1 {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
+        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     }
     let mut kept = None;
     match task.to_str() {

@@ -102,8 +102,9 @@ impl InputOptions {
             let cores = || thread::available_parallelism().map_or(1, usize::from);
             let threads =
                 self.threads.map_or_else(|| cores().min(MOST_DEFAULT_THREADS), usize::from);
-            threads > 1
-                && rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().is_ok()
+            // The main thread works too, so one more beside it would only compete for a core.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+            threads > 1 && pool.build_global().is_ok()
         })
     }
 
