@@ -139,8 +139,11 @@ impl Graph {
     pub(super) fn link(&mut self, id: NodeId, parent: NodeId) {
         self[id].parent = Some(parent);
         let stays_ahead = |sibling: &NodeId| self.compare_siblings(*sibling, id).is_le();
-        let previous = (self[parent].last_child.filter(stays_ahead))
-            .or_else(|| self.children(parent).take_while(stays_ahead).last());
+        // The order of specializes is not transitive, so it matters that the first is asked first.
+        let previous = self[parent].first_child.filter(stays_ahead).and_then(|_| {
+            (self[parent].last_child.filter(stays_ahead))
+                .or_else(|| self.children(parent).take_while(stays_ahead).last())
+        });
         self.link_after(id, parent, previous);
     }
 

@@ -20,7 +20,7 @@ struct Route {
     edge: Arc<Edge>,
     before: Option<RouteId>,
     offset: LayerOffset,
-    /// Whether a layer stack on the way to the last arc has relocations.
+    /// Whether it has an arc to another file, part of whose target is relocated.
     is_relocated: bool,
     /// Worked out on request, since most prims are never asked for a target.
     to_stage: OnceLock<PathMap>,
@@ -52,9 +52,12 @@ impl Routes {
                 let before = graph[id].parent.and_then(|parent| graph[parent].route);
                 let offset = before.map_or(edge.offset, |up| self.offset(up) * edge.offset);
                 graph[id].route = Some(RouteId(self.0.len() as u32));
-                let is_relocated = before
-                    .map(|up| self.get(up))
-                    .is_some_and(|up| up.is_relocated || !up.edge.stack.relocates.is_empty());
+                let is_external = || {
+                    matches!(edge.kind, ArcKind::Reference | ArcKind::Payload)
+                        && edge.map.forward(&Path::root()).is_none()
+                };
+                let is_relocated = (edge.map.len() > 1 && is_external())
+                    || before.is_some_and(|up| self.get(up).is_relocated);
                 self.0.push(Route {
                     edge,
                     before,

@@ -98,3 +98,70 @@ fn a_class_need_not_exist_and_does_not_make_its_heir_abstract() {
     assert_eq!(opinions(&stage, "/A"), "root/A root/Class root/B");
     assert!(prim(&stage, "/A").is_defined() && !prim(&stage, "/A").is_abstract());
 }
+
+#[test]
+fn a_class_that_a_variant_names_has_the_opinions_of_other_variants() {
+    let stage = open(
+        r#"def "A" (variantSets = ["u", "v"]; variants = {string u = "x"; string v = "x"}) {
+            variantSet "u" = {
+                "x" {
+                    class "Class" {}
+                }
+            }
+            variantSet "v" = {
+                "x" {
+                    def "B" (inherits = </A/Class>) {}
+                }
+            }
+        }"#,
+    );
+    assert_eq!(opinions(&stage, "/A/B"), "root/A{v=x}B root/A{u=x}Class");
+}
+
+#[test]
+fn a_class_is_not_implied_onto_the_prim_that_has_its_name() {
+    let stage = open_files(&[
+        ("shot", "def \"A\" (inherits = </B>) {}\ndef \"B\" (references = @./asset.usda@</A>) {}"),
+        ("asset", "def \"A\" (inherits = </B>) {}\nclass \"B\" {}"),
+    ]);
+    assert_eq!(opinions(&stage, "/A"), "shot/A shot/B asset/A asset/B");
+}
+
+#[test]
+fn what_a_child_specializes_goes_ahead_if_it_beats_the_first_from_an_ancestor() {
+    for (bases, expected) in [("</B>", "root/B/X root/C"), ("[</D>, </B>]", "root/C root/B/X")] {
+        let rest = "def \"B\" {\n def \"X\" (specializes = </C>) {}\n}\ndef \"C\" {}";
+        let stage = open(&format!("def \"A\" (specializes = {bases}) {{}}\n{rest}"));
+        assert_eq!(opinions(&stage, "/A/X"), expected);
+    }
+}
+
+#[test]
+fn a_base_that_a_nested_arc_already_brings_is_not_implied() {
+    let shot = r#"def "A" (references = [@./asset.usda@</B>, @./asset.usda@</Base>]) {}
+            def "Nested" (references = [@./asset.usda@</B>, </Between>]) {}
+            def "Between" (references = @./asset.usda@</Base>) {}
+            class "Base" {}"#;
+    let stage = open_files(&[
+        ("shot", shot),
+        ("asset", "def \"B\" (specializes = </Base>) {}\nclass \"Base\" {}"),
+    ]);
+    assert_eq!(opinions(&stage, "/A"), "shot/A asset/B asset/Base shot/Base");
+    assert_eq!(opinions(&stage, "/Nested"), "shot/Nested asset/B shot/Between asset/Base");
+}
+
+#[test]
+fn a_base_that_two_arcs_lead_to_can_still_be_overridden() {
+    let stage = open_files(&[
+        ("shot", "def \"A\" (references = @./asset.usda@</B>) {}\nclass \"Base\" {}"),
+        (
+            "asset",
+            r#"def "B" (references = </C>; payload = </C>) {}
+            def "C" {
+                def "X" (specializes = </Base>) {}
+            }
+            class "Base" {}"#,
+        ),
+    ]);
+    assert_eq!(opinions(&stage, "/A/X"), "asset/C/X asset/C/X shot/Base asset/Base");
+}

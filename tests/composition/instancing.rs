@@ -84,3 +84,14 @@ fn nested_instances_have_paths_and_targets_of_their_own() {
     assert_eq!(paths(inside), "/B /B/One /B/One/Leaf /B/Two /B/Two/Leaf");
     assert_eq!(targets(&stage, "/B/Two/Leaf.r"), "/B/Two/Green");
 }
+
+#[test]
+fn an_arc_to_an_ignored_opinion_makes_no_instance() {
+    let stage = with_tree(
+        r#"def "A" (references = @./tree.usda@) {
+                def "Extra" {}
+            }
+            def "B" (references = </A/Extra>; instanceable = true) {}"#,
+    );
+    assert!(!prim(&stage, "/B").is_instance());
+}

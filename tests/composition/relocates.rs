@@ -94,3 +94,20 @@ fn a_class_cannot_name_what_its_heir_has_moved_out() {
     ]);
     assert_eq!(targets(&stage, "/A/Left.r"), "/A/Again");
 }
+
+#[test]
+fn nothing_is_moved_to_a_place_whose_opinions_are_replaced() {
+    let stage = open_files(&[
+        ("root", r#"def "A" (references = @./asset.usda@</B>) {}"#),
+        (
+            "asset",
+            r#"(relocates = {</D/Old>: </D/New>, </C/Far/Other>: </C/New>})
+            def "B" (inherits = </C>) {}
+            def "C" (references = </D>) {}
+            def "D" {
+                def "Old" {}
+            }"#,
+        ),
+    ]);
+    assert_eq!(opinions(&stage, "/A/New"), "");
+}

@@ -36,14 +36,16 @@ impl Indexer<'_, '_> {
         let arcs = classes.iter().enumerate().filter_map(|(ordinal, class)| {
             let map = self.map_to(id, &class.key).keeping_others();
             let author = Some(stack.author(class.spec));
-            self.class_arc(id, Edge { map, ordinal, author, ..Edge::new(kind, stack.clone()) })
+            let edge = Edge { map, ordinal, author, ..Edge::new(kind, stack.clone()) };
+            let class = edge.map.backward(&graph[id].path.without_variant_selections())?;
+            Some(NewArc::new(id, edge, class))
         });
         self.take_next(arcs.map(Step::Class).collect());
     }
 
-    /// The arc to what `edge` maps onto the prim at `parent`. A class is looked for in the variant
-    /// that the prim is in.
-    fn class_arc(&self, parent: NodeId, edge: Edge) -> Option<NewArc> {
+    /// The implied arc to what `edge` maps onto the prim at `parent`. The class is looked for in the
+    /// variant that the prim is in.
+    fn implied_arc(&self, parent: NodeId, edge: Edge) -> Option<NewArc> {
         let here = &self.frame.graph[parent].path;
         let class = edge.map.backward(&here.without_variant_selections())?;
         let variant = here.ancestors().take_while(|up| up.has_variant_selection());
@@ -139,6 +141,20 @@ impl Indexer<'_, '_> {
         });
     }
 
+    /// Whether a written specializes only repeats another arc, and so implies nothing. As in
+    /// OpenUSD, an arc of the root to the same class counts as its stand-in.
+    fn is_left_out(&self, id: NodeId) -> bool {
+        let (graph, node) = (&self.frame.graph, &self.frame.graph[id]);
+        let stands_in = |child: NodeId| {
+            graph[child].is_at(node.stack(), &node.path)
+                && graph.marker(child).is_none_or(|marker| marker == id)
+        };
+        node.kind() == ArcKind::Specialize
+            && node.origin.is_none()
+            && self.is_first_frame()
+            && !graph.children(ROOT).any(stands_in)
+    }
+
     fn has_classes(&self, id: NodeId) -> bool {
         let graph = &self.frame.graph;
         graph.children(graph.stand_in(id)).any(|child| graph[child].kind().is_class())
@@ -196,6 +212,9 @@ impl Indexer<'_, '_> {
     pub(super) fn imply(&mut self, Implication { source, onto, map: across }: Implication) {
         self.composer.owe(Cost::STEP, 4 * across.len());
         let graph = &self.frame.graph;
+        if self.is_left_out(source) {
+            return;
+        }
         let written = &*graph[source].edge;
         let map = match across == PathMap::IDENTITY {
             true => written.map.clone(),
@@ -203,17 +222,14 @@ impl Indexer<'_, '_> {
         };
         let between_classes = || map.inverse().after(&across.after(&written.map));
         let then_imply = self.has_classes(source).then(|| (source, between_classes()));
-        let is_implied = |&id: &NodeId| {
-            graph[id].origin == Some(source)
-                && graph[id].edge.map == map
-                && graph.marker(id).is_none()
-        };
+        let is_implied =
+            |&id: &NodeId| graph[id].origin == Some(source) && graph[id].edge.map == map;
         let known = graph.children(onto).find(is_implied);
         if let Some(known) = known {
             return self.continue_implying(known, then_imply);
         }
         let edge = Edge { stack: graph[onto].stack().clone(), map, ..written.clone() };
-        if let Some(arc) = self.class_arc(onto, edge) {
+        if let Some(arc) = self.implied_arc(onto, edge) {
             self.add_class(NewArc { origin: Some(source), then_imply, ..arc });
         }
     }
