@@ -165,3 +165,22 @@ fn a_base_that_two_arcs_lead_to_can_still_be_overridden() {
     ]);
     assert_eq!(opinions(&stage, "/A/X"), "asset/C/X asset/C/X shot/Base asset/Base");
 }
+
+#[test]
+fn a_base_inside_a_variants_reference_is_implied_outside_the_variant() {
+    let stage = open(
+        r#"def "A" (references = </Plain>; variantSets = "v"; variants = {string v = "x"}) {
+            variantSet "v" = {
+                "x" (references = </Look>) {}
+            }
+        }
+        def "Look" {
+            def "Gold" (specializes = </Look/Metal>) {}
+            def "Metal" {}
+        }
+        def "Plain" {
+            def "Metal" {}
+        }"#,
+    );
+    assert_eq!(opinions(&stage, "/A/Gold"), "root/Look/Gold root/Plain/Metal root/Look/Metal");
+}

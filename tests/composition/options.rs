@@ -146,3 +146,21 @@ fn stages_with_one_loader_open_each_layer_once() {
     }
     assert_eq!(*opened.lock().unwrap(), ["/root.usda", "/outer.usda", "/inner.usda"]);
 }
+
+#[test]
+fn sets_of_one_name_fall_back_each_on_a_variant_of_its_own() {
+    let text = r#"def "A" (references = </B>; variantSets = "v") {
+                variantSet "v" = {
+                    "x" {}
+                }
+            }
+            def "B" (variantSets = "v") {
+                variantSet "v" = {
+                    "x" {}
+                    "y" {}
+                }
+            }"#;
+    let stage =
+        open_with(StageOptions::new().variant_fallbacks("v", ["y", "x"]), &[("root", text)]);
+    assert_eq!(opinions(&stage, "/A"), "root/A root/A{v=x} root/B root/B{v=y}");
+}

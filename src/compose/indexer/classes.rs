@@ -222,8 +222,11 @@ impl Indexer<'_, '_> {
         };
         let between_classes = || map.inverse().after(&across.after(&written.map));
         let then_imply = self.has_classes(source).then(|| (source, between_classes()));
-        let is_implied =
-            |&id: &NodeId| graph[id].origin == Some(source) && graph[id].edge.map == map;
+        let is_implied = |&id: &NodeId| {
+            graph[id].origin == Some(source)
+                && graph[id].edge.map == map
+                && graph.marker(id).is_none()
+        };
         let known = graph.children(onto).find(is_implied);
         if let Some(known) = known {
             return self.continue_implying(known, then_imply);

@@ -130,8 +130,17 @@ impl Indexer<'_, '_> {
             arc.with_ancestors = true;
             arc.only_new = graph.ancestors(set.node).any(is_new_class);
         }
-        self.attach(arc);
-        self.open_sets.iter_mut().for_each(|open| open.next_try = Try::Authored);
+        // A variant with no arcs and no selections changes nothing for the sets that are waiting.
+        let added = self.try_attach(arc);
+        if added.is_none_or(|id| self.may_select(id)) {
+            self.open_sets.iter_mut().for_each(|open| open.next_try = Try::Authored);
+        }
+    }
+
+    fn may_select(&self, id: NodeId) -> bool {
+        let graph = &self.frame.graph;
+        let mut specs = graph.specs(id).iter().map(|&spec| graph[id].stack().spec(spec));
+        specs.any(|spec| spec.has_arcs() || spec.field("variantSelection").is_some())
     }
 
     fn fallback(&self, set: &OpenSet) -> Option<Token> {
