@@ -102,3 +102,30 @@ fn a_variant_may_define_its_prim_and_give_it_a_type() {
     let prim = prim(&stage, "/A");
     assert_eq!((prim.specifier(), prim.is_a("Sphere")), (Specifier::Def, true));
 }
+
+#[test]
+fn a_choice_inside_an_ancestors_variant_does_not_bind_other_sets_of_that_name() {
+    let stage = open(
+        r#"def "A" (variantSets = "outer"; variants = {string outer = "x"}) {
+            variantSet "outer" = {
+                "x" {
+                    def "B" (variantSets = "v"; specializes = </Base>) {
+                        variantSet "v" = {
+                            "x" (references = </Asset>) {}
+                        }
+                    }
+                }
+            }
+        }
+        def "Asset" (variantSets = "v"; variants = {string v = "y"}) {
+            variantSet "v" = {
+                "y" {}
+            }
+        }
+        class "Base" (variants = {string v = "x"}) {}"#,
+    );
+    assert_eq!(
+        opinions(&stage, "/A/B"),
+        "root/A{outer=x}B root/A{outer=x}B{v=x} root/Asset root/Asset{v=y} root/Base"
+    );
+}

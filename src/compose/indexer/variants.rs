@@ -152,14 +152,15 @@ impl Indexer<'_, '_> {
     }
 
     /// The variant already chosen for a set of this name on this prim, or else the strongest
-    /// selection anywhere in the index. That may be in a node weaker than the set's own.
+    /// selection anywhere in the index. That may be in a node weaker than the set's own. As in
+    /// OpenUSD, a choice does not count if it was made inside the variant of an ancestor.
     fn selection(&mut self, set: &OpenSet) -> Option<Token> {
         let views = self.views(set.node, set.prim.without_variant_selections());
         let graph = &self.frame.graph;
         let chosen = views.iter().find_map(|(id, prim)| {
             let variant = (graph[*id].kind() == ArcKind::Variant).then(|| graph.arc_target(*id))?;
             let is_same_set = variant.variant_selection()?.0 == set.name.key.as_str()
-                && variant.without_variant_selections() == *prim;
+                && variant.ancestors().find(|up| up.is_prim()) == Some(prim);
             variant.name_token().filter(|_| is_same_set).cloned()
         });
         chosen
