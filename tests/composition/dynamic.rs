@@ -62,9 +62,8 @@ fn the_strongest_opinion_gives_the_argument_wherever_it_is() {
 #[test]
 fn equal_arguments_share_a_layer_and_a_prototype() {
     let grid = |(name, count)| {
-        format!(
-            "def \"{name}\" (payload = @./a.grid@; instanceable = true) {{\n int count = {count}\n}}\n"
-        )
+        let metadata = "payload = @./a.grid@; instanceable = true";
+        format!("def \"{name}\" ({metadata}) {{\n int count = {count}\n}}\n")
     };
     let stage = open(&[("A", 2), ("B", 2), ("C", 3)].map(grid).concat());
     assert_eq!((stage.layers().count(), stage.prototypes().count()), (3, 2));

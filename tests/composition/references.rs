@@ -131,7 +131,8 @@ fn a_layer_in_another_folder_can_delete_a_reference() {
     let stage = open_files(&[
         (
             "root",
-            "(subLayers = [@./set/weak.usda@])\nover \"A\" (delete references = @./set/x.usda@</X>) {}",
+            r#"(subLayers = [@./set/weak.usda@])
+            over "A" (delete references = @./set/x.usda@</X>) {}"#,
         ),
         ("set/weak", r#"def "A" (references = @./x.usda@</X>) {}"#),
         ("set/x", r#"def "X" {}"#),

@@ -47,7 +47,9 @@ fn an_internal_arc_does_not_repeat_the_offset_of_its_layer() {
         ("root", "(subLayers = [@./sub.usda@ (offset = 100)])"),
         (
             "sub",
-            "(timeCodesPerSecond = 12)\ndef \"A\" (references = </B> (offset = 1)) {}\ndef \"B\" {}",
+            r#"(timeCodesPerSecond = 12)
+            def "A" (references = </B> (offset = 1)) {}
+            def "B" {}"#,
         ),
     ]);
     assert_eq!(offsets(&stage), [(100.0, 2.0), (101.0, 2.0)]);

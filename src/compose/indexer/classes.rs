@@ -43,8 +43,8 @@ impl Indexer<'_, '_> {
         self.take_next(arcs.map(Step::Class).collect());
     }
 
-    /// The implied arc to what `edge` maps onto the prim at `parent`. The class is looked for in the
-    /// variant that the prim is in.
+    /// The implied arc to what `edge` maps onto the prim at `parent`. The class is looked for in
+    /// the variant that the prim is in.
     fn implied_arc(&self, parent: NodeId, edge: Edge) -> Option<NewArc> {
         let here = &self.frame.graph[parent].path;
         let class = edge.map.backward(&here.without_variant_selections())?;
