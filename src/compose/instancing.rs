@@ -43,11 +43,12 @@ impl Graph {
         self.subtree(ROOT).filter(is_shared)
     }
 
-    /// Leaves only the opinions that the children of an instance get.
+    /// Leaves only the opinions that the children of an instance get. As in OpenUSD, an arc to
+    /// such a child then gets nothing from the variant sets that are local to the instance.
     pub(super) fn keep_shared(&mut self) {
         let shareable = self.shareable();
         for (node, _) in self.nodes.iter_mut().zip(shareable).filter(|(_, shared)| !shared) {
-            node.silent_from.get_or_insert(node.path.depth() as u32 + 1);
+            node.silence();
         }
     }
 

@@ -95,3 +95,19 @@ fn an_arc_to_an_ignored_opinion_makes_no_instance() {
     );
     assert!(!prim(&stage, "/B").is_instance());
 }
+
+#[test]
+fn a_class_that_an_instances_variant_brings_stays_weaker_than_its_heir() {
+    let stage = open(
+        r#"def "A" (instanceable = true; variantSets = "v"; variants = {string v = "x"}) {
+            variantSet "v" = {
+                "x" (references = </Asset>) {}
+            }
+        }
+        def "Asset" {
+            def "B" (inherits = </Asset/Class>) {}
+            class "Class" {}
+        }"#,
+    );
+    assert_eq!(opinions(&stage, "/A/B"), "root/Asset/B root/Asset/Class");
+}

@@ -90,3 +90,18 @@ fn a_rate_or_a_scale_of_zero_is_reported_and_left_out() {
         assert!(stage.problems()[0].message().contains(reason), "{:?}", stage.problems());
     }
 }
+
+#[test]
+fn an_arc_has_the_offset_of_the_strongest_layer_that_names_it() {
+    for edit in ["add", "reorder"] {
+        let arc = "references = @./asset.usda@</B>";
+        let root =
+            format!("(subLayers = [@./sub.usda@ (offset = 5)])\nover \"A\" ({edit} {arc}) {{}}");
+        let stage = open_files(&[
+            ("root", &root),
+            ("sub", &format!("def \"A\" ({arc}) {{}}")),
+            ("asset", r#"def "B" {}"#),
+        ]);
+        assert_eq!(offsets(&stage), [(0.0, 1.0), (5.0, 1.0), (0.0, 1.0)], "{edit}");
+    }
+}

@@ -21,7 +21,7 @@ pub(super) struct NewArc {
     pub(super) level: Option<u32>,
     /// Whether the target's own opinions count.
     pub(super) speaks: bool,
-    /// The depth from which on the opinions of the target and of its ancestors do not count.
+    /// The depth of an instance above the target, from which on local opinions do not count.
     pub(super) silent_from: Option<u32>,
     /// Whether the arcs of the target's ancestors count.
     pub(super) with_ancestors: bool,
@@ -88,7 +88,7 @@ impl Indexer<'_, '_> {
             return None;
         }
         if arc.with_ancestors {
-            arc.silent_from = self.depth_inside_instance(&arc);
+            arc.silent_from = self.instance_depth(&arc);
             self.suspend_for(arc);
             return None;
         }
@@ -103,10 +103,10 @@ impl Indexer<'_, '_> {
 
     /// The stage's own layers cannot override a class inside the instance that this prim is in.
     /// The target's index would not show that, as it lacks the arcs that are repeats.
-    fn depth_inside_instance(&self, arc: &NewArc) -> Option<u32> {
+    fn instance_depth(&self, arc: &NewArc) -> Option<u32> {
         let root = &self.frame.graph[ROOT];
         let depth = root.silent_from.filter(|_| self.is_first_frame())?;
-        let instance = root.path.ancestors().find(|up| up.depth() + 1 == depth as usize)?;
+        let instance = root.path.ancestors().find(|up| up.depth() == depth as usize)?;
         (arc.edge.stack.id == root.stack().id && arc.path.starts_with(instance)).then_some(depth)
     }
 

@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use crate::compose::arc::ArcKind;
 use crate::compose::layer_stack::{LayerStack, StackSpec};
+use crate::types::FastSet;
 use crate::{ListOp, Value};
 
 /// An item of a composed list. Only the key decides which items are the same.
@@ -40,6 +41,15 @@ pub(super) fn compose_list<K: Clone + Eq + Hash, T: Clone>(
         let value = stack.spec(spec).field(kind.field()).and_then(|field| field.to_value().ok());
         if let Some(edits) = value.and_then(|value| edits(spec, value)) {
             edits.apply(&mut list);
+            // An item belongs to the strongest spec that names it, even if that did not move it.
+            if specs.len() > 1 {
+                let named: FastSet<_> = edits.lists().flat_map(|(_, items)| items).collect();
+                for item in &mut list {
+                    if let Some(&again) = named.get(&*item) {
+                        item.clone_from(again);
+                    }
+                }
+            }
         }
     }
     list

@@ -170,12 +170,14 @@ impl Indexer<'_, '_> {
         self.composer.owe(Cost::STEP, graph.nodes.len());
         self.frame.graph = graph;
         let Frame { graph, remaining, arc, .. } = &mut self.frame;
-        let is_silent = |arc: &NewArc| {
-            (remaining.is_empty() && !arc.speaks)
-                || arc.silent_from.is_some_and(|depth| graph[ROOT].level >= depth)
-        };
-        if arc.as_ref().is_some_and(is_silent) {
-            graph[ROOT].silence();
+        if let Some(arc) = arc {
+            let root = &mut graph[ROOT];
+            if let Some(depth) = arc.silent_from.filter(|&depth| root.level > depth) {
+                root.silent_from.get_or_insert(depth);
+            }
+            if remaining.is_empty() && !arc.speaks {
+                root.silence();
+            }
         }
         if !self.discard_if_vacated() {
             self.frame.graph.ids().for_each(|id| self.plan_arcs(id));
