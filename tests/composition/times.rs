@@ -47,7 +47,9 @@ fn an_internal_arc_does_not_repeat_the_offset_of_its_layer() {
         ("root", "(subLayers = [@./sub.usda@ (offset = 100)])"),
         (
             "sub",
-            "(timeCodesPerSecond = 12)\ndef \"A\" (references = </B> (offset = 1)) {}\ndef \"B\" {}",
+            r#"(timeCodesPerSecond = 12)
+            def "A" (references = </B> (offset = 1)) {}
+            def "B" {}"#,
         ),
     ]);
     assert_eq!(offsets(&stage), [(100.0, 2.0), (101.0, 2.0)]);
@@ -86,5 +88,20 @@ fn a_rate_or_a_scale_of_zero_is_reported_and_left_out() {
         ]);
         assert_eq!(offsets(&stage), [(0.0, 1.0); 2]);
         assert!(stage.problems()[0].message().contains(reason), "{:?}", stage.problems());
+    }
+}
+
+#[test]
+fn an_arc_has_the_offset_of_the_strongest_layer_that_names_it() {
+    for edit in ["add", "reorder"] {
+        let arc = "references = @./asset.usda@</B>";
+        let root =
+            format!("(subLayers = [@./sub.usda@ (offset = 5)])\nover \"A\" ({edit} {arc}) {{}}");
+        let stage = open_files(&[
+            ("root", &root),
+            ("sub", &format!("def \"A\" ({arc}) {{}}")),
+            ("asset", r#"def "B" {}"#),
+        ]);
+        assert_eq!(offsets(&stage), [(0.0, 1.0), (5.0, 1.0), (0.0, 1.0)], "{edit}");
     }
 }

@@ -130,8 +130,17 @@ impl Indexer<'_, '_> {
             arc.with_ancestors = true;
             arc.only_new = graph.ancestors(set.node).any(is_new_class);
         }
-        self.attach(arc);
-        self.open_sets.iter_mut().for_each(|open| open.next_try = Try::Authored);
+        // A variant with no arcs and no selections changes nothing for the sets that are waiting.
+        let added = self.try_attach(arc);
+        if added.is_none_or(|id| self.may_select(id)) {
+            self.open_sets.iter_mut().for_each(|open| open.next_try = Try::Authored);
+        }
+    }
+
+    fn may_select(&self, id: NodeId) -> bool {
+        let graph = &self.frame.graph;
+        let mut specs = graph.specs(id).iter().map(|&spec| graph[id].stack().spec(spec));
+        specs.any(|spec| spec.has_arcs() || spec.field("variantSelection").is_some())
     }
 
     fn fallback(&self, set: &OpenSet) -> Option<Token> {
@@ -143,14 +152,15 @@ impl Indexer<'_, '_> {
     }
 
     /// The variant already chosen for a set of this name on this prim, or else the strongest
-    /// selection anywhere in the index. That may be in a node weaker than the set's own.
+    /// selection anywhere in the index. That may be in a node weaker than the set's own. As in
+    /// OpenUSD, a choice does not count if it was made inside the variant of an ancestor.
     fn selection(&mut self, set: &OpenSet) -> Option<Token> {
         let views = self.views(set.node, set.prim.without_variant_selections());
         let graph = &self.frame.graph;
         let chosen = views.iter().find_map(|(id, prim)| {
             let variant = (graph[*id].kind() == ArcKind::Variant).then(|| graph.arc_target(*id))?;
             let is_same_set = variant.variant_selection()?.0 == set.name.key.as_str()
-                && variant.without_variant_selections() == *prim;
+                && variant.ancestors().find(|up| up.is_prim()) == Some(prim);
             variant.name_token().filter(|_| is_same_set).cloned()
         });
         chosen
