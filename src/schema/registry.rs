@@ -1,6 +1,7 @@
 //! The schemas and kinds that a stage knows.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 use std::{env, fmt, iter};
@@ -58,7 +59,7 @@ type Recipe = (Option<Token>, Vec<Token>);
 /// ```no_run
 /// use usda_stream::schema::Schemas;
 ///
-/// let schemas = Schemas::new().with_environment()?.with_plugins("studio/schemas")?;
+/// let schemas = Schemas::new().environment(std::env::vars_os())?.plugins("studio/schemas")?;
 /// for schema in schemas.iter() {
 ///     println!("{} is {:?}", schema.name(), schema.kind());
 /// }
@@ -83,17 +84,23 @@ impl Schemas {
     /// # Errors
     ///
     /// If a `plugInfo.json` or a `generatedSchema.usda` cannot be read or is not valid.
-    pub fn with_plugins(self, path: impl AsRef<Path>) -> Result<Self> {
+    pub fn plugins(self, path: impl AsRef<Path>) -> Result<Self> {
         self.extend(&plug_info::read_all(vec![plug_info::file_at(path.as_ref())])?)
     }
 
-    /// Adds the plugins that `PXR_PLUGINPATH_NAME` lists. A path that leads nowhere is skipped.
+    /// Adds the plugins that `PXR_PLUGINPATH_NAME` lists among `variables`, such as those of
+    /// [`std::env::vars_os`]. A path that leads nowhere is skipped.
     ///
     /// # Errors
     ///
-    /// As [`with_plugins`](Self::with_plugins).
-    pub fn with_environment(self) -> Result<Self> {
-        let Some(paths) = env::var_os("PXR_PLUGINPATH_NAME") else {
+    /// As [`plugins`](Self::plugins).
+    pub fn environment<N, V>(self, variables: impl IntoIterator<Item = (N, V)>) -> Result<Self>
+    where
+        N: Into<OsString>,
+        V: Into<OsString>,
+    {
+        let mut variables = variables.into_iter().map(|(name, value)| (name.into(), value.into()));
+        let Some((_, paths)) = variables.find(|(name, _)| name == "PXR_PLUGINPATH_NAME") else {
             return Ok(self);
         };
         let patterns = env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty());

@@ -6,7 +6,9 @@ use super::localize::localize;
 use super::{Opinion, Prim, interpolate};
 use crate::decode::ArrayReader;
 use crate::types::{Layout, Storage};
-use crate::{Element, LayerOffset, LazyValue, Location, Result, Scalar, Value, ValueType};
+use crate::{
+    AlignedVec, Element, LayerOffset, LazyValue, Location, Result, Scalar, Value, ValueType,
+};
 
 /// How many components of the later sample are decoded at a time: a multiple of every element's
 /// width that stays in the cache.
@@ -124,6 +126,26 @@ impl<'a> ResolvedValue<'a> {
         self.expression.clone().map_or_else(|| self.value.to_str(), |text| Ok(text.into()))
     }
 
+    /// Gives each string, token or asset path to `take`, as [`to_str`](Self::to_str) would, and
+    /// returns how many there were.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode_strs`].
+    pub fn decode_strs(&self, mut take: impl FnMut(Cow<'a, str>) -> Result<()>) -> Result<usize> {
+        if self.value_type().is_none_or(|ty| ty.scalar() != Scalar::PathExpression) {
+            return self.value.decode_strs(take);
+        }
+        // Their paths have to be mapped across arcs.
+        match self.to_value()? {
+            Value::PathExpressions(all) => {
+                let count = all.len();
+                all.into_iter().try_for_each(|one| take(one.into())).map(|()| count)
+            }
+            _ => take(self.to_str()?).map(|()| 1),
+        }
+    }
+
     /// Decodes one number, tuple or matrix.
     ///
     /// # Errors
@@ -142,6 +164,17 @@ impl<'a> ResolvedValue<'a> {
     pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
         let before = out.len();
         let count = self.value.decode_into(out)?;
+        self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
+    }
+
+    /// The same as [`decode_into`](Self::decode_into), for a buffer that starts on a 64-byte line.
+    ///
+    /// # Errors
+    ///
+    /// As [`LazyValue::decode_into`].
+    pub fn decode_into_aligned<T: Element>(&self, out: &mut AlignedVec<T>) -> Result<usize> {
+        let before = out.len();
+        let count = self.value.decode_into_aligned(out)?;
         self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
     }
 

@@ -1,7 +1,7 @@
 //! Values between two samples.
 
 use usda_stream::stage::{Interpolation, StageOptions};
-use usda_stream::{ErrorKind, Value};
+use usda_stream::{AlignedVec, ErrorKind, Value};
 
 use crate::{attribute, joined, layered, number, open_with, value};
 
@@ -18,6 +18,15 @@ fn real_numbers_go_in_a_line_and_hold_beyond_the_ends() {
     }
     let matrix = between("matrix2d", "((0, 0), (0, 0))", "((2, 4), (6, 8))", 5.0);
     assert_eq!(matrix, Value::from([[1.0, 2.0], [3.0, 4.0]]));
+}
+
+#[test]
+fn an_aligned_buffer_gets_the_blended_numbers() {
+    let stage = layered("float[] x.timeSamples = {0: [0, 2], 10: [10, 4]}", "");
+    let (value, mut out) =
+        (attribute(&stage, "/A.x").value(5.0).unwrap(), AlignedVec::<f32>::new());
+    assert_eq!(value.unwrap().decode_into_aligned(&mut out).unwrap(), 2);
+    assert_eq!(*out, [5.0, 3.0]);
 }
 
 #[test]

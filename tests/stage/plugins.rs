@@ -69,10 +69,17 @@ pub(crate) fn studio() -> TempDir {
     folder
 }
 
+#[test]
+fn the_environment_is_read_only_when_it_is_given() {
+    let (folder, name) = (studio(), "PXR_PLUGINPATH_NAME");
+    assert!(Schemas::new().environment([(name, folder.path())]).unwrap().get("Prop").is_some());
+    assert!(Schemas::new().environment([("PATH", folder.path())]).unwrap().get("Prop").is_none());
+}
+
 fn load(info: &str, schema: &str) -> usda_stream::Result<Schemas> {
     let folder = TempDir::new().unwrap();
     write(folder.path(), info, schema);
-    Schemas::new().with_plugins(folder.path())
+    Schemas::new().plugins(folder.path())
 }
 
 fn open(text: &str) -> Stage {
@@ -149,10 +156,7 @@ fn includes_may_have_wildcards_and_loops() {
         let folder = TempDir::new().unwrap();
         write(folder.path(), &format!(r#"{{"Includes": ["./", "absent/", "{pattern}"]}}"#), "");
         write(&folder.path().join("studio/resources"), INFO, SCHEMA);
-        assert!(
-            Schemas::new().with_plugins(folder.path()).unwrap().get("Prop").is_some(),
-            "{pattern}"
-        );
+        assert!(Schemas::new().plugins(folder.path()).unwrap().get("Prop").is_some(), "{pattern}");
     }
 }
 
@@ -173,7 +177,7 @@ fn a_broken_plugin_is_an_error_that_names_its_file() {
         assert!(error.kind() == kind && error.to_string().contains(file), "{error:?}");
     }
     let empty = TempDir::new().unwrap();
-    assert_eq!(Schemas::new().with_plugins(empty.path()).unwrap_err().kind(), ErrorKind::Io);
+    assert_eq!(Schemas::new().plugins(empty.path()).unwrap_err().kind(), ErrorKind::Io);
 }
 
 #[test]

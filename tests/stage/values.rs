@@ -155,3 +155,16 @@ fn path_expressions_that_multiply_each_other_hit_a_limit() {
     let stage = open(&(0..30).map(level).collect::<String>());
     assert_eq!(attribute(&stage, "/P0.e").value(DEFAULT).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn arrays_of_text_come_one_by_one_with_their_paths_mapped() {
+    let stage = layered("", "token[] t = ['a', 'b']\npathExpression[] e = ['/Weak/B', '/Weak/C']");
+    for (path, expected) in [("/A.t", "a b"), ("/A.e", "/A/B /A/C")] {
+        let (value, mut all) = (attribute(&stage, path).value(DEFAULT).unwrap().unwrap(), vec![]);
+        let count = value.decode_strs(|text| {
+            all.push(text);
+            Ok(())
+        });
+        assert_eq!((count.unwrap(), crate::joined(all).as_str()), (2, expected));
+    }
+}

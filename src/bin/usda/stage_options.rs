@@ -84,8 +84,8 @@ impl StageArgs {
     }
 
     fn options(&self) -> Result<StageOptions> {
-        let schemas = Schemas::new().with_environment()?;
-        let schemas = self.schemas.iter().try_fold(schemas, Schemas::with_plugins)?;
+        let schemas = Schemas::new().environment(std::env::vars_os())?;
+        let schemas = self.schemas.iter().try_fold(schemas, Schemas::plugins)?;
         let mut options = StageOptions::new().schemas(schemas).payloads(!self.no_payloads);
         if self.held {
             options = options.interpolation(Interpolation::Held);
