@@ -7,7 +7,7 @@
 use crate::decode::{self, array};
 use crate::error::{Result, Span};
 use crate::scan::Cursor;
-use crate::source::{self, Source};
+use crate::source::Source;
 use crate::threads;
 use crate::types::ValueType;
 
@@ -55,7 +55,7 @@ impl ArrayChecks {
             return;
         }
         let (threads, mut cursor, mut samples) = (start.source.threads(), start, Vec::new());
-        while cursor.at - start.at < source::window(threads)
+        while cursor.at - start.at < start.source.window(threads)
             && let Some(span) = next_sample(&mut cursor)
         {
             samples.push((span, false));

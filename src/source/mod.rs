@@ -16,7 +16,6 @@ use crate::error::{Limits, Location, Origin, Result, Span};
 
 pub use bytes::Bytes;
 pub use options::ReadOptions;
-pub(crate) use pages::window;
 
 /// The text of one file, known to be UTF-8. Clones share it.
 ///
@@ -106,6 +105,11 @@ impl Source {
     /// How many threads may share work on this source. Asking may start `rayon`'s global pool.
     pub(crate) fn threads(&self) -> usize {
         self.0.threads()
+    }
+
+    /// How much text `threads` should share before they say that it has been [passed](Self::passed).
+    pub(crate) fn window(&self, threads: usize) -> usize {
+        pages::window(&self.0, threads)
     }
 
     /// Counts over the bare numbers in `span`. It stops at a byte that may be something else, at

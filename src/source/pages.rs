@@ -9,9 +9,14 @@ const STEP: usize = 4 << 20;
 /// A smaller map stays resident, because faulting it in again for each pass costs time.
 const SMALLEST_RELEASED: usize = 128 << 20;
 
-/// How much text `threads` work on together before its pages go back.
-pub(crate) fn window(threads: usize) -> usize {
-    if threads == 1 { STEP } else { 8 * STEP }
+/// How much text `threads` work on together before its pages go back. They have to meet for that,
+/// and may fall asleep, so a text that stays resident is taken whole.
+pub(super) fn window(contents: &Contents, threads: usize) -> usize {
+    match threads {
+        1 => STEP,
+        _ if contents.bytes.len() < SMALLEST_RELEASED => SMALLEST_RELEASED,
+        _ => 8 * STEP,
+    }
 }
 
 /// Acts when `span` reaches into a new step. It keeps no state, so threads need not take turns.

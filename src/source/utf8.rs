@@ -15,7 +15,7 @@ pub(super) fn validate(contents: &mut Contents) -> Result<(), usize> {
     let bytes = &*contents.bytes;
     let mut survey = vec![Block::MIXED; bytes.len().div_ceil(BLOCK)];
     let threads = if survey.len() > SHARE { contents.threads() } else { 1 };
-    let window = pages::window(threads);
+    let window = pages::window(contents, threads);
     let first_bad = AtomicUsize::new(usize::MAX);
     for (start, blocks) in (0..).step_by(window).zip(survey.chunks_mut(window / BLOCK)) {
         let shares = (start..).step_by(SHARE * BLOCK).zip(blocks.chunks_mut(SHARE));

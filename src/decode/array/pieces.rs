@@ -7,7 +7,6 @@
 use super::census::{Census, Reached};
 use super::decoder::Decoder;
 use super::sink::Sink;
-use crate::source;
 use crate::threads;
 
 /// The least text that is worth handing to another thread.
@@ -55,7 +54,7 @@ pub(super) fn decode<'src>(decoder: &mut Decoder<'src>, sharing: Sharing, sink: 
 /// Cuts up what lies ahead of `decoder`, as far as `room` elements.
 fn cut<'src>(decoder: &Decoder<'src>, sharing: Sharing, room: usize) -> Vec<Piece<'src>> {
     let (mut census, mut pieces) = (Census::new(decoder), Vec::new());
-    let (start, window) = (census.at(), source::window(sharing.threads));
+    let (start, window) = (census.at(), decoder.cursor.source.window(sharing.threads));
     let (mut before, mut first) = (None, 0);
     while first < room && census.at() - start < window {
         // Pieces start small, so that a medium array has some for each thread.
