@@ -98,6 +98,7 @@ impl Vector for Ymm {
         high_lanes(a, b) = _mm256_unpackhi_epi64(a, b);
         add_lanes(a, b) = _mm256_add_epi64(a, b);
         sub_lanes(a, b) = _mm256_sub_epi64(a, b);
+        shift_lanes(a, counts) = _mm256_sllv_epi64(a, counts);
         equal_lanes(a, b) = _mm256_cmpeq_epi64(a, b);
         mul_low_words(a, b) = _mm256_mul_epu32(a, b);
         high_words(a) = _mm256_srli_epi64::<32>(a);

@@ -114,6 +114,8 @@ pub(crate) trait Vector: Copy {
 
     fn add_lanes(self, other: Self) -> Self;
     fn sub_lanes(self, other: Self) -> Self;
+    /// Moves each lane up by the bits in its lane of `counts`. Only counts below 64 mean anything.
+    fn shift_lanes(self, counts: Self) -> Self;
     fn equal_lanes(self, other: Self) -> Self;
     /// The products of the low 32 bits of each lane.
     fn mul_low_words(self, other: Self) -> Self;

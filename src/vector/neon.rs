@@ -83,6 +83,7 @@ impl Vector for Pair {
         high_lanes(a, b) = vzip2q_u64(a, b);
         add_lanes(a, b) = vaddq_u64(a, b);
         sub_lanes(a, b) = vsubq_u64(a, b);
+        shift_lanes(a, counts) = vshlq_u64(a, counts);
         equal_lanes(a, b) = vceqq_u64(a, b);
         mul_low_words(a, b) = vmull_u32(vmovn_u64(a), vmovn_u64(b));
         high_words(a) = vshrq_n_u64::<32>(a);

@@ -3,7 +3,7 @@
 
 use super::places::{Places, SLACK};
 use super::template::{CYCLE, GAP, Template};
-use super::{Lane, Run, Stretch, convert, structure};
+use super::{Lane, Run, Stretch, convert, indices, structure};
 use crate::vector::Processor;
 
 /// The numbers in the first batch, whose list is small enough to cost nothing.
@@ -55,6 +55,9 @@ impl<P: Processor, C: Lane> Batches<'_, P, C> {
             let room = self.out.len();
             if let Some(template) = Template::learn(&self.stretch.text[at..], places, count, width)
             {
+                if let Some(is_spaced) = template.bare_spacing().filter(|_| indices::suits::<C>()) {
+                    while self.by_indices(is_spaced, (commas, places.forms)) {}
+                }
                 while self.by_template(&template, places, commas) {}
             }
             pause = if room - self.out.len() > LARGEST { 1 } else { LONGEST_PAUSE.min(2 * pause) };
@@ -87,6 +90,15 @@ impl<P: Processor, C: Lane> Batches<'_, P, C> {
         self.convert(at, listed, places) == listed && listed > 0 && !is_cut
     }
 
+    /// Takes a batch, and returns whether all of it was small integers.
+    fn by_indices(&mut self, is_spaced: bool, lists: (&mut [u16], &mut [u8])) -> bool {
+        let (text, wanted) = (&self.stretch.text[self.run.end..], self.wanted());
+        let (kept, length) =
+            indices::convert(self.cpu, text, is_spaced, lists, &mut self.out[..wanted]);
+        self.keep(kept, self.run.end + length);
+        kept == wanted && kept > 0
+    }
+
     fn wanted(&mut self) -> usize {
         let size = self.size.min(self.out.len());
         self.size = LARGEST.min(2 * self.size);
@@ -102,9 +114,14 @@ impl<P: Processor, C: Lane> Batches<'_, P, C> {
         if let Some(last) = kept.checked_sub(1) {
             let end = at + usize::from(places.starts[last]) + usize::from(places.lengths[last]);
             let tail = text[end..].iter().take_while(|&&byte| byte != b',' && byte != b']').count();
-            self.run = Run { elements: self.run.elements + elements, end: end + tail };
-            self.out = &mut std::mem::take(&mut self.out)[kept..];
+            self.keep(kept, end + tail);
         }
         kept
+    }
+
+    #[inline]
+    fn keep(&mut self, numbers: usize, end: usize) {
+        self.run = Run { elements: self.run.elements + numbers / self.stretch.shape.width(), end };
+        self.out = &mut std::mem::take(&mut self.out)[numbers..];
     }
 }

@@ -6,6 +6,7 @@
 mod batch;
 mod convert;
 mod digits;
+mod indices;
 mod long;
 mod places;
 mod portable;

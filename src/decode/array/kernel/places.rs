@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{Ordering, compiler_fence};
 
+use crate::vector::{Processor, Vector};
+
 /// The room that a list needs beyond its numbers, since a word of text is listed whole.
 pub(super) const SLACK: usize = 64;
 
@@ -33,6 +35,27 @@ pub(super) fn push<const AT_ONCE: usize>(mut bits: u64, base: u16, places: &mut 
     if !write(first) {
         others.as_chunks_mut::<2>().0.iter_mut().any(|two| write(two));
     }
+}
+
+/// Lists the commas until `commas` is nearly full, and returns how many.
+#[inline(always)]
+pub(super) fn find_commas<P: Processor, const AT_ONCE: usize>(
+    cpu: P,
+    text: &[u8],
+    commas: &mut [u16],
+) -> usize {
+    // A number starts up to 16 bytes after its comma, and its conversion reads 16 more.
+    let end = text.len().min(u16::MAX.into()).saturating_sub(32);
+    let (size, mut room, mut base) = (commas.len(), commas, 0);
+    for [low, high] in text[..end].as_chunks().0.as_chunks().0 {
+        let Some(places) = room.first_chunk_mut() else { break };
+        let comma = cpu.splat(b',');
+        let bits = Vector::mask(cpu.load(low).equals(comma), cpu.load(high).equals(comma));
+        push::<AT_ONCE>(bits, base, places);
+        room = &mut room[bits.count_ones() as usize..];
+        base += 64;
+    }
+    size - room.len()
 }
 
 /// The bytes at `start`, which the first pass has left room for. Put this way, a loop checks the

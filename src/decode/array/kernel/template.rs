@@ -4,7 +4,7 @@
 //! [`structure`](super::structure) has checked, so the numbers are where that leaves room for
 //! them, and one comparison a number proves it.
 
-use super::places::{self, Places, SLACK, UNKNOWN};
+use super::places::{self, Places, SLACK, UNKNOWN, find_commas};
 use super::short;
 use crate::vector::{Processor, Vector};
 
@@ -66,6 +66,12 @@ impl Template {
             }
         }
         Some(template)
+    }
+
+    /// For single numbers with nothing between them but a comma, whether one space follows it.
+    pub(super) fn bare_spacing(&self) -> Option<bool> {
+        let gap = &self.patterns[0][self.gaps[0].trailing_zeros() as usize..GAP];
+        matches!(gap, b"," | b", ").then_some(gap.len() == 2)
     }
 
     /// Lists up to `wanted` numbers of `text`, which has a comma between two elements at [`GAP`].
@@ -150,25 +156,4 @@ impl Template {
         }
         right
     }
-}
-
-/// Lists the commas until `commas` is nearly full, and returns how many.
-#[inline(always)]
-fn find_commas<P: Processor, const AT_ONCE: usize>(
-    cpu: P,
-    text: &[u8],
-    commas: &mut [u16],
-) -> usize {
-    // A number starts up to a gap after its comma, and its conversion reads on from there.
-    let end = text.len().min(u16::MAX.into()).saturating_sub(2 * GAP);
-    let (size, mut room, mut base) = (commas.len(), commas, 0);
-    for [low, high] in text[..end].as_chunks().0.as_chunks().0 {
-        let Some(places) = room.first_chunk_mut() else { break };
-        let comma = cpu.splat(b',');
-        let bits = Vector::mask(cpu.load(low).equals(comma), cpu.load(high).equals(comma));
-        places::push::<AT_ONCE>(bits, base, places);
-        room = &mut room[bits.count_ones() as usize..];
-        base += 64;
-    }
-    size - room.len()
 }

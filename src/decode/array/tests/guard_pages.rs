@@ -57,5 +57,6 @@ fn no_kernel_reads_outside_the_text() {
     decode_flush::<f64>("double2", "(-0.12345678901234567, 1.2345678901234567e+100)");
     decode_flush::<f64>("matrix2d", "((1, 0), (0, 1))");
     decode_flush::<i32>("int", "1234567");
+    decode_flush::<u32>("uint", "4");
     decode_flush::<i64>("int64", "-1234567890123456789");
 }

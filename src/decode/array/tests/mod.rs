@@ -90,6 +90,8 @@ fn damage_to_an_evenly_spaced_array_is_noticed() {
         ("int2", "( 1 ,22 ) ,\r\n  "),
         ("double", "-0.12345678901234567e-5, "),
         ("half", "7,"),
+        ("int", "1234567, "),
+        ("uint64", "12,"),
     ];
     for (name, element) in arrays {
         let (ty, patches) =
@@ -100,6 +102,23 @@ fn damage_to_an_evenly_spaced_array_is_noticed() {
             let tail = if (at + patch.len()) % 2 == 0 { tail } else { &tail[1..] };
             agree(&format!("[{before}{head}{patch}{tail}{after}]"), ty);
         }
+    }
+}
+
+#[test]
+fn indices_agree_whatever_their_length_and_whatever_is_among_them() {
+    let others: Vec<_> = EDGES.split_whitespace().chain(MISTAKES.iter().copied()).collect();
+    for seed in cases(2 * others.len() as u64) {
+        let (mut rng, seed) = (fastrand::Rng::with_seed(seed), seed as usize);
+        let most = rng.u32(7..=9);
+        let mut index = || (rng.u32(..) % 10_u32.pow(rng.u32(1..=most))).to_string();
+        let mut numbers: Vec<String> = (0..300).map(|_| index()).collect();
+        numbers[rng.usize(150..200)] = others[seed / 2 % others.len()].to_owned();
+        let name = ["int", "uint", "int64", "uint64"][rng.usize(..4)];
+        agree(&format!("[{}]", numbers.join([",", ", "][seed % 2])), array_of(name));
+    }
+    for byte in ('\0'..'\x7f').filter(|&byte| byte != ' ') {
+        agree(&format!("[{}1,{byte}2{}]", "10, ".repeat(160), ", 3".repeat(40)), array_of("int"));
     }
 }
 
