@@ -23,8 +23,8 @@ pub(super) fn decode<P: Processor, C: Lane>(cpu: P, stretch: Stretch<'_>, out: &
     };
     let mut batches =
         Batches { cpu, stretch, out, run: Run { elements: 0, end: stretch.at }, size: FIRST };
-    if batches.by_structure(stretch.at, places).is_some() {
-        batches.finish();
+    if let Some(count) = batches.by_structure(stretch.at, places) {
+        batches.finish(places, count);
     }
     batches.run
 }
@@ -40,28 +40,31 @@ struct Batches<'a, P, C> {
 }
 
 impl<P: Processor, C: Lane> Batches<'_, P, C> {
+    /// Goes on after the `first` batch, of `count` numbers.
     #[inline(never)]
-    fn finish(&mut self) -> Option<()> {
+    fn finish(&mut self, first: &Places<'_>, count: usize) -> Option<()> {
         const ROOM: usize = LARGEST + CYCLE + SLACK;
         let places =
             &mut Places { starts: &mut [0; ROOM], lengths: &mut [0; ROOM], forms: &mut [0; ROOM] };
         let (commas, mut pause) = (&mut [0; ROOM], 1);
+        let (text, width) = (self.stretch.text, self.stretch.shape.width());
+        let mut template = Template::learn(&text[self.stretch.at..], first, count, width);
         loop {
-            for _ in 1..pause {
-                self.by_structure(self.run.end + 1, places)?;
-            }
-            let (at, width) = (self.run.end + 1, self.stretch.shape.width());
-            let count = self.by_structure(at, places)?;
             let room = self.out.len();
-            if let Some(template) = Template::learn(&self.stretch.text[at..], places, count, width)
-            {
+            if let Some(template) = &template {
                 if let Some(is_spaced) = template.bare_spacing().filter(|_| indices::suits::<C>()) {
                     while self.by_indices(is_spaced, (commas, places.forms)) {}
                 }
-                while self.by_template(&template, places, commas) {}
+                while self.by_template(template, places, commas) {}
             }
             pause = if room - self.out.len() > LARGEST { 1 } else { LONGEST_PAUSE.min(2 * pause) };
             self.size = self.size.min(pause * FIRST);
+            for _ in 1..pause {
+                self.by_structure(self.run.end + 1, places)?;
+            }
+            let at = self.run.end + 1;
+            let count = self.by_structure(at, places)?;
+            template = Template::learn(&text[at..], places, count, width);
         }
     }
 
