@@ -10,6 +10,7 @@ use crate::points;
 thread_local! {
     /// For each thread, so that tests can run side by side.
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -18,6 +19,7 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        BYTES.set(BYTES.get() + layout.size());
         // SAFETY: the caller makes the same promises.
         unsafe { System.alloc(layout) }
     }
@@ -71,4 +73,17 @@ fn a_file_a_hundred_times_longer_allocates_no_more() {
     assert!(allocations < 10, "{allocations} allocations");
     assert_eq!(stream(&scene(200, 100)), (allocations, 200 * 201));
     assert_eq!(stream(&scene(2, 10_000)), (allocations, 2 * 20_001));
+}
+
+#[cfg(feature = "layer")]
+#[test]
+fn a_layer_allocates_nothing_for_the_elements_of_its_arrays() {
+    let bytes_to_open = |source| {
+        let before = BYTES.get();
+        usda_stream::Layer::new(source).unwrap();
+        BYTES.get() - before
+    };
+    let small = bytes_to_open(scene(2, 100));
+    assert!(small < 1_000_000, "{small} bytes");
+    assert_eq!(bytes_to_open(scene(2, 10_000)), small);
 }

@@ -2,12 +2,15 @@
 //! suits them all.
 
 use super::places::{Places, UNKNOWN, window};
-use super::{Lane, each, long, portable, short};
+use super::{Lane, each, long, portable, scientific, short};
 use crate::vector::Processor;
 
 /// Long numbers are taken apart this many groups at a time, and then put together. One loop that
 /// did both would be a chain too long for the processor to overlap with the next.
 const CROWD: usize = 8;
+
+/// After this many groups in a row that were not short, the next are taken for long unseen.
+const PATIENCE: usize = 4;
 
 /// How far ahead text is fetched, to be there for the next batch. Conversion has the time to spare.
 const AHEAD: usize = 16 << 10;
@@ -77,11 +80,20 @@ fn repeat<T: Copy>(list: &mut [T], last: usize) {
 
 #[inline(always)]
 fn convert<P: Processor, C: Lane>(cpu: P, groups: Groups<'_>, out: &mut [[C; 4]]) -> usize {
-    let mut done = 0;
+    let (mut done, mut refused) = (0, 0);
     while done < out.len() {
-        done += convert_short(cpu, groups.skip(done), &mut out[done..]);
+        let mut short = convert_short(cpu, groups.skip(done), &mut out[done..]);
+        if C::IS_REAL && short == 0 && refused > 0 {
+            short = convert_scientific(cpu, groups.skip(done), &mut out[done..]);
+        }
+        done += short;
         let Some(others) = groups.forms.get(done + 1..out.len()) else { break };
-        let crowd = 1 + others.iter().take_while(|&&forms| short::has_long(forms)).count();
+        // A form does not show an exponent, so several refusals in a row are the sign of more.
+        refused = if short == 0 { refused + 1 } else { 1 };
+        let crowd = 1 + match refused {
+            ..PATIENCE => others.iter().take_while(|&&forms| short::has_long(forms)).count(),
+            _ => others.len().min((refused + 1 - PATIENCE) * 4 * CROWD - 1),
+        };
         let (groups, out) = (groups.skip(done), &mut out[done..done + crowd]);
         let converted = match (C::IS_REAL, crowd) {
             (false, _) => one_by_one(groups, out.as_flattened_mut()),
@@ -118,6 +130,40 @@ fn convert_short<P: Processor, C: Lane>(cpu: P, groups: Groups<'_>, out: &mut [[
         done += 1;
     }
     done
+}
+
+/// Converts groups as long as all their numbers are scientific, and returns how many groups.
+#[inline(never)]
+fn convert_scientific<P: Processor, C: Lane>(
+    cpu: P,
+    groups: Groups<'_>,
+    out: &mut [[C; 4]],
+) -> usize {
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let (text, mut done) = (&groups.text[groups.at..], 0);
+            let places = groups.starts.iter().zip(groups.lengths).zip(groups.forms);
+            for (((starts, lengths), forms), group) in places.zip(out) {
+                cpu.prefetch(text, usize::from(starts[0]) + AHEAD);
+                let readings = each(
+                    [0, 1, 2, 3],
+                    #[inline(always)]
+                    |lane| {
+                        let number =
+                            text.get(starts[lane].into()..)?.get(..lengths[lane].into())?;
+                        scientific::reading(number, forms[lane])
+                    },
+                );
+                let [Some(a), Some(b), Some(c), Some(d)] = readings else { break };
+                let texts = each(starts.each_ref(), |&start| window(text, start));
+                let Some(reals) = scientific::reals(cpu, texts, [a, b, c, d]) else { break };
+                *group = each(reals, C::from_real);
+                done += 1;
+            }
+            done
+        },
+    )
 }
 
 /// Converts reals of any form, and returns how many numbers it could.

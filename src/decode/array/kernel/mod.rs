@@ -10,6 +10,7 @@ mod indices;
 mod long;
 mod places;
 mod portable;
+mod scientific;
 mod short;
 mod structure;
 mod template;

@@ -63,6 +63,14 @@ pub(super) fn form(length: u8, points: u32) -> u8 {
     row | (point - 127) as u8
 }
 
+/// The form of the first `length` bytes of a number and how many of them are decimals, if they
+/// are short.
+#[inline(always)]
+pub(super) fn shortened(form: u8, length: usize) -> Option<(u8, usize)> {
+    let point = usize::from(form) & LAST;
+    (length <= LAST).then_some(((length << 4 | point) as u8, length.saturating_sub(point + 1)))
+}
+
 /// Whether any of `forms` is that of a number too long to be short.
 #[inline(always)]
 pub(super) fn has_long(forms: [u8; 4]) -> bool {
@@ -112,6 +120,17 @@ pub(super) fn reals<P: Processor>(
     texts: [&[u8; 16]; 4],
     forms: &[u8; 4],
 ) -> Option<[f64; 4]> {
+    let (digits, divisors) = fractions(cpu, texts, forms)?;
+    Some(digits.div_reals(divisors).to_reals())
+}
+
+/// The same numbers as their digits, and as divisors that carry their signs.
+#[inline(always)]
+pub(super) fn fractions<P: Processor>(
+    cpu: P,
+    texts: [&[u8; 16]; 4],
+    forms: &[u8; 4],
+) -> Option<(P::Vector, P::Vector)> {
     let forms = each(forms.each_ref(), |&form| &FORMS[usize::from(form)]);
     let Parts { magnitudes, signs, faults } = split(cpu, texts, forms);
     let divisors = cpu.load_halves(&forms[0].divisor, &forms[2].divisor);
@@ -120,8 +139,7 @@ pub(super) fn reals<P: Processor>(
     if faults.or(odd_zeros).any_top_bit() {
         return None;
     }
-    let divisors = divisors.and_not(cpu.reals([-0.0; 4])).or(signs);
-    Some(digits::to_reals(cpu, magnitudes).div_reals(divisors).to_reals())
+    Some((digits::to_reals(cpu, magnitudes), divisors.and_not(cpu.reals([-0.0; 4])).or(signs)))
 }
 
 /// The integers that `texts` start with, if all are short.

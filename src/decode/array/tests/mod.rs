@@ -82,6 +82,17 @@ fn mistakes_are_refused_among_long_numbers_too() {
     }
 }
 
+#[test]
+fn edge_cases_and_mistakes_agree_among_exponents() {
+    let tokens = EDGES.split_whitespace().chain(MISTAKES.iter().copied());
+    for (index, token) in tokens.enumerate() {
+        let others = "-1.2345678e+02, ".repeat(12 + index % 4);
+        for name in ["float", "double", "int"] {
+            agree(&format!("[{others}{token}, {others}]"), array_of(name));
+        }
+    }
+}
+
 /// Far enough into an evenly spaced array, the kernel goes by the commas alone.
 #[test]
 fn damage_to_an_evenly_spaced_array_is_noticed() {
@@ -89,6 +100,7 @@ fn damage_to_an_evenly_spaced_array_is_noticed() {
         ("float3", "(1.5, -22, 0.125), "),
         ("int2", "( 1 ,22 ) ,\r\n  "),
         ("double", "-0.12345678901234567e-5, "),
+        ("double", "-1.250e+02, "),
         ("half", "7,"),
         ("int", "1234567, "),
         ("uint64", "12,"),

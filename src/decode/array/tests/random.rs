@@ -15,6 +15,7 @@ pub(super) const EDGES: &str = "0 -0 -00 -000 00 007 -007 0. -0. -.0 .5 -.5 5. -
     1.00048828125001 65519.99 65520 2.9802322387695312e-8 9007199254740993.0 9007199254740992.5 \
     1e22 1e23 8.41e21 1e39 3.4028235677973366e38 1e-45 7e-46 1e-50 1e127 1e128 1e-128 1e-129 \
     1e308 1e309 1e400 5e-324 2.4703282292062327e-324 2.2250738585072011e-308 \
+    -0e+00 -00e+00 -0.e-00 .5e+01 999999999999999e+22 1e+23 1e-22 1e-23 .00000000000001e-08 \
     0.000000000000000000001 9999999999999999999999.9 99999999999999999999999e104";
 
 /// What is never a number, or never stands where one should.
@@ -23,7 +24,11 @@ pub(super) const MISTAKES: &[&str] = &[
     "1e1.5", "1e1e1", "1e--1", "1e1x", "1.0f", "0x10", "-nan", "NaN", "infinity", "nanx", "1.#INF",
     "nan(ind)", "1 2", "1\n", "1\r", "\r1", "(1)", "[1]", "1]", "1)", "(1", "1,,2", "1/2", "1:",
     "1\0", "\u{0}1", "1é", "1;", "\"1, 2\"", "{1}", "<1>", "@1@", "/* 1", "1!", "1*", "1\u{b}",
+    "e+00", "-e+00", ".e+00", "-.e+00", "1e,00", "1e+0:", "1d+00", "1e1e+00", "1..e+00", "1e+.0",
 ];
+
+/// How many ways there are to write a real.
+const STYLES: u8 = 12;
 
 const COMMENTS: &[&str] =
     &["# a, (b), ] \"\n", "// 1, 2,\r\n", "/* ), (\n ] */", "/**/", "#,\n", "#é\n"];
@@ -45,7 +50,7 @@ impl Writer {
         let between = [" ", "", "\n    ", "\r\n\t\t\t", "  ", "\t"];
         Self {
             ty,
-            style: rng.u8(..10),
+            style: rng.u8(..STYLES),
             oddness: [3, 30, 300, usize::MAX][rng.usize(..4)],
             gaps: [between[rng.usize(..2)], between[rng.usize(..between.len())]],
             padding: ["", "", "", " "][rng.usize(..4)],
@@ -102,7 +107,7 @@ impl Writer {
     }
 
     fn number(&mut self) -> String {
-        let style = if self.is_odd() { self.rng.u8(..10) } else { self.style };
+        let style = if self.is_odd() { self.rng.u8(..STYLES) } else { self.style };
         let shift = self.rng.u32(..64);
         let whole = self.rng.i64(..) >> shift;
         match self.ty.scalar() {
@@ -146,6 +151,9 @@ impl Writer {
                 let scaled = (odd << rng.u32(..8)) * 5_u128.pow(places) - 1 + rng.u128(..3);
                 format!("{sign}{scaled}e-{places}")
             }
+            // As `printf` writes an exponent, with powers on both sides of the exact ones.
+            9 => format!("{sign}{}.{}e{:+03}", &first[..1], &second[1..], rng.i32(-9..24)),
+            10 => format!("{sign}{}E{:+03}", second, rng.i32(-23..24)),
             _ => ["0", "-0", "1", "0.5", "-0.000000", "inf", "-inf", "nan"][rng.usize(..8)].into(),
         }
     }
