@@ -33,6 +33,13 @@ fn shortest(value: f64) -> String {
     if value.abs() < 1e-6 { format!("{value:e}") } else { value.to_string() }
 }
 
+/// A float as `printf("%e")` writes it.
+fn printed(value: f64) -> String {
+    let text = format!("{value:.6e}");
+    let (digits, exponent) = text.split_once('e').expect("an exponent");
+    format!("{digits}e{:+03}", exponent.parse::<i32>().expect("an integer"))
+}
+
 fn fast_float_loop<T>(text: &str, out: &mut Vec<T>, narrow: fn(f64) -> T) {
     let mut rest = text.as_bytes();
     while let Some(start) = rest.iter().position(|&byte| byte >= b'-') {
@@ -89,6 +96,7 @@ fn floats(criterion: &mut Criterion) {
     run("columns", "point3f", tuples(3, ",", in_column).join(",\n"));
     let scientific = |rng: &mut Rng| format!("{:.8e}", normal(rng) * 40.0);
     run("exponents", "float", tuples(1, "", scientific).join(", "));
+    run("printf", "point3f", tuples(3, ", ", |rng| printed(normal(rng) * 40.0)).join(", "));
 }
 
 fn doubles(criterion: &mut Criterion) {
