@@ -53,6 +53,7 @@ mod error;
 pub mod geom;
 #[cfg(feature = "layer")]
 mod layer;
+mod once;
 mod parse;
 mod scan;
 #[cfg(feature = "stage")]

@@ -2,18 +2,34 @@
 
 use std::borrow::Borrow;
 use std::collections::HashMap;
-use std::fmt;
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
+use std::{fmt, mem};
+
+use crate::once::get_or_keep_first;
 
 /// Threads that want the same key wait for the first; those that want other keys do not.
-pub(super) struct OnceMap<K, V>(Mutex<HashMap<K, Arc<Slot<V>>>>);
-
-struct Slot<V> {
-    value: OnceLock<V>,
-    /// Held while the value is worked out, so that a thread can choose not to wait for that.
-    turn: Mutex<()>,
+///
+/// Values are made by resolvers and file formats, which may come back to the same map: they can
+/// use the loader themselves, or take up another job of a thread pool. So no lock is held while a
+/// value is made, and a thread that is making one never waits for another of this map. That thread
+/// could be waiting for itself, or for one that waits for it; it makes the value again instead.
+pub(super) struct OnceMap<K, V> {
+    state: Mutex<State<K, V>>,
+    claim_ended: Condvar,
 }
+
+struct State<K, V> {
+    cells: HashMap<K, Arc<OnceLock<V>>>,
+    /// Which threads are making the values of which cells.
+    claims: Vec<(ThreadId, Arc<OnceLock<V>>)>,
+    /// How many threads are asleep. With none, ending a claim needs no system call.
+    waiting: usize,
+}
+
+/// Ends a thread's latest claim when it is dropped, so also if making the value panics.
+struct Claim<'a, K, V>(&'a OnceMap<K, V>, ThreadId);
 
 impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
     pub(super) fn get_or_insert_with<Q>(&self, key: &Q, make: impl FnOnce() -> V) -> V
@@ -21,9 +37,9 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
         K: Borrow<Q>,
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        let slot = self.slot(key);
-        let _turn = slot.value.get().is_none().then(|| slot.turn.lock());
-        slot.get_or_keep_first(make)
+        let cell = self.cell(key);
+        let _claim = cell.get().is_none().then(|| self.claim(&cell));
+        get_or_keep_first(&cell, make).clone()
     }
 
     /// Never waits for another thread: works the value out again, and keeps the first that is done.
@@ -31,7 +47,7 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
     where
         K: Clone,
     {
-        self.slot(key).get_or_keep_first(make)
+        get_or_keep_first(&self.cell(key), make).clone()
     }
 
     /// The value, if it is ready.
@@ -39,7 +55,7 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
     where
         K: Borrow<Q>,
     {
-        self.slots().get(key)?.value.get().cloned()
+        self.state().cells.get(key)?.get().cloned()
     }
 
     /// The entries whose values are ready.
@@ -47,55 +63,73 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
     where
         K: Clone,
     {
-        let slots = self.slots();
-        slots
-            .iter()
-            .filter_map(|(key, slot)| Some((key.clone(), slot.value.get()?.clone())))
-            .collect()
+        let state = self.state();
+        let cells = state.cells.iter();
+        cells.filter_map(|(key, cell)| Some((key.clone(), cell.get()?.clone()))).collect()
     }
 
     pub(super) fn remove<Q: Eq + Hash + ?Sized>(&self, key: &Q)
     where
         K: Borrow<Q>,
     {
-        self.slots().remove(key);
+        // A value may own a resolver or a callback, so it is dropped after the lock is let go.
+        let removed = self.state().cells.remove(key);
+        drop(removed);
     }
 
     pub(super) fn clear(&self) {
-        self.slots().clear();
+        let removed = mem::take(&mut self.state().cells);
+        drop(removed);
     }
 
-    fn slot<Q>(&self, key: &Q) -> Arc<Slot<V>>
+    fn cell<Q>(&self, key: &Q) -> Arc<OnceLock<V>>
     where
         K: Borrow<Q>,
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        let mut slots = self.slots();
-        slots.get(key).cloned().unwrap_or_else(|| {
-            let slot = Arc::new(Slot { value: OnceLock::new(), turn: Mutex::new(()) });
-            slots.insert(key.to_owned(), Arc::clone(&slot));
-            slot
-        })
+        let cells = &mut self.state().cells;
+        let known = cells.get(key).cloned();
+        known.unwrap_or_else(|| Arc::clone(cells.entry(key.to_owned()).or_default()))
     }
 
-    fn slots(&self) -> MutexGuard<'_, HashMap<K, Arc<Slot<V>>>> {
-        // No user code runs under this lock, so a panic elsewhere leaves the map whole.
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Waits for whoever is making the value of `cell`, if that is safe, and takes its place.
+    fn claim(&self, cell: &Arc<OnceLock<V>>) -> Claim<'_, K, V> {
+        let (thread, mut state) = (thread::current().id(), self.state());
+        let may_wait = state.claims.iter().all(|(owner, _)| *owner != thread);
+        while may_wait && state.claims.iter().any(|(_, claimed)| Arc::ptr_eq(claimed, cell)) {
+            state.waiting += 1;
+            state = self.claim_ended.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.waiting -= 1;
+        }
+        state.claims.push((thread, Arc::clone(cell)));
+        Claim(self, thread)
     }
 }
 
-impl<V: Clone> Slot<V> {
-    fn get_or_keep_first(&self, make: impl FnOnce() -> V) -> V {
-        self.value.get().cloned().unwrap_or_else(|| {
-            let made = make();
-            self.value.get_or_init(|| made).clone()
-        })
+impl<K, V> OnceMap<K, V> {
+    fn state(&self) -> MutexGuard<'_, State<K, V>> {
+        // No user code runs under this lock, so a panic elsewhere leaves the map whole.
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<K, V> Drop for Claim<'_, K, V> {
+    fn drop(&mut self) {
+        let Self(map, thread) = *self;
+        let mut state = map.state();
+        if let Some(at) = state.claims.iter().rposition(|(owner, _)| *owner == thread) {
+            state.claims.remove(at);
+        }
+        if state.waiting > 0 {
+            map.claim_ended.notify_all();
+        }
     }
 }
 
 impl<K, V> Default for OnceMap<K, V> {
     fn default() -> Self {
-        Self(Mutex::default())
+        let state = State { cells: HashMap::new(), claims: Vec::new(), waiting: 0 };
+        Self { state: Mutex::new(state), claim_ended: Condvar::new() }
     }
 }
 

@@ -6,6 +6,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::Printable;
+use crate::once::get_or_keep_first;
 
 /// A range of bytes in the text of a [`Source`](crate::Source).
 pub type Span = Range<usize>;
@@ -66,25 +67,35 @@ impl Location {
     }
 
     fn line_and_column(&self) -> (usize, usize) {
-        *self.line_and_column.get_or_init(|| {
+        *get_or_keep_first(&self.line_and_column, || {
             let (bytes, offset) = (self.origin.bytes(), self.span.start);
+            let nearest = offset / STRIDE;
+            let (line, column) = advance(self.milestone(nearest), &bytes[nearest * STRIDE..offset]);
+            (line, column.max(1))
+        })
+    }
+
+    /// The line and column at `index * STRIDE`.
+    fn milestone(&self, index: usize) -> (usize, usize) {
+        let bytes = self.origin.bytes();
+        loop {
             let milestones = self.origin.milestones().lock();
             let mut milestones = milestones.unwrap_or_else(PoisonError::into_inner);
             if milestones.is_empty() {
                 // A byte-order mark is not a character of the first line.
                 milestones.push((1, usize::from(!bytes.starts_with(b"\xef\xbb\xbf"))));
             }
-            while milestones.len() <= offset / STRIDE {
-                let last = milestones.len() - 1;
-                let stretch = last * STRIDE..(last + 1) * STRIDE;
-                let next = advance(milestones[last], &bytes[stretch.clone()]);
-                milestones.push(next);
-                self.origin.passed(stretch);
+            if let Some(&known) = milestones.get(index) {
+                return known;
             }
-            let nearest = offset / STRIDE;
-            let (line, column) = advance(milestones[nearest], &bytes[nearest * STRIDE..offset]);
-            (line, column.max(1))
-        })
+            let last = milestones.len() - 1;
+            let stretch = last * STRIDE..(last + 1) * STRIDE;
+            let next = advance(milestones[last], &bytes[stretch.clone()]);
+            milestones.push(next);
+            // `passed` calls the user's progress callback, which may ask for a line itself.
+            drop(milestones);
+            self.origin.passed(stretch);
+        }
     }
 
     /// The line around this place, cut to a readable width and safe to print.

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Prim;
 use super::clips::ClipSet;
+use crate::once::get_or_keep_first;
 use crate::schema::PrimDefinition;
 use crate::{Dictionary, Result};
 
@@ -31,7 +32,7 @@ impl<T> PerPrim<T> {
     pub(super) fn get(&self, prim: Prim<'_>, work_out: impl FnOnce() -> T) -> &T {
         let slots =
             self.0.get_or_init(|| (0..prim.stage().slots()).map(|_| OnceLock::new()).collect());
-        slots[prim.slot()].get_or_init(work_out)
+        get_or_keep_first(&slots[prim.slot()], work_out)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The schemas of a prim.
 
 use super::{Prim, Stage};
+use crate::once::get_or_keep_first;
 use crate::schema::{PrimDefinition, Schemas};
 use crate::{Dictionary, Token, Value};
 
@@ -12,7 +13,7 @@ impl Stage {
 
     /// The type that stands in for an unknown one, going by the root layer's `fallbackPrimTypes`.
     fn fallback_type(&self, unknown: &str) -> Option<&Token> {
-        let types = self.memo.fallback_types.get_or_init(|| {
+        let types = get_or_keep_first(&self.memo.fallback_types, || {
             match self.root().metadata("fallbackPrimTypes") {
                 Ok(Some(Value::Dictionary(types))) => types,
                 _ => Dictionary::new(),

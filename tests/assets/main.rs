@@ -12,6 +12,7 @@ mod mappings;
 mod packages;
 #[cfg(feature = "cli")]
 mod program;
+mod reentry;
 mod schemes;
 #[cfg(feature = "parallel")]
 mod threads;
