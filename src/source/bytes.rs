@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
+use super::mapped_file::MappedFile;
+use super::stamp::Stamp;
 use crate::error::{Error, Result};
 
 /// The contents of a file of any format, in memory or mapped. Clones and slices share them.
@@ -27,7 +29,7 @@ pub struct Bytes {
 
 enum Owner {
     Memory(Vec<u8>),
-    Map(Mmap),
+    Map(Box<MappedFile>),
 }
 
 impl Bytes {
@@ -35,12 +37,14 @@ impl Bytes {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if the file cannot be read, or memory runs out.
+    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if the file cannot be read, if it changes
+    /// meanwhile, or if memory runs out.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        with_file(path.as_ref(), Self::read_from)
+        with_file(path.as_ref(), Self::read_file)
     }
 
-    /// Maps a file. What cannot be mapped, such as a pipe or an empty file, is read instead.
+    /// Maps a file of 64 KiB or more. A smaller one is read instead, and so is whatever cannot be
+    /// mapped: a pipe, or any file once the process is short of maps.
     ///
     /// # Safety
     ///
@@ -53,16 +57,29 @@ impl Bytes {
     /// As [`read`](Self::read).
     #[allow(unsafe_code)]
     pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
-        with_file(path.as_ref(), |file| {
-            let metadata = file.metadata()?;
-            if metadata.is_file() && metadata.len() > 0 {
-                // SAFETY: the caller promises that the file does not change.
-                if let Ok(map) = unsafe { Mmap::map(&file) } {
-                    return Ok(Self { range: 0..map.len(), owner: Arc::new(Owner::Map(map)) });
-                }
+        let path = path.as_ref();
+        // SAFETY: the caller promises that the file does not change.
+        with_file(path, |file| match unsafe { MappedFile::new(path, &file) } {
+            Some(mapped) => {
+                let range = 0..mapped.map.len();
+                Ok(Self { range, owner: Arc::new(Owner::Map(Box::new(mapped))) })
             }
-            Self::read_from(file)
+            None => Self::read_file(file),
         })
+    }
+
+    /// Whether these bytes are those of a file, and not a copy in memory.
+    pub fn is_mapped(&self) -> bool {
+        self.mapping().is_some()
+    }
+
+    /// Whether the mapped file has been written to or shortened since it was mapped, going by its
+    /// size and its times. If so, trust nothing that was made from these bytes.
+    ///
+    /// This finds that the promise of [`map`](Self::map) was broken; it does not make that safe.
+    /// Bytes in memory never change, and a file that was only replaced or deleted has not either.
+    pub fn has_changed(&self) -> bool {
+        matches!(&*self.owner, Owner::Map(mapped) if mapped.has_changed())
     }
 
     /// Part of these bytes, without a copy.
@@ -77,6 +94,16 @@ impl Bytes {
         Self { owner: self.owner.clone(), range: start..start + len }
     }
 
+    /// A file that is written to meanwhile would give a mix of two versions.
+    fn read_file(file: File) -> io::Result<Self> {
+        let before = file.metadata().ok().filter(|it| it.is_file()).map(Stamp::new);
+        let bytes = Self::read_from(&file)?;
+        if before.is_some_and(|before| file.metadata().is_ok_and(|now| before.is_modified(&now))) {
+            return Err(io::Error::other("the file changed while it was being read"));
+        }
+        Ok(bytes)
+    }
+
     pub(super) fn read_from(mut reader: impl Read) -> io::Result<Self> {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes)?;
@@ -87,7 +114,7 @@ impl Bytes {
     pub(super) fn mapping(&self) -> Option<(&Mmap, usize)> {
         match &*self.owner {
             Owner::Memory(_) => None,
-            Owner::Map(map) => Some((map, self.range.start)),
+            Owner::Map(mapped) => Some((&mapped.map, self.range.start)),
         }
     }
 }
@@ -107,7 +134,7 @@ impl Deref for Bytes {
     fn deref(&self) -> &[u8] {
         let all: &[u8] = match &*self.owner {
             Owner::Memory(bytes) => bytes,
-            Owner::Map(map) => map,
+            Owner::Map(mapped) => &mapped.map,
         };
         &all[self.range.clone()]
     }
@@ -151,7 +178,7 @@ impl From<&str> for Bytes {
 
 impl fmt::Debug for Bytes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mapped = self.mapping().is_some();
+        let mapped = self.is_mapped();
         f.debug_struct("Bytes").field("len", &self.len()).field("mapped", &mapped).finish()
     }
 }

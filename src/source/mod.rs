@@ -2,9 +2,11 @@
 
 mod bytes;
 mod foreign;
+mod mapped_file;
 mod options;
 mod pages;
 mod saved_forms;
+mod stamp;
 mod survey;
 mod utf8;
 

@@ -1,0 +1,88 @@
+//! Each pass over a large mapped file gives its pages back as it goes.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use usda_stream::{Parser, ReadOptions, Source, Writer};
+
+use crate::{long_layer, map};
+
+const TEXT_MEGABYTES: usize = 32;
+
+/// The megabytes in memory of the map that starts at `address`.
+fn resident(address: usize) -> usize {
+    let maps = fs::read_to_string("/proc/self/smaps").unwrap();
+    let start = format!("{address:x}-");
+    let mut lines = maps.lines().skip_while(|line| !line.starts_with(&start));
+    let size = lines.find_map(|line| line.strip_prefix("Rss:")).unwrap();
+    size.trim_end_matches("kB").trim().parse::<usize>().unwrap() >> 10
+}
+
+/// The most megabytes in memory during validation and `pass`, for a layer at the start of a file of
+/// `file_megabytes`. The rest of the file is a hole, which takes no time to write or to read.
+fn peak(file_megabytes: u64, pass: impl FnOnce(&Source)) -> usize {
+    let (folder, text) = (tempfile::tempdir().unwrap(), long_layer(TEXT_MEGABYTES));
+    let path = folder.path().join("a.usda");
+    let mut file = File::create(&path).unwrap();
+    file.write_all(text.as_bytes()).unwrap();
+    file.set_len(file_megabytes << 20).unwrap();
+
+    let bytes = map(&path).slice(0..text.len());
+    let (address, peak) = (bytes.as_ptr().addr(), Arc::new(AtomicUsize::new(0)));
+    let reached = Arc::new(AtomicUsize::new(0));
+    let (seen, last) = (Arc::clone(&peak), Arc::clone(&reached));
+    let options = ReadOptions::new().progress(move |_, done, _| {
+        // The text since the last report has just gone back, and was in memory until then.
+        let step = done.checked_sub(last.swap(done, Relaxed)).unwrap_or(done);
+        seen.fetch_max(resident(address) + (step >> 20), Relaxed);
+    });
+    let source = options.read_bytes("a.usda", bytes).unwrap();
+    reached.store(0, Relaxed);
+    pass(&source);
+    peak.load(Relaxed).max(resident(address))
+}
+
+#[track_caller]
+fn assert_flat(pass: impl FnOnce(&Source)) {
+    let peak = peak(128, pass);
+    assert!(peak <= TEXT_MEGABYTES / 2, "{peak} MB");
+}
+
+#[test]
+fn a_file_under_128_megabytes_stays_in_memory() {
+    assert!(peak(127, |_| {}) >= TEXT_MEGABYTES);
+}
+
+#[test]
+fn checking_gives_pages_back() {
+    assert_flat(|source| usda_stream::check(source).unwrap());
+}
+
+#[test]
+fn counting_and_decoding_give_pages_back_and_the_text_stays_readable() {
+    assert_flat(|source| {
+        let value = Parser::new(source).find_map(|event| event.unwrap().value()).unwrap();
+        let mut numbers = Vec::<i32>::new();
+        value.decode_into(&mut numbers).unwrap();
+        assert_eq!(numbers, vec![1; value.count().unwrap()]);
+    });
+}
+
+#[test]
+fn writing_gives_pages_back() {
+    assert_flat(|source| {
+        let mut writer = Writer::new(io::sink());
+        Parser::new(source).for_each(|event| writer.event(event.unwrap()).unwrap());
+        writer.finish().unwrap();
+    });
+}
+
+#[test]
+fn counting_lines_gives_pages_back() {
+    assert_flat(|source| {
+        let end = source.text().len();
+        assert_eq!(source.location(end..end).line(), 5);
+    });
+}
