@@ -1,5 +1,7 @@
 //! The `usda` program, run as a user runs it.
 
+#[cfg(target_os = "linux")]
+mod changing_input;
 mod check;
 mod events;
 mod extract;
@@ -7,6 +9,10 @@ mod extract;
 mod faults;
 mod json;
 mod messages;
+#[cfg(target_os = "linux")]
+mod outputs;
+#[cfg(target_os = "linux")]
+mod resources;
 mod saved_forms;
 mod scale;
 mod stats;

@@ -8,7 +8,6 @@ use usda_stream::Result;
 use usda_stream::asset::{FileResolver, LoadedLayer, Loader, Mapping, Resolver};
 
 use crate::input::{InputOptions, is_standard_stream};
-use crate::mapping;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Finding assets")]
@@ -37,7 +36,7 @@ impl AssetOptions {
     }
 
     /// The flags, and after them the environment.
-    pub(crate) fn resolver(&self, input: &InputOptions) -> Result<FileResolver> {
+    pub(crate) fn resolver(&self, input: &InputOptions) -> Result<Arc<dyn Resolver>> {
         let mut resolver =
             FileResolver::new().mapping(Mapping::new().map_absolute(self.map_absolute));
         for folder in &self.search_path {
@@ -47,7 +46,7 @@ impl AssetOptions {
             resolver = resolver.mapping(Mapping::read(file)?);
         }
         let resolver = resolver.environment(env::vars_os())?;
-        Ok(if input.maps() { mapping::map_files(resolver) } else { resolver })
+        Ok(input.reading(resolver))
     }
 
     pub(crate) fn loader_with(

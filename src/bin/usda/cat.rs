@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use usda_stream::{Parser, Result, Writer};
 
 use crate::input::InputOptions;
-use crate::output;
+use crate::output::Destination;
 
 /// Write a layer again, neatly indented.
 ///
@@ -19,16 +19,16 @@ pub(crate) struct Args {
     file: PathBuf,
     /// Write to this file, which may be the layer itself
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
     #[command(flatten)]
     input: InputOptions,
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let source = args.input.open(&args.file)?;
     // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
     usda_stream::check(&source)?;
-    output::write(args.output.as_deref(), |out| {
+    destination.write(|out| {
         let mut writer = Writer::new(out);
         for event in Parser::new(&source).comments(true) {
             writer.event(event?)?;

@@ -8,7 +8,7 @@ use usda_stream::{Checker, Error, Location, Result};
 
 use crate::input::{self, InputOptions};
 use crate::json_writer::JsonWriter;
-use crate::{diagnostic, output};
+use crate::{diagnostic, output, watch};
 
 /// Parse, decode and validate everything; silent when all is well
 #[derive(Debug, clap::Args)]
@@ -41,7 +41,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let mut failed = false;
     let outcome = if args.json {
-        output::write(None, |out| {
+        output::print(|out| {
             let mut json = JsonWriter::new(out, 1);
             json.array(|json| {
                 check_all(args, |file, error| {
@@ -66,23 +66,30 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 }
 
 fn check_all(args: &Args, mut report: impl FnMut(&Path, &Error) -> Result<()>) -> Result<()> {
-    let most = NonZeroUsize::new(args.max_errors).map_or(usize::MAX, usize::from);
     for file in &args.files {
-        let source = match args.input.open(file) {
-            Ok(source) => source,
-            Err(error) => {
-                report(file, &error)?;
-                continue;
-            }
-        };
-        for (reported, error) in Checker::new(&source).strict(args.strict).enumerate() {
-            if reported == most {
-                let name = source.name();
-                diagnostic::note(format_args!("{name} has more problems; raise --max-errors"));
-                break;
-            }
-            report(file, &error)?;
+        let outcome = check_one(args, file, |error| report(file, error));
+        let change = watch::verify();
+        watch::close_all();
+        change.map_or_else(|change| report(file, &change), |()| outcome)?;
+    }
+    Ok(())
+}
+
+/// Stops at a change to the file, since the problems that follow from one are not worth reading.
+fn check_one(args: &Args, file: &Path, mut report: impl FnMut(&Error) -> Result<()>) -> Result<()> {
+    let most = NonZeroUsize::new(args.max_errors).map_or(usize::MAX, usize::from);
+    let source = match args.input.open(file) {
+        Ok(source) => source,
+        Err(error) => return watch::verify().and_then(|()| report(&error)),
+    };
+    for (reported, error) in Checker::new(&source).strict(args.strict).enumerate() {
+        watch::verify()?;
+        if reported == most {
+            let name = source.name();
+            diagnostic::note(format_args!("{name} has more problems; raise --max-errors"));
+            break;
         }
+        report(&error)?;
     }
     Ok(())
 }

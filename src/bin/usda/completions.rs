@@ -23,6 +23,6 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     // The generator panics if a write fails, so it must not meet a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Arguments::command(), "usda", &mut script);
-    output::write(None, |out| Ok(out.write_all(&script)?))?;
+    output::print(|out| Ok(out.write_all(&script)?))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -13,7 +13,7 @@ use crate::diagnostic::{self, printable};
 use crate::hierarchy;
 use crate::input::InputOptions;
 use crate::json_writer::JsonWriter;
-use crate::output::{self, Output};
+use crate::output::{self, Destination, Output};
 
 /// List the layers and other assets that a layer refers to, recursively
 ///
@@ -34,7 +34,7 @@ pub(crate) struct Args {
 
     /// Save where each path led as a mapping file, for --mapping
     #[arg(long, value_name = "OUT")]
-    pin: Option<PathBuf>,
+    pub(crate) pin: Option<PathBuf>,
 
     #[command(flatten)]
     assets: AssetOptions,
@@ -43,7 +43,7 @@ pub(crate) struct Args {
     input: InputOptions,
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let resolver = args.assets.resolver(&args.input)?;
     let cache = CachingResolver::new(resolver.clone());
     let loader = match args.pin {
@@ -51,12 +51,14 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         None => args.assets.loader_with(resolver, &args.input),
     };
     let found = loader.dependencies(&*assets::open_root(&loader, &args.input, &args.file)?);
-    if let Some(target) = &args.pin {
-        output::write(Some(target), |out| Ok(write!(out, "{}", cache.pins())?))?;
+    if args.pin.is_some() {
+        destination.write(|out| Ok(write!(out, "{}", cache.pins())?))?;
     }
-    output::write(None, |out| {
-        if args.json { write_lists(out, &found) } else { write_tree(out, &found) }
-    })?;
+    output::print(
+        |out| {
+            if args.json { write_lists(out, &found) } else { write_tree(out, &found) }
+        },
+    )?;
     found.warnings().iter().for_each(diagnostic::warning);
     Ok(diagnostic::report_all(found.errors()))
 }

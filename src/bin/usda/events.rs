@@ -6,10 +6,11 @@ use std::process::ExitCode;
 use usda_stream::event::{Metadata, Property};
 use usda_stream::{Event, ListPosition, Parser, Result, SpecKind};
 
+use crate::diagnostic;
 use crate::input::InputOptions;
 use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;
-use crate::{diagnostic, output};
+use crate::output::Destination;
 
 /// Print each event of the parser as one line of JSON
 #[derive(Debug, clap::Args)]
@@ -30,15 +31,15 @@ pub(crate) struct Args {
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
 
     #[command(flatten)]
     input: InputOptions,
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let source = args.input.open(&args.file)?;
-    output::write(args.output.as_deref(), |out| {
+    destination.write(|out| {
         let mut json = JsonWriter::new(out, 0);
         let mut parser = Parser::new(&source).comments(true);
         while let Some(event) = parser.next().transpose()? {

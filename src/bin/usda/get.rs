@@ -6,10 +6,11 @@ use std::process::ExitCode;
 use usda_stream::stage::{AttributeQuery, Opinion, Property, Stage, ValueSource};
 use usda_stream::{Error, ErrorKind, LazyValue, Location, Path, Result, TimeCode};
 
+use crate::diagnostic;
 use crate::input::InputOptions;
 use crate::json_writer::JsonWriter;
+use crate::output::Destination;
 use crate::stage_options::StageArgs;
-use crate::{diagnostic, output};
 
 /// A longer array in an opinion is shown by its length.
 const MOST_ELEMENTS: usize = 16;
@@ -37,7 +38,7 @@ pub(crate) struct Args {
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
 
     #[command(flatten)]
     stage: StageArgs,
@@ -55,15 +56,15 @@ fn property_path(text: &str) -> Result<Path, String> {
     })
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let stage = args.stage.open(&args.input, &args.file)?;
-    let printed = print(args, &stage);
+    let printed = print(args, &stage, destination);
     // A problem is often the reason why a property is missing, so it is shown either way.
     let status = diagnostic::report_all(stage.problems());
     printed.map(|()| status)
 }
 
-fn print(args: &Args, stage: &Stage) -> Result<()> {
+fn print(args: &Args, stage: &Stage, destination: &mut Destination) -> Result<()> {
     let property = stage.property(&args.property).ok_or_else(|| missing(stage, &args.property))?;
     let time = TimeCode::from(args.time);
     let query = property.as_attribute().map(|attribute| attribute.query());
@@ -76,7 +77,7 @@ fn print(args: &Args, stage: &Stage) -> Result<()> {
         (_, Ok(Some(value))) => json.decode(value),
         _ => json.null(),
     };
-    output::write(args.output.as_deref(), |out| {
+    destination.write(|out| {
         let mut json = JsonWriter::new(out, if args.explain { 3 } else { 0 });
         if args.explain {
             json.object(|json| {

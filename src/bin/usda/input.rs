@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::thread;
 
 use encoding_rs::{DecoderResult, Encoding};
-use usda_stream::asset::{FileResolver, Loader, MemoryResolver};
+use usda_stream::asset::{FileResolver, Loader, MemoryResolver, Resolver};
 use usda_stream::{Bytes, Error, Limits, ReadOptions, Result, Source};
 
 use crate::{mapping, progress};
@@ -16,10 +16,13 @@ use crate::{mapping, progress};
 /// Memory bandwidth runs out before this many threads do, and each costs a stack and buffers.
 const MOST_DEFAULT_THREADS: usize = 16;
 
+/// A second thread on a core can work while the first waits for the disk. More only crowd it.
+const MOST_THREADS_A_CORE: usize = 2;
+
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct InputOptions {
-    /// Use this many threads [default: one a core, at most 16]
+    /// Use this many threads, up to two a core [default: one a core, at most 16]
     #[arg(long, value_name = "N", help_heading = "Reading")]
     threads: Option<NonZeroUsize>,
 
@@ -55,8 +58,7 @@ impl InputOptions {
         const PACKAGE: &[u8] = b"PK\x03\x04";
         let (name, options) = (name_of(file), self.read_options());
         if name.ends_with(']') && !file.exists() {
-            let files = FileResolver::new();
-            let files = if self.maps() { mapping::map_files(files) } else { files };
+            let files = self.reading(FileResolver::new());
             return Loader::new().resolver(files).read_options(options).open_source(file);
         }
         let bytes = self.bytes(file, &name)?;
@@ -79,7 +81,7 @@ impl InputOptions {
             (false, true) if is_stream() => {
                 mapping::map_stream(name, File::open(file).map_err(|it| Error::io(name, it))?)
             }
-            (false, true) => mapping::map(file),
+            (false, true) => mapping::map(name, file),
             (false, false) => Bytes::read(file),
         }
     }
@@ -99,16 +101,21 @@ impl InputOptions {
     pub(crate) fn is_parallel(&self) -> bool {
         static HAS_POOL: OnceLock<bool> = OnceLock::new();
         *HAS_POOL.get_or_init(|| {
-            let cores = || thread::available_parallelism().map_or(1, usize::from);
-            let threads =
-                self.threads.map_or_else(|| cores().min(MOST_DEFAULT_THREADS), usize::from);
+            let cores = thread::available_parallelism().map_or(1, usize::from);
+            let asked = self.threads.map_or(cores.min(MOST_DEFAULT_THREADS), usize::from);
+            let threads = asked.min(MOST_THREADS_A_CORE * cores);
             // The main thread works too, so one more beside it would only compete for a core.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
             threads > 1 && pool.build_global().is_ok()
         })
     }
 
-    pub(crate) fn maps(&self) -> bool {
+    /// `files`, made to map what it opens unless the user says otherwise.
+    pub(crate) fn reading(&self, files: FileResolver) -> Arc<dyn Resolver> {
+        if self.maps() { Arc::new(mapping::MappedFiles::new(files)) } else { Arc::new(files) }
+    }
+
+    fn maps(&self) -> bool {
         !self.no_mmap
     }
 

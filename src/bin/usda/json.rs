@@ -8,8 +8,9 @@ use usda_stream::{Layer, LazyValue, Result, Spec, SpecKind, Specifier, Value, Va
 use crate::input::InputOptions;
 use crate::json_value::no_json_form;
 use crate::json_writer::JsonWriter;
+use crate::output::Destination;
+use crate::stage_json;
 use crate::stage_options::{self, StageArgs};
-use crate::{output, stage_json};
 
 /// Print a layer or a composed stage as JSON, from path to fields
 #[derive(Debug, clap::Args)]
@@ -24,7 +25,7 @@ pub(crate) struct Args {
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
 
     /// Compose the file with all that it brings in, and print the result
     #[arg(long)]
@@ -40,13 +41,13 @@ pub(crate) struct Args {
     composing: StageArgs,
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     if args.stage {
         let stage = args.composing.open(&args.input, &args.file)?;
-        return stage_json::run(&stage, &args.values, args.output.as_deref());
+        return stage_json::run(&stage, &args.values, destination);
     }
     let layer = Layer::new(args.input.open(&args.file)?)?;
-    output::write(args.output.as_deref(), |out| {
+    destination.write(|out| {
         let mut json = JsonWriter::new(out, 3);
         json.object(|json| {
             layer

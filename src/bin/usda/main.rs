@@ -9,6 +9,7 @@ mod diagnostic;
 mod events;
 mod export;
 mod extract;
+mod file_attributes;
 mod get;
 mod hierarchy;
 mod input;
@@ -21,16 +22,23 @@ mod numbers;
 mod output;
 mod progress;
 mod replacement;
+#[cfg_attr(not(unix), path = "signals_windows.rs")]
+mod signals;
 mod stage_json;
 mod stage_options;
 mod stage_tree;
 mod stats;
+mod target;
 mod tree;
+mod watch;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use usda_stream::{ErrorKind, Result};
+use usda_stream::{Error, ErrorKind, Result};
+
+use crate::output::Destination;
 
 /// Reads, checks and converts USDA, the text form of Universal Scene Description.
 #[derive(Debug, Parser)]
@@ -64,32 +72,62 @@ enum Command {
     Completions(completions::Args),
 }
 
-fn run(command: &Command) -> Result<ExitCode> {
-    match command {
-        Command::Check(args) => check::run(args),
-        Command::Stats(args) => stats::run(args),
-        Command::Tree(args) => tree::run(args),
-        Command::Events(args) => events::run(args),
-        Command::Json(args) => json::run(args),
-        Command::Get(args) => get::run(args),
-        Command::Extract(args) => extract::run(args),
-        Command::Deps(args) => deps::run(args),
-        Command::Cat(args) => cat::run(args),
-        Command::Export(args) => export::run(args),
-        Command::Completions(args) => completions::run(args),
+impl Command {
+    /// The file that it is asked to write.
+    fn output(&self) -> Option<&Path> {
+        match self {
+            Self::Events(args) => args.output.as_deref(),
+            Self::Json(args) => args.output.as_deref(),
+            Self::Get(args) => args.output.as_deref(),
+            Self::Extract(args) => args.output.as_deref(),
+            Self::Deps(args) => args.pin.as_deref(),
+            Self::Cat(args) => args.output.as_deref(),
+            Self::Export(args) => Some(&args.output),
+            Self::Check(_) | Self::Stats(_) | Self::Tree(_) | Self::Completions(_) => None,
+        }
     }
+
+    fn run(&self, destination: &mut Destination) -> Result<ExitCode> {
+        match self {
+            Self::Check(args) => check::run(args),
+            Self::Stats(args) => stats::run(args),
+            Self::Tree(args) => tree::run(args),
+            Self::Events(args) => events::run(args, destination),
+            Self::Json(args) => json::run(args, destination),
+            Self::Get(args) => get::run(args, destination),
+            Self::Extract(args) => extract::run(args, destination),
+            Self::Deps(args) => deps::run(args, destination),
+            Self::Cat(args) => cat::run(args, destination),
+            Self::Export(args) => export::run(args, destination),
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+}
+
+/// Runs a command, and replaces its output file last of all: only then is it known that no input
+/// has changed, and only then are the inputs closed, without which Windows cannot replace one.
+fn run(command: &Command) -> Result<ExitCode> {
+    let mut destination = Destination::new(command.output())?;
+    let outcome = command.run(&mut destination);
+    progress::stop();
+    watch::verify()?;
+    let status = outcome.unwrap_or_else(report);
+    watch::close_all();
+    destination.commit().map(|()| status)
+}
+
+fn report(error: Error) -> ExitCode {
+    if output::is_closed_pipe(&error) {
+        return ExitCode::SUCCESS;
+    }
+    diagnostic::error(&error);
+    if error.kind() == ErrorKind::Usage { ExitCode::from(2) } else { ExitCode::FAILURE }
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    output::survive_size_limit();
-    let outcome = run(&arguments.command);
-    progress::stop();
-    outcome.unwrap_or_else(|error| {
-        if output::is_closed_pipe(&error) {
-            return ExitCode::SUCCESS;
-        }
-        diagnostic::error(&error);
-        if error.kind() == ErrorKind::Usage { ExitCode::from(2) } else { ExitCode::FAILURE }
-    })
+    #[cfg(unix)]
+    signals::survive_size_limit();
+    watch::explain_panics();
+    run(&arguments.command).unwrap_or_else(report)
 }

@@ -1,13 +1,13 @@
 //! `usda json --stage`: the composed prims and their properties, by path.
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use usda_stream::stage::{Attribute, Predicate, Prim, Property, Stage};
 use usda_stream::{Error, ErrorKind, Result, TimeCode};
 
+use crate::diagnostic;
 use crate::json_writer::JsonWriter;
-use crate::{diagnostic, output};
+use crate::output::Destination;
 
 const EVERYTHING: Predicate = Predicate::ALL.instance_proxies();
 
@@ -23,9 +23,13 @@ pub(crate) struct Options {
     fallbacks: bool,
 }
 
-pub(crate) fn run(stage: &Stage, options: &Options, target: Option<&Path>) -> Result<ExitCode> {
+pub(crate) fn run(
+    stage: &Stage,
+    options: &Options,
+    destination: &mut Destination,
+) -> Result<ExitCode> {
     let mut printer = Printer { options, unsupported: Vec::new() };
-    output::write(target, |out| {
+    destination.write(|out| {
         let mut json = JsonWriter::new(out, 2);
         json.object(|json| {
             stage.root().subtree_with(EVERYTHING).try_for_each(|prim| printer.prim(json, prim))

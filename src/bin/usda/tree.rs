@@ -44,11 +44,11 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     if args.stage {
         let stage = args.composing.open(&args.input, &args.file)?;
-        output::write(None, |out| stage_tree::write(out, &stage, args.depth, args.properties))?;
+        output::print(|out| stage_tree::write(out, &stage, args.depth, args.properties))?;
         return Ok(diagnostic::report_all(stage.problems()));
     }
     let source = args.input.open(&args.file)?;
-    output::write(None, |out| write_layer(out, &source, args))?;
+    output::print(|out| write_layer(out, &source, args))?;
     Ok(ExitCode::SUCCESS)
 }
 

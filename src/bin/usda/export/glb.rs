@@ -42,7 +42,7 @@ pub(super) struct Glb<'o> {
 }
 
 impl<'o> Glb<'o> {
-    pub(super) fn new(out: &'o mut Output, target: &Path, stage: &Stage) -> Result<Self> {
+    pub(super) fn new(out: &'o mut Output, scratch: &Path, stage: &Stage) -> Result<Self> {
         const CENTIMETRE: f64 = 0.01;
         let metres = stage.root().metadata("metersPerUnit")?.and_then(|it| it.get());
         let metres = metres.unwrap_or(CENTIMETRE);
@@ -52,11 +52,11 @@ impl<'o> Glb<'o> {
         }
         let is_z_up = stage.root().metadata("upAxis")?.is_some_and(|it| it.as_str() == Some("Z"));
         let upright = if is_z_up { DQuat::from_rotation_x(-FRAC_PI_2) } else { DQuat::IDENTITY };
-        let list = || List::beside(target);
+        let list = || List::new(scratch);
         Ok(Self {
             out,
             root: node(DVec3::ZERO, upright, DVec3::splat(metres)),
-            buffer: Buffer::beside(target),
+            buffer: Buffer::new(scratch),
             nodes: list(),
             children: list(),
             meshes: list(),

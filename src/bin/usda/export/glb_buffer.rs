@@ -24,8 +24,8 @@ pub(super) struct List {
 }
 
 impl List {
-    pub(super) fn beside(target: &Path) -> Self {
-        Self { text: Spool::beside(target), count: 0 }
+    pub(super) fn new(scratch: &Path) -> Self {
+        Self { text: Spool::new(scratch), count: 0 }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -60,11 +60,11 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
-    pub(super) fn beside(target: &Path) -> Self {
+    pub(super) fn new(scratch: &Path) -> Self {
         Self {
-            bytes: Spool::beside(target),
-            views: List::beside(target),
-            accessors: List::beside(target),
+            bytes: Spool::new(scratch),
+            views: List::new(scratch),
+            accessors: List::new(scratch),
         }
     }
 

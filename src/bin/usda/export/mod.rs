@@ -19,8 +19,9 @@ use usda_stream::{Error, ErrorKind, Path, Result};
 
 use self::parts::Parts;
 use crate::input::InputOptions;
+use crate::output::Destination;
 use crate::stage_options::StageArgs;
-use crate::{diagnostic, output};
+use crate::{diagnostic, target};
 
 /// Write the meshes and points that a stage draws to a .ply, .obj or .glb file.
 ///
@@ -31,13 +32,17 @@ use crate::{diagnostic, output};
 Examples:
   usda export scene.usda -o scene.glb
   usda export shot.usda --time 1012 --prim /World/Hero -o hero.obj
-  usda export survey.usda --double --normals -o survey.ply")]
+  usda export survey.usda --double --normals -o survey.ply
+  usda export scene.usda --format ply -o - | gzip > scene.ply.gz")]
 pub(crate) struct Args {
     /// The root layer, or `-` for standard input
     file: PathBuf,
-    /// The file to write; its extension picks the format
+    /// The file to write, or `-` for standard output
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    pub(crate) output: PathBuf,
+    /// The format [default: by the extension of OUT]
+    #[arg(long)]
+    format: Option<Format>,
     /// The time code [default: the stage's startTimeCode]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     time: Option<f64>,
@@ -72,7 +77,7 @@ enum ExtraPurpose {
     Guide,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Ply,
     Obj,
@@ -85,27 +90,26 @@ trait Writer {
     fn finish(self) -> Result<()>;
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let formats = [("ply", Format::Ply), ("obj", Format::Obj), ("glb", Format::Glb)];
-    let format = output::format_of(&args.output, &formats)?;
+    let format = args.format.map_or_else(|| target::format_of(&args.output, &formats), Ok)?;
+    let scratch = &destination.scratch_folder();
     let stage = args.stage.open(&args.input, &args.file)?;
     let composition = diagnostic::report_all(stage.problems());
     let root = args.root(&stage)?;
     let all = Channels::ALL.widths(false).ids(false).computed_normals(args.normals);
-    let left_out = output::write(Some(&args.output), |out| match format {
+    let left_out = destination.write(|out| match format {
         Format::Ply => {
             let colors = color::is_used(&stage);
             let layout = ply::Layout { doubles: args.double, normals: args.normals, colors };
             let parts = Parts::caching(all.normals(args.normals).texcoords(false).colors(colors));
-            args.export(root, parts, ply::Ply::new(out, &args.output, layout)?)
+            args.export(root, parts, ply::Ply::new(out, scratch, layout)?)
         }
         Format::Obj => {
             let writer = obj::Obj::new(out, args.double, color::is_used(&stage));
             args.export(root, Parts::caching(all), writer)
         }
-        Format::Glb => {
-            args.export(root, Parts::new(all), glb::Glb::new(out, &args.output, &stage)?)
-        }
+        Format::Glb => args.export(root, Parts::new(all), glb::Glb::new(out, scratch, &stage)?),
     })?;
     Ok(if left_out == ExitCode::SUCCESS { composition } else { left_out })
 }

@@ -16,14 +16,12 @@ pub(super) struct Spool {
 }
 
 impl Spool {
-    /// The file lies beside `target`: there must be room there, and the usual temporary folder may
-    /// be memory itself.
-    pub(super) fn beside(target: &Path) -> Self {
-        let folder = Path::new(".").join(target.parent().unwrap_or(target));
+    /// The file will lie in `folder`.
+    pub(super) fn new(folder: &Path) -> Self {
         let file = tempfile::spooled_tempfile_in(MEMORY_BYTES, folder);
         Self {
             file: BufWriter::with_capacity(BUFFER_BYTES, file),
-            name: target.display().to_string(),
+            name: format!("a temporary file in the folder {}", folder.display()),
             len: 0,
         }
     }

@@ -51,7 +51,7 @@ fn write_bin(out: &mut Output, value: Literal<'_>, ty: ValueType) -> Result<usiz
 
 /// The header holds the count. A file gets it afterwards, which saves a pass over the array.
 fn write_npy(out: &mut Output, value: Literal<'_>, ty: ValueType) -> Result<()> {
-    let can_go_back = out.stream_position().is_ok();
+    let can_go_back = out.get_ref().can_seek();
     out.write_all(&npy_header(ty, if can_go_back { 0 } else { value.count()? }))?;
     let count = write_bin(out, value, ty)?;
     if can_go_back {

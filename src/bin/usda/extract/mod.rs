@@ -9,7 +9,8 @@ use std::process::ExitCode;
 use usda_stream::{Path, Result};
 
 use crate::input::{InputOptions, is_standard_stream};
-use crate::output;
+use crate::output::Destination;
+use crate::target;
 use formats::Format;
 
 /// Write one attribute to .npy, .csv or raw .bin
@@ -32,7 +33,7 @@ pub(crate) struct Args {
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
 
     /// The format [default: by the extension of OUT; csv on standard output]
     #[arg(long)]
@@ -42,20 +43,18 @@ pub(crate) struct Args {
     input: InputOptions,
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let target = args.output.as_deref().filter(|path| !is_standard_stream(path));
-    let format = match (args.format, target) {
+pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
+    let path = args.output.as_deref().filter(|path| !is_standard_stream(path));
+    let format = match (args.format, path) {
         (Some(format), _) => format,
-        (None, Some(target)) => output::format_of(target, Format::EXTENSIONS)?,
+        (None, Some(path)) => target::format_of(path, Format::EXTENSIONS)?,
         (None, None) => Format::Csv,
     };
     let source = args.input.open(&args.file)?;
     let value = find::value(&source, &args.property, args.time)?;
-    output::write(target, |out| format.write(out, value)).map_err(|error| {
-        match error.location() {
-            Some(_) => error.with_subject(&args.property),
-            None => error,
-        }
+    destination.write(|out| format.write(out, value)).map_err(|error| match error.location() {
+        Some(_) => error.with_subject(&args.property),
+        None => error,
     })?;
     Ok(ExitCode::SUCCESS)
 }

@@ -37,7 +37,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let source = args.input.open(&args.file)?;
     let tally = Tally::of(&source)?;
     let write = if args.json { write_json } else { write_text };
-    output::write(None, |out| write(out, &source, &tally))?;
+    output::print(|out| write(out, &source, &tally))?;
     Ok(ExitCode::SUCCESS)
 }
 
