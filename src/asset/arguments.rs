@@ -15,6 +15,11 @@ pub(super) fn split(path: &str) -> (&str, &str) {
     path.split_at(path.find(MARK).unwrap_or(path.len()))
 }
 
+/// Whether the path has arguments, which make it another layer than the plain file.
+pub(crate) fn has_arguments(path: &str) -> bool {
+    path.contains(MARK)
+}
+
 /// Reads the second half of [`split`].
 pub(super) fn parse(arguments: &str) -> FormatArguments {
     let pairs = arguments.strip_prefix(MARK).unwrap_or_default().split('&');

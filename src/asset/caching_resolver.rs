@@ -66,13 +66,11 @@ impl<R: Resolver> CachingResolver<R> {
     pub fn pins(&self) -> Mapping {
         let mut pins = Pins::default();
         for (identifier, resolved) in self.0.resolved.entries() {
-            if let Ok(resolved) = resolved {
-                pins.resolved(&identifier, &resolved);
-            }
+            pins.resolved(identifier, resolved.ok());
         }
         for ((asset_path, anchor), identifier) in self.0.identifiers.entries() {
             if let Ok(identifier) = identifier {
-                pins.identified(&asset_path, anchor.as_deref(), &identifier);
+                pins.identified(asset_path, anchor, identifier);
             }
         }
         pins.into_mapping()

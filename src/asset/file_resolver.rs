@@ -6,10 +6,11 @@ use std::time::SystemTime;
 use std::{env, fs};
 
 use super::environment::Environment;
+use super::file_paths::{decode_file_path, encode_file_path};
 use super::mapping::{Mapping, Rewrite};
 use super::paths;
 use super::resolver::{Resolver, not_found};
-use crate::{Bytes, Error, ErrorKind, Result};
+use crate::{Bytes, Error, ErrorKind, ReadOptions, Result};
 
 const SEARCH_PATH_VARIABLES: [&str; 3] =
     ["PXR_AR_DEFAULT_SEARCH_PATH", "AR_SEARCH_PATHS", "ADSK_AR_SEARCH_PATH"];
@@ -38,6 +39,7 @@ pub struct FileResolver {
     /// Applied to an identifier only to find its pair.
     lookup_form: Option<Rewrite>,
     map_files: bool,
+    read_options: ReadOptions,
 }
 
 impl FileResolver {
@@ -49,7 +51,7 @@ impl FileResolver {
     /// Adds a folder to search, after those that are already there.
     #[must_use]
     pub fn search_path(self, folder: impl AsRef<Path>) -> Self {
-        self.mapping(Mapping::new().search_path(&folder.as_ref().to_string_lossy()))
+        self.mapping(Mapping::new().search_path(&encode_file_path(folder.as_ref())))
     }
 
     /// Adds the rules of a mapping, after those that are already there.
@@ -57,6 +59,18 @@ impl FileResolver {
     pub fn mapping(mut self, mapping: Mapping) -> Self {
         self.rules = self.rules.merge(mapping);
         self
+    }
+
+    /// Sets the options with which a later [`environment`](Self::environment) reads its mapping file.
+    #[must_use]
+    pub fn read_options(mut self, options: ReadOptions) -> Self {
+        self.read_options = options;
+        self
+    }
+
+    /// What is doubtful in the mapping files so far: see [`Mapping::warnings`].
+    pub fn warnings(&self) -> &[Error] {
+        self.rules.warnings()
     }
 
     /// Takes settings from environment variables, such as those of [`std::env::vars_os`], and
@@ -67,6 +81,7 @@ impl FileResolver {
     /// | `PXR_AR_DEFAULT_SEARCH_PATH`, `AR_SEARCH_PATHS`, `ADSK_AR_SEARCH_PATH` | Search paths |
     /// | `ADSK_AR_MAPPING_FILE` | A [mapping file](Mapping::read) |
     /// | `AR_SEARCH_REGEX_EXPRESSION`, `AR_SEARCH_REGEX_FORMAT` | A rewrite used only to find a pair |
+    /// | `AR_EXPOSE_ABSOLUTE_PATH_IDENTIFIERS` | [`Mapping::map_absolute`], if it is `1`, `true`, `yes` or `on` |
     ///
     /// # Errors
     ///
@@ -78,17 +93,21 @@ impl FileResolver {
     {
         let mut environment = Environment::default();
         for (name, value) in variables {
-            if let (Ok(name), Ok(value)) = (name.into().into_string(), value.into().into_string()) {
-                environment.set(name, value);
+            if let Ok(name) = name.into().into_string() {
+                environment.set(name, encode_file_path(value.into().as_ref()).into_owned());
             }
         }
         let setting = |name| environment.variable(name).filter(|value| !value.is_empty());
         let lists = SEARCH_PATH_VARIABLES.into_iter().filter_map(setting);
         for folder in lists.flat_map(env::split_paths).filter(|folder| folder != Path::new("")) {
-            self = self.search_path(folder);
+            self = self.mapping(Mapping::new().search_path(&folder.to_string_lossy()));
+        }
+        if let Some(word) = setting("AR_EXPOSE_ABSOLUTE_PATH_IDENTIFIERS") {
+            let is_on = ["1", "true", "yes", "on"].iter().any(|it| word.eq_ignore_ascii_case(it));
+            self = self.mapping(Mapping::new().map_absolute(is_on));
         }
         if let Some(file) = setting("ADSK_AR_MAPPING_FILE") {
-            let mapping = Mapping::read(file);
+            let mapping = Mapping::read_with(decode_file_path(file), &self.read_options);
             self =
                 self.mapping(mapping.map_err(|error| error.with_subject("ADSK_AR_MAPPING_FILE"))?);
         }
@@ -187,7 +206,13 @@ impl FileResolver {
         if let Some(scheme) = paths::scheme(target) {
             message += &format!(": no resolver is registered for the scheme `{scheme}`");
         }
-        Error::new(ErrorKind::Unresolved, message).with_help(TRIED.to_owned() + &places.join(", "))
+        let error = Error::new(ErrorKind::Unresolved, message);
+        // OpenUSD tries a URL as a file too, but no one who wrote it meant that.
+        if paths::is_url(target) {
+            error
+        } else {
+            error.with_help(TRIED.to_owned() + &places.join(", "))
+        }
     }
 }
 
@@ -208,8 +233,10 @@ impl Resolver for FileResolver {
         {
             return Ok(file);
         }
-        // In `$SHOW/../a.usda` the dots apply to the variable's value.
-        Ok(if self.expand(&path) == path { paths::normalize(&path) } else { path })
+        // In `$SHOW/../a.usda` the dots apply to the variable's value. A URL that a rule has made
+        // may be for another resolver, which needs both its slashes.
+        let is_kept = self.expand(&path) != path || (path != asset_path && paths::is_url(&path));
+        Ok(if is_kept { path } else { paths::normalize(&path) })
     }
 
     fn resolve(&self, identifier: &str) -> Result<String> {
@@ -222,8 +249,9 @@ impl Resolver for FileResolver {
 
     #[allow(unsafe_code)]
     fn open(&self, resolved: &str) -> Result<Bytes> {
+        let path = decode_file_path(resolved);
         // A layer may name a pipe or a device, and reading one might never end.
-        if !fs::metadata(resolved).map_err(|error| Error::io(resolved, error))?.is_file() {
+        if !fs::metadata(&path).map_err(|error| Error::io(resolved, error))?.is_file() {
             return Err(Error::new(
                 ErrorKind::Io,
                 format!("cannot read {resolved}: it is not a regular file"),
@@ -231,13 +259,13 @@ impl Resolver for FileResolver {
         }
         if self.map_files {
             // SAFETY: the caller of `map_files` promised that the file does not change.
-            return unsafe { Bytes::map(resolved) };
+            return unsafe { Bytes::map(path) };
         }
-        Bytes::read(resolved)
+        Bytes::read(path)
     }
 
     fn modified(&self, resolved: &str) -> Option<SystemTime> {
-        fs::metadata(resolved).and_then(|file| file.modified()).ok()
+        fs::metadata(decode_file_path(resolved)).and_then(|file| file.modified()).ok()
     }
 
     fn is_context_dependent(&self, asset_path: &str) -> bool {
@@ -253,26 +281,51 @@ impl Resolver for FileResolver {
 
 /// Adds a place to the front of those that an error of this resolver lists.
 pub(super) fn tried_first(error: Error, place: &str) -> Error {
-    let place = absolute(place);
-    match error.help().and_then(|help| help.strip_prefix(TRIED)) {
-        Some(others) if others.split(", ").next() != Some(&place) => {
-            let help = format!("{TRIED}{place}, {others}");
-            error.with_help(help)
+    tried_also(error, &absolute(place), |_| Some(0))
+}
+
+/// Adds the folder of `root` after the working directory, if `path` was tried there.
+pub(super) fn tried_beside_root(error: Error, path: &str, root: &str) -> Error {
+    let (path, _) = paths::split_package(path);
+    let before = absolute(path);
+    tried_also(error, &absolute(&paths::beside(root, path)), |places| {
+        Some(places.iter().position(|place| *place == before)? + 1)
+    })
+}
+
+fn tried_also(error: Error, place: &str, at: impl FnOnce(&[&str]) -> Option<usize>) -> Error {
+    let Some(list) = error.help().and_then(|help| help.strip_prefix(TRIED)) else { return error };
+    let mut places: Vec<_> = list.split(", ").collect();
+    let Some(at) = at(&places) else { return error };
+    places.insert(at, place);
+    places.dedup();
+    let help = TRIED.to_owned() + &places.join(", ");
+    error.with_help(help)
+}
+
+/// Has an error of this resolver name a URL as it was `written`. As in OpenUSD, its `identifier`
+/// has lost a slash.
+pub(super) fn naming_as_written(error: Error, identifier: &str, written: &str) -> Error {
+    let [known, written] = [identifier, written].map(|it| not_found(paths::split_package(it).0));
+    match error.message().strip_prefix(known.message()) {
+        Some(reason) if known.message() != written.message() => {
+            let renamed = Error::new(error.kind(), format!("{}{reason}", written.message()));
+            error.help().into_iter().fold(renamed, Error::with_help)
         }
         _ => error,
     }
 }
 
 fn exists(path: &str) -> bool {
-    Path::new(path).exists()
+    decode_file_path(path).exists()
 }
 
 /// The normal form of a path, taken from the working directory.
-fn absolute(path: &str) -> String {
+pub(super) fn absolute(path: &str) -> String {
     if !paths::is_absolute(path)
         && let Ok(folder) = env::current_dir()
     {
-        return paths::normalize(&folder.join(path).to_string_lossy());
+        return paths::normalize(&encode_file_path(&folder.join(decode_file_path(path))));
     }
     paths::normalize(path)
 }

@@ -122,14 +122,34 @@ pub(super) enum Reader<'a> {
 }
 
 /// The built-in reader of everything but packages.
-pub(super) fn read_text(name: &str, bytes: Bytes, options: &ReadOptions) -> Result<Source> {
+pub(super) fn read_text(
+    name: &str,
+    bytes: Bytes,
+    irregularity: Option<String>,
+    options: &ReadOptions,
+) -> Result<Source> {
     if bytes.starts_with(b"PXR-USDC") {
         let message =
             format!("{name} is in the binary crate format (usdc), which is not supported");
         let help = "convert it with OpenUSD's `usdcat FILE -o FILE.usda`";
         return Err(Error::new(ErrorKind::Unsupported, message).with_help(help));
     }
-    options.read_bytes(name, bytes)
+    options.read_irregular(name, bytes, irregularity)
+}
+
+/// The error for an arc to a file that no format reads.
+pub(super) fn unreadable(path: &str, extension: &str) -> Error {
+    let message = match extension {
+        "mtlx" => format!(
+            "{path} is a MaterialX document, which is not read: its materials are left out, \
+             and the geometry is whole"
+        ),
+        "abc" => format!(
+            "no file format is registered for {path}, an Alembic file: its geometry is left out"
+        ),
+        _ => format!("no file format is registered for {path}"),
+    };
+    Error::new(ErrorKind::Format, message)
 }
 
 /// The extension that does not say which format a file is in.

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::arguments::{self, FormatArguments};
-use super::file_resolver::tried_first;
-use super::format::{self, FileFormat, FormatInput, Formats, Parameter, Reader};
+use super::file_paths::encode_file_path;
+use super::file_resolver::{self, tried_first};
+use super::format::{self, FileFormat, Formats, Parameter, Reader};
 use super::loaded_layer::LoadedLayer;
 use super::locator::{Locator, Place, Resolvers};
 use super::once_map::OnceMap;
 use super::resolver::Resolver;
-use super::{paths, udim};
-use crate::{Bytes, Error, ErrorKind, Layer, ReadOptions, Result, Source};
+use super::search::{Search, WORKING_DIRECTORY};
+use super::{archive, paths, udim};
+use crate::{Bytes, Layer, ReadOptions, Result, Source};
 
 /// Finds layers, reads them and keeps them, so that each is opened once.
 ///
@@ -39,15 +41,17 @@ pub struct Loader(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     pub(super) locator: Locator,
     pub(super) formats: Formats,
-    options: ReadOptions,
+    pub(super) options: ReadOptions,
     /// By anchor, then by asset path, so that a look-up allocates nothing.
-    found: OnceMap<String, Arc<Findings>>,
+    pub(super) found: OnceMap<String, Arc<Findings>>,
+    /// Whether a search path is taken from the root's folder, by path, anchor and root.
+    pub(super) beside_root: OnceMap<[String; 3], bool>,
     /// By resolved path and arguments.
     layers: OnceMap<(String, FormatArguments), Opened>,
 }
 
 /// Where the paths that one layer wrote lead.
-type Findings = OnceMap<String, Result<Arc<Found>>>;
+pub(super) type Findings = OnceMap<String, Result<Arc<Found>>>;
 
 /// An asset that exists.
 #[derive(Debug)]
@@ -88,6 +92,7 @@ impl Loader {
             formats: settings.formats,
             options: settings.options,
             found: OnceMap::default(),
+            beside_root: OnceMap::default(),
             layers: OnceMap::default(),
         }))
     }
@@ -143,7 +148,8 @@ impl Loader {
     ///
     /// If the path leads nowhere, or to no valid layer.
     pub fn open(&self, root: impl AsRef<Path>) -> Result<Arc<LoadedLayer>> {
-        let (path, arguments) = arguments::split(root_text(root.as_ref())?);
+        let root = encode_file_path(root.as_ref());
+        let (path, arguments) = arguments::split(&root);
         let Found { identifier, place } = self.look_up(path, None)?;
         self.open_place(&identifier, &place, arguments::parse(arguments))
     }
@@ -155,9 +161,8 @@ impl Loader {
     ///
     /// If the path leads nowhere, or to something other than USDA.
     pub fn open_source(&self, root: impl AsRef<Path>) -> Result<Source> {
-        let (path, _) = arguments::split(root_text(root.as_ref())?);
-        let (name, bytes, _) = self.unwrap_packages(self.look_up(path, None)?.place)?;
-        format::read_text(&name, bytes, &self.0.options)
+        let root = encode_file_path(root.as_ref());
+        self.0.read_source(self.look_up(arguments::split(&root).0, None)?.place)
     }
 
     /// Makes a layer of a source that no resolver found, such as standard input or a session
@@ -171,9 +176,23 @@ impl Loader {
             identifier: source.name().to_owned(),
             layer: Layer::new(source)?,
             resolved: None,
-            anchor: "./".to_owned(),
+            anchor: WORKING_DIRECTORY.to_owned(),
             arguments: FormatArguments::new(),
         }))
+    }
+
+    /// As [`adopt`](Self::adopt), for the contents of a file, which may also be a package. Its
+    /// members are then known as `name[member]`.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no valid layer or package, or this loader has a package of that name.
+    pub fn adopt_bytes(&self, name: &str, bytes: impl Into<Bytes>) -> Result<Arc<LoadedLayer>> {
+        let bytes = bytes.into();
+        if !archive::is_archive(&bytes) {
+            return self.adopt(self.0.options.read_bytes(name, bytes)?);
+        }
+        self.open_place(name, &self.0.locator.adopt(name, bytes)?, FormatArguments::new())
     }
 
     /// Loads the layer that `asset_path` names where it is written in `anchor`.
@@ -196,11 +215,20 @@ impl Loader {
         anchor: &LoadedLayer,
         arguments: &FormatArguments,
     ) -> Result<Arc<LoadedLayer>> {
+        self.load_in(asset_path, Search::alone(anchor), arguments)
+    }
+
+    /// [`load_with`](Self::load_with), for a layer that is part of a scene.
+    pub(crate) fn load_in(
+        &self,
+        asset_path: &str,
+        search: Search<'_>,
+        arguments: &FormatArguments,
+    ) -> Result<Arc<LoadedLayer>> {
         let (path, written) = arguments::split(asset_path);
-        let Found { identifier, place } = &*self.find(path, anchor)?;
+        let Found { identifier, place } = &*self.find(path, search)?;
         if !self.is_layer(place) {
-            let message = format!("no file format is registered for {}", place.path());
-            return Err(Error::new(ErrorKind::Format, message));
+            return Err(format::unreadable(&place.path(), &place.extension()));
         }
         let mut all = arguments::parse(written);
         all.extend(arguments.clone());
@@ -213,8 +241,17 @@ impl Loader {
     ///
     /// If the path is empty, or the resolver refuses it. The asset need not exist.
     pub fn identifier(&self, asset_path: &str, anchor: Option<&LoadedLayer>) -> Result<String> {
+        self.identifier_in(asset_path, anchor.map(Search::alone))
+    }
+
+    /// [`identifier`](Self::identifier), for a layer that is part of a scene.
+    pub(crate) fn identifier_in(
+        &self,
+        asset_path: &str,
+        search: Option<Search<'_>>,
+    ) -> Result<String> {
         let (path, written) = arguments::split(asset_path);
-        let identifier = self.0.locator.identifier(path, anchor.map(|layer| &*layer.anchor))?;
+        let identifier = self.0.locator.identifier(path, search.map(|it| self.anchor(path, it)))?;
         Ok(arguments::join(&identifier, &arguments::parse(written)))
     }
 
@@ -225,13 +262,18 @@ impl Loader {
     ///
     /// [`ErrorKind::Unresolved`], with the places tried, if the path leads nowhere.
     pub fn resolve(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<String> {
+        self.resolve_in(asset_path, Search::alone(anchor))
+    }
+
+    /// [`resolve`](Self::resolve), for a layer that is part of a scene.
+    pub(crate) fn resolve_in(&self, asset_path: &str, search: Search<'_>) -> Result<String> {
         let (path, _) = arguments::split(asset_path);
         let tiled = udim::Pattern::new(path).and_then(|pattern| {
-            let found = |(tile, path): (u32, String)| Some((tile, self.find(&path, anchor).ok()?));
+            let found = |(tile, path): (u32, String)| Some((tile, self.find(&path, search).ok()?));
             let (tile, first) = pattern.tiles().find_map(found)?;
             pattern.at(tile, &first.place.path())
         });
-        tiled.map_or_else(|| Ok(self.find(path, anchor)?.place.path()), Ok)
+        tiled.map_or_else(|| Ok(self.find(path, search)?.place.path()), Ok)
     }
 
     /// The contents of any asset, such as a texture, in a package or not.
@@ -240,7 +282,9 @@ impl Loader {
     ///
     /// If the path leads nowhere, or the asset cannot be read.
     pub fn read(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Bytes> {
-        self.0.locator.read(&self.find(arguments::split(asset_path).0, anchor)?.place)
+        self.0
+            .locator
+            .read(&self.find(arguments::split(asset_path).0, Search::alone(anchor))?.place)
     }
 
     /// The [version](Resolver::version) of any asset, or of the package that holds it.
@@ -249,7 +293,8 @@ impl Loader {
     ///
     /// If the path leads nowhere.
     pub fn version(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Option<String>> {
-        let Found { place, .. } = &*self.find(arguments::split(asset_path).0, anchor)?;
+        let Found { place, .. } =
+            &*self.find(arguments::split(asset_path).0, Search::alone(anchor))?;
         Ok(place.resolver.version(&place.file))
     }
 
@@ -257,6 +302,7 @@ impl Loader {
     /// [changed](Resolver::modified), or that may have. Layers in use stay valid.
     pub fn refresh(&self) {
         self.0.found.clear();
+        self.0.beside_root.clear();
         self.0.locator.close_packages();
         for (key, Opened { layer, place, modified }) in self.0.layers.entries() {
             let unchanged = modified.is_some() && modified == place.resolver.modified(&place.file);
@@ -282,15 +328,13 @@ impl Loader {
         }
     }
 
-    pub(super) fn find(&self, path: &str, anchor: &LoadedLayer) -> Result<Arc<Found>> {
-        let known = self.0.found.get_or_insert_with(anchor.anchor.as_str(), Arc::default);
-        known.get_or_insert_with(path, || self.look_up(path, Some(&anchor.anchor)).map(Arc::new))
-    }
-
     pub(super) fn look_up(&self, path: &str, anchor: Option<&str>) -> Result<Found> {
         let identifier = self.0.locator.identifier(path, anchor)?;
         match (self.0.locator.resolve(&identifier), anchor) {
             (Ok(place), _) => Ok(Found { identifier, place }),
+            (Err(error), _) if paths::is_url(path) => {
+                Err(file_resolver::naming_as_written(error, &identifier, path))
+            }
             // Only a path that is not beside its layer keeps a relative identifier.
             (Err(error), Some(anchor))
                 if paths::is_searched(&identifier)
@@ -318,7 +362,7 @@ impl Loader {
             // Taken first, so that a change during the read shows at the next refresh.
             modified: place.resolver.modified(&place.file),
             place: Arc::new(place.clone()),
-            layer: self.read_layer(place.clone(), &key.1).map(|(layer, anchor)| {
+            layer: self.0.read_layer(place.clone(), &key.1).map(|(layer, anchor)| {
                 let identifier = arguments::join(identifier, &key.1);
                 let (resolved, arguments) = key.clone();
                 Arc::new(LoadedLayer {
@@ -344,47 +388,6 @@ impl Loader {
         #[cfg(not(feature = "parallel"))]
         true
     }
-
-    /// The layer at a place and its path, which for a package are those of its first member.
-    fn read_layer(&self, place: Place, arguments: &FormatArguments) -> Result<(Layer, String)> {
-        let (name, bytes, format) = self.unwrap_packages(place)?;
-        let options = &self.0.options;
-        let layer = match format {
-            Some(format) => {
-                format.read(FormatInput { name: &name, bytes: &bytes, arguments, options })
-            }
-            None => Layer::new(format::read_text(&name, bytes, options)?),
-        };
-        Ok((layer?, name))
-    }
-
-    /// The path and contents of the layer at a place, and its format unless that is built in.
-    fn unwrap_packages(
-        &self,
-        mut place: Place,
-    ) -> Result<(String, Bytes, Option<&dyn FileFormat>)> {
-        let Shared { locator, formats, .. } = &*self.0;
-        loop {
-            let bytes = locator.read(&place)?;
-            let reader = formats.by_extension(&place.extension());
-            match reader.unwrap_or_else(|| formats.by_contents(&bytes)) {
-                Reader::Text => return Ok((place.path(), bytes, None)),
-                Reader::Registered(format) => return Ok((place.path(), bytes, Some(format))),
-                Reader::Package => {
-                    locator.outermost(&place, || Ok(bytes))?;
-                    let first = locator.archive(&place, &place.members)?.first()?.to_owned();
-                    place.members.push(first);
-                }
-            }
-        }
-    }
-}
-
-fn root_text(root: &Path) -> Result<&str> {
-    root.to_str().ok_or_else(|| {
-        let message = format!("{} is no asset path: it is not Unicode", root.display());
-        Error::new(ErrorKind::Encoding, message)
-    })
 }
 
 impl Default for Loader {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::archive::Archive;
 use super::file_resolver::FileResolver;
+use super::memory_resolver::MemoryResolver;
 use super::once_map::OnceMap;
 use super::paths;
 use super::resolver::{Resolver, not_found};
@@ -199,6 +200,18 @@ impl Locator {
         self.opened_by.get_or_insert_with(file, || Arc::clone(&place.resolver));
         self.packages
             .get_or_insert_with(file, || Archive::open(file, bytes()?, self.expansion_limit))
+    }
+
+    /// The place of a package that no resolver found, and that goes by `name` from now on.
+    pub(super) fn adopt(&self, name: &str, bytes: Bytes) -> Result<Place> {
+        let resolver: Arc<dyn Resolver> = Arc::new(MemoryResolver::new().with(name, bytes));
+        let file = resolver.resolve(name)?;
+        let known = self.opened_by.get_or_insert_with(file.as_str(), || Arc::clone(&resolver));
+        if !Arc::ptr_eq(&known, &resolver) {
+            let message = format!("this loader already has a package called {name}");
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        Ok(Place { file, members: Vec::new(), resolver })
     }
 
     pub(super) fn close_packages(&self) {

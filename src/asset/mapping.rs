@@ -1,17 +1,15 @@
-//! Rules that send one path to another, and the file that holds them.
+//! Rules that send one path to another.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use regex_lite::Regex;
 
 use super::paths;
-use crate::write::quoting;
-use crate::{Error, ErrorKind, Layer, Result, Source, Value};
+use crate::{Error, ErrorKind, Result};
 
 /// Rules for a [`FileResolver`](super::FileResolver): search paths, pairs, tokens and patterns.
 ///
-/// A mapping file is a layer whose `customLayerData` holds them; [`Display`](fmt::Display) writes one.
+/// A mapping file is a layer whose `customLayerData` holds them; [`Display`](std::fmt::Display) writes one.
 /// Where two rules have the same source, the first wins.
 ///
 /// ```
@@ -25,71 +23,27 @@ use crate::{Error, ErrorKind, Layer, Result, Source, Value};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Mapping {
-    search_paths: Vec<String>,
+    pub(super) search_paths: Vec<String>,
     /// From the normal form of a source to its pair.
-    pairs: BTreeMap<String, Pair>,
-    tokens: BTreeMap<String, String>,
-    rewrites: Vec<Rewrite>,
-    map_absolute: bool,
+    pub(super) pairs: BTreeMap<String, Pair>,
+    pub(super) tokens: BTreeMap<String, String>,
+    pub(super) rewrites: Vec<Rewrite>,
+    pub(super) map_absolute: bool,
+    pub(super) warnings: Vec<Error>,
 }
 
 #[derive(Clone, Debug)]
-struct Pair {
-    source: String,
-    target: String,
+pub(super) struct Pair {
+    pub(super) source: String,
+    pub(super) target: String,
     /// The mapping file that holds the pair, beside which the target is looked for last.
-    file: Option<String>,
+    pub(super) file: Option<String>,
 }
 
 impl Mapping {
     /// A mapping with no rules.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Reads a mapping file. Its relative search paths, and whatever starts with `./` or `../`,
-    /// are taken from the file's folder.
-    ///
-    /// # Errors
-    ///
-    /// If the file is no readable layer, an entry is not a `string[]`, a list of pairs has an odd
-    /// length, or a pattern is invalid.
-    pub fn read(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        let layer = Layer::new(Source::read(&path)?)?;
-        let file = std::path::absolute(path)?;
-        let Some(data) = layer.root().field("customLayerData") else {
-            return Ok(Self::new());
-        };
-        let mapping = Self::from_entries(&data.to_value()?, &file.to_string_lossy());
-        mapping.map_err(|error| error.at(data.location()))
-    }
-
-    fn from_entries(data: &Value, file: &str) -> Result<Self> {
-        let anchor = |path: &str| match paths::is_searched(path) {
-            true => path.to_owned(),
-            false => paths::beside(file, path),
-        };
-        let absolute = entry(data, "mapAbsolute").and_then(Value::get::<bool>);
-        let mut mapping = Self::new().map_absolute(absolute == Some(true));
-        for folder in strings(data, "searchPaths")? {
-            mapping = match folder.starts_with(['$', '{', '%', '<']) {
-                true => mapping.search_path(folder),
-                false => mapping.search_path(&paths::beside(file, folder)),
-            };
-        }
-        for name in ["mappingPairs", "pathMappingPairs"] {
-            for [source, target] in pairs(data, name)? {
-                let file = Some(file.to_owned());
-                mapping.add(Pair { source: anchor(source), target: anchor(target), file });
-            }
-        }
-        for [name, value] in pairs(data, "tokenMappingPairs")? {
-            mapping = mapping.token(name, &anchor(value));
-        }
-        for [pattern, replacement] in pairs(data, "regexMappingPairs")? {
-            mapping = mapping.regex(pattern, replacement)?;
-        }
-        Ok(mapping)
     }
 
     /// Adds a folder to search, after those that are already there.
@@ -140,6 +94,7 @@ impl Mapping {
     pub fn merge(mut self, weaker: Self) -> Self {
         self.search_paths.extend(weaker.search_paths);
         self.rewrites.extend(weaker.rewrites);
+        self.warnings.extend(weaker.warnings);
         self.map_absolute |= weaker.map_absolute;
         weaker.pairs.into_values().for_each(|pair| self.add(pair));
         for (name, value) in weaker.tokens {
@@ -148,7 +103,13 @@ impl Mapping {
         self
     }
 
-    fn add(&mut self, pair: Pair) {
+    /// What is doubtful in the files that it was read from: a source that one of them gives twice.
+    /// Here the first counts, but in some studios' resolvers the last does.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    pub(super) fn add(&mut self, pair: Pair) {
         self.pairs.entry(key(&pair.source)).or_insert(pair);
     }
 
@@ -189,89 +150,19 @@ impl Mapping {
     }
 }
 
-/// The text of a mapping file.
-impl fmt::Display for Mapping {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lists: [(&str, Vec<Vec<&str>>); 4] = [
-            ("searchPaths", self.search_paths.iter().map(|folder| vec![&**folder]).collect()),
-            (
-                "mappingPairs",
-                self.pairs.values().map(|pair| vec![&*pair.source, &pair.target]).collect(),
-            ),
-            (
-                "tokenMappingPairs",
-                self.tokens.iter().map(|(name, value)| vec![&**name, value]).collect(),
-            ),
-            (
-                "regexMappingPairs",
-                self.rewrites
-                    .iter()
-                    .map(|rule| vec![rule.pattern.as_str(), &rule.replacement])
-                    .collect(),
-            ),
-        ];
-        f.write_str("#usda 1.0\n(\n    customLayerData = {\n")?;
-        if self.map_absolute {
-            f.write_str("        bool mapAbsolute = 1\n")?;
-        }
-        for (name, rows) in lists.iter().filter(|(_, rows)| !rows.is_empty()) {
-            writeln!(f, "        string[] {name} = [")?;
-            for row in rows {
-                let mut line = String::new();
-                for cell in row {
-                    line.push(' ');
-                    quoting::string(cell, &mut line);
-                    line.push(',');
-                }
-                writeln!(f, "           {line}")?;
-            }
-            f.write_str("        ]\n")?;
-        }
-        f.write_str("    }\n)\n")
-    }
-}
-
 /// The file resolver normalises URIs like paths, so sources are compared in that form.
-fn key(identifier: &str) -> String {
+pub(super) fn key(identifier: &str) -> String {
     let mut key = paths::normalize(identifier);
     let scheme = paths::scheme(&key).map_or(0, str::len);
     key[..scheme].make_ascii_lowercase();
     key
 }
 
-fn entry<'a>(data: &'a Value, name: &str) -> Option<&'a Value> {
-    match data {
-        Value::Dictionary(entries) => entries.get(name),
-        _ => None,
-    }
-}
-
-fn strings<'a>(data: &'a Value, name: &str) -> Result<&'a [String]> {
-    match entry(data, name) {
-        None => Ok(&[]),
-        Some(Value::Strings(strings)) => Ok(strings),
-        Some(_) => {
-            Err(Error::new(ErrorKind::Type, format!("expected `{name}` to be a `string[]`")))
-        }
-    }
-}
-
-fn pairs<'a>(data: &'a Value, name: &str) -> Result<&'a [[String; 2]]> {
-    match strings(data, name)?.as_chunks() {
-        (pairs, []) => Ok(pairs),
-        (_, [odd, ..]) => {
-            let message = format!("`{name}` has an odd number of entries: {odd:?} has no partner");
-            Err(Error::new(ErrorKind::Value, message)
-                .with_help("pairs are flat: source, target, source, target"))
-        }
-    }
-}
-
 /// A pattern, and what replaces its matches.
 #[derive(Clone, Debug)]
 pub(super) struct Rewrite {
-    pattern: Regex,
-    replacement: String,
+    pub(super) pattern: Regex,
+    pub(super) replacement: String,
 }
 
 impl Rewrite {

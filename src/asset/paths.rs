@@ -26,6 +26,11 @@ pub(super) fn scheme(path: &str) -> Option<&str> {
     valid.then_some(scheme)
 }
 
+/// Whether the path has a scheme and then a slash, which no one would give the name of a file.
+pub(super) fn is_url(path: &str) -> bool {
+    scheme(path).is_some_and(|scheme| path[scheme.len()..].starts_with(":/"))
+}
+
 /// Splits a URI after its scheme and host: `studio://show` and `/chair.usda`.
 pub(super) fn split_origin(path: &str) -> (&str, &str) {
     let Some(scheme) = scheme(path) else {

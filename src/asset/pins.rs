@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::mapping::Mapping;
+use super::file_resolver::absolute;
+use super::mapping::{Mapping, key};
 use super::paths;
 
 /// The look-ups seen so far.
@@ -11,60 +12,128 @@ use super::paths;
 /// by what a bare file resolver makes of the path as it was written.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pins {
-    resolved: BTreeMap<String, String>,
-    uses: Vec<Use>,
+    /// For each identifier that was resolved, where it led, if anywhere.
+    resolved: BTreeMap<String, Option<String>>,
+    /// The identifiers of root layers.
+    roots: BTreeSet<String>,
+    /// The identifier of each use.
+    uses: BTreeMap<Use, String>,
 }
 
-#[derive(Clone, Debug)]
+/// An asset path in one layer.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Use {
     written: String,
+    anchor: String,
+}
+
+impl Use {
+    /// Whether its layer came from no file, and so has the working directory for its folder.
+    fn is_adrift(&self) -> bool {
+        !paths::is_absolute(&self.anchor) && paths::scheme(&self.anchor).is_none()
+    }
+
     /// The written path, taken from the folder of its layer.
-    anchored: String,
-    identifier: String,
+    fn anchored(&self) -> String {
+        let anchored = paths::beside(&self.anchor, &self.written);
+        if self.is_adrift() { absolute(&anchored) } else { anchored }
+    }
 }
 
 impl Pins {
-    pub(super) fn resolved(&mut self, identifier: &str, resolved: &str) {
-        self.resolved.insert(identifier.to_owned(), resolved.to_owned());
+    pub(super) fn resolved(&mut self, identifier: String, resolved: Option<String>) {
+        self.resolved.insert(identifier, resolved);
     }
 
-    pub(super) fn identified(&mut self, asset_path: &str, anchor: Option<&str>, identifier: &str) {
-        if let Some(anchor) = anchor {
-            self.uses.push(Use {
-                written: asset_path.to_owned(),
-                anchored: paths::beside(anchor, asset_path),
-                identifier: identifier.to_owned(),
-            });
+    pub(super) fn identified(
+        &mut self,
+        written: String,
+        anchor: Option<String>,
+        identifier: String,
+    ) {
+        match anchor {
+            Some(anchor) => drop(self.uses.insert(Use { written, anchor }, identifier)),
+            None => drop(self.roots.insert(identifier)),
         }
     }
 
     pub(super) fn into_mapping(self) -> Mapping {
-        let moved = self.resolved.iter().filter(|(identifier, resolved)| identifier != resolved);
-        let mut pins: BTreeMap<&String, &String> = moved.collect();
-        let found =
-            self.uses.iter().filter_map(|used| Some((used, self.resolved.get(&used.identifier)?)));
-        let (searched, local): (Vec<_>, Vec<_>) = found.partition(|(used, _)| {
-            paths::is_searched(&used.written) && !paths::is_absolute(&used.identifier)
-        });
-        for (used, resolved) in searched {
-            if used.written != *resolved
-                && *pins.entry(&used.written).or_insert(resolved) != resolved
+        let mut pins = Pairs::default();
+        for (identifier, resolved) in &self.resolved {
+            if let Some(resolved) = resolved.as_ref().filter(|&resolved| resolved != identifier) {
+                pins.set(identifier, resolved);
+            }
+        }
+        let (mut searched, mut local) = (Vec::new(), Vec::new());
+        for (used, identifier) in &self.uses {
+            let is_searched = paths::is_searched(&used.written)
+                && (used.is_adrift() || !paths::is_absolute(identifier));
+            let list = if is_searched { &mut searched } else { &mut local };
+            list.extend(self.outcome(used, identifier).map(|resolved| (used, resolved)));
+        }
+        // A search path that leads to one file from everywhere takes one pin. Otherwise each layer
+        // needs its own, also one that has the file beside it.
+        let mut outcomes = BTreeMap::<_, BTreeSet<_>>::new();
+        for (used, resolved) in searched.iter().chain(&local) {
+            if paths::is_searched(&used.written) {
+                outcomes.entry(key(&used.written)).or_default().insert(*resolved);
+            }
+        }
+        for (used, resolved) in searched.into_iter().filter(|(used, it)| used.written != **it) {
+            if pins.get(&used.written).is_none() {
+                pins.set(&used.written, resolved);
+            }
+            if outcomes[&key(&used.written)].len() > 1 || pins.get(&used.written) != Some(resolved)
             {
-                pins.insert(&used.anchored, resolved);
+                pins.set(&used.anchored(), resolved);
             }
         }
-        // A file beside its layer needs a pin too if another layer found that name elsewhere.
-        let claimed: BTreeSet<String> =
-            pins.keys().map(|source| paths::normalize(source)).collect();
         for (used, resolved) in local {
-            let shadowed = paths::is_searched(&used.written)
-                && claimed.contains(&paths::normalize(&used.written));
-            if shadowed || used.anchored != *resolved {
-                pins.insert(&used.anchored, resolved);
+            let shared = pins.get(&used.written).filter(|_| paths::is_searched(&used.written));
+            let anchored = used.anchored();
+            if shared.map_or(anchored != *resolved, |shared| shared != resolved) {
+                pins.set(&anchored, resolved);
             }
         }
-        let absolute = pins.keys().any(|source| paths::is_absolute(source));
-        let empty = Mapping::new().map_absolute(absolute);
-        pins.iter().fold(empty, |mapping, (source, target)| mapping.pair(source, target))
+        pins.into_mapping()
+    }
+
+    /// The asset that a use led to.
+    fn outcome(&self, used: &Use, identifier: &str) -> Option<&str> {
+        match self.resolved.get(identifier) {
+            Some(resolved) => resolved.as_deref(),
+            None if paths::is_searched(identifier) => self.beside_root(&used.written),
+            None => None,
+        }
+    }
+
+    /// A loader leaves a search path unresolved if it finds the asset beside the root layer, and
+    /// takes it from there instead. This is that asset, unless several roots disagree on it.
+    fn beside_root(&self, written: &str) -> Option<&str> {
+        let mut found = self.roots.iter().filter_map(|root| {
+            let anchor = paths::split_package(self.resolved.get(root)?.as_ref()?).0.to_owned();
+            let identifier = self.uses.get(&Use { written: written.to_owned(), anchor })?;
+            self.resolved.get(identifier)?.as_deref()
+        });
+        found.next().filter(|&first| found.all(|other| other == first))
+    }
+}
+
+/// Sources and their targets, by the form in which a mapping compares sources.
+#[derive(Default)]
+struct Pairs<'a>(BTreeMap<String, (String, &'a str)>);
+
+impl<'a> Pairs<'a> {
+    fn get(&self, source: &str) -> Option<&'a str> {
+        self.0.get(&key(source)).map(|&(_, target)| target)
+    }
+
+    fn set(&mut self, source: &str, target: &'a str) {
+        self.0.insert(key(source), (source.to_owned(), target));
+    }
+
+    fn into_mapping(self) -> Mapping {
+        let empty = Mapping::new().map_absolute(self.0.keys().any(|it| paths::is_absolute(it)));
+        self.0.values().fold(empty, |mapping, (source, target)| mapping.pair(source, target))
     }
 }

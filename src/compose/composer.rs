@@ -1,13 +1,11 @@
 //! What all the prims of one stage share while it is composed: layer stacks, problems, a budget.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::layer_stack::LayerStack;
-use super::search::{is_found_from_root, may_be_searched};
 use super::settings::Settings;
-use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
+use crate::asset::{LoadedLayer, Search, has_arguments};
 use crate::types::{FastMap, FastSet};
 use crate::{Error, ErrorKind, Location, Result, Span};
 
@@ -34,8 +32,6 @@ pub(super) struct Composer<'s> {
     /// to the root layer sees it without the session layer.
     referenced: FastMap<(*const LoadedLayer, Variables), Arc<LayerStack>>,
     root: &'s Arc<LoadedLayer>,
-    /// Whether a search path in a layer leads to an asset beside the root layer.
-    from_root: RefCell<FastMap<(*const LoadedLayer, String), bool>>,
     muted: FastSet<String>,
     reported: FastSet<(String, Option<String>, Option<Span>)>,
     spent: u64,
@@ -52,7 +48,6 @@ impl<'s> Composer<'s> {
             problems: Vec::new(),
             referenced: FastMap::default(),
             root,
-            from_root: RefCell::default(),
             muted: identifiers.flatten().collect(),
             reported: FastSet::default(),
             spent: 0,
@@ -74,22 +69,21 @@ impl<'s> Composer<'s> {
         Ok(stack)
     }
 
-    /// The layer from which to look for an asset that is written in `layer`.
-    pub(super) fn anchor<'a>(&self, asset: &str, layer: &'a LoadedLayer) -> &'a LoadedLayer
+    /// How to look for an asset that is written in `layer`.
+    pub(super) fn search<'a>(&self, layer: &'a LoadedLayer) -> Search<'a>
     where
         's: 'a,
     {
-        let is_from_root = || {
-            *(self.from_root.borrow_mut().entry((layer, asset.to_owned()))).or_insert_with(|| {
-                is_found_from_root(&self.settings.loader, asset, layer, self.root)
-            })
-        };
-        if may_be_searched(asset) && is_from_root() { self.root } else { layer }
+        Search { layer, root: self.root }
     }
 
-    pub(super) fn is_muted(&self, asset: &str, anchor: &LoadedLayer) -> bool {
-        let identifier = || self.settings.loader.identifier(asset, Some(anchor));
-        !self.muted.is_empty() && identifier().is_ok_and(|it| self.muted.contains(&it))
+    /// Whether the user has muted the asset by its identifier, or by the file that it leads to.
+    pub(super) fn is_muted(&self, asset: &str, search: Search<'_>) -> bool {
+        let loader = &self.settings.loader;
+        let is_listed = |name: Result<String>| name.is_ok_and(|it| self.muted.contains(&it));
+        !self.muted.is_empty()
+            && (is_listed(loader.identifier_in(asset, Some(search)))
+                || (!has_arguments(asset) && is_listed(loader.resolve_in(asset, search))))
     }
 
     /// Keeps a problem, unless the same arc was already met on the way to the same prim.
@@ -135,6 +129,6 @@ impl<'s> Composer<'s> {
 pub(super) fn too_large(reason: &str) -> Error {
     Error::new(ErrorKind::Limit, reason).with_help(
         "look for files that multiply each other through their arcs; if the scene is this large, \
-         raise the limit or compose a part of it",
+         raise `StageOptions::limit` or `StageOptions::proxy_limit`, or compose a part of it",
     )
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::arc::{ArcKind, Author};
 use super::composer::{Composer, Cost};
 use super::relocates::Relocates;
-use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
+use crate::asset::{FormatArguments, LoadedLayer};
 use crate::layer::SpecId;
 use crate::types::{FastMap, FastSet};
 use crate::{AssetPath, Error, ErrorKind, Layer, LayerOffset, Path, Result, Spec, Value};
@@ -158,11 +158,11 @@ impl Composer<'_> {
         variables: &Variables,
     ) -> Result<Option<Arc<LoadedLayer>>> {
         let expanded = variables.expand(asset)?;
-        let anchor = self.anchor(&expanded, parent);
-        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, anchor) {
+        let search = self.search(parent);
+        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, search) {
             return Ok(None);
         }
-        self.settings.loader.load(&expanded, anchor).map(Some)
+        self.settings.loader.load_in(&expanded, search, &FormatArguments::new()).map(Some)
     }
 
     /// An arc's offset, scaled from the time codes per second at its far end to those at its near

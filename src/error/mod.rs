@@ -11,6 +11,8 @@ use std::sync::Arc;
 pub use limits::Limits;
 pub(crate) use location::Origin;
 pub use location::{Excerpt, Location, Span};
+#[cfg(all(unix, feature = "stage"))]
+pub(crate) use quote::{CARRIED_BYTES, carried_byte};
 pub(crate) use quote::{Printable, quote};
 
 /// A result whose error is this crate's [`Error`].

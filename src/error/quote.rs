@@ -2,6 +2,16 @@
 
 use std::fmt::{self, Write};
 
+/// In the text of a file's path, this character plus a byte stands for that byte where it is not
+/// UTF-8. Such characters are for private use.
+pub(crate) const CARRIED_BYTES: u32 = 0x10_ff00;
+
+/// The byte that `c` stands for in the text of a file's path, if any.
+pub(crate) fn carried_byte(c: char) -> Option<u8> {
+    let byte = u8::try_from(u32::from(c).checked_sub(CARRIED_BYTES)?).ok();
+    byte.filter(|byte| !byte.is_ascii())
+}
+
 /// Shows text with its control and direction-changing characters escaped.
 pub(crate) struct Printable<'a>(pub(crate) &'a str);
 
@@ -10,7 +20,9 @@ impl fmt::Display for Printable<'_> {
         self.0.chars().try_for_each(|c| {
             let is_invisible =
                 matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}');
-            if c.is_control() || is_invisible {
+            if let Some(byte) = carried_byte(c) {
+                write!(f, "\\x{byte:02X}")
+            } else if c.is_control() || is_invisible {
                 write!(f, "{}", c.escape_default())
             } else {
                 f.write_char(c)

@@ -188,9 +188,7 @@ impl Cursor<'_> {
     pub(crate) fn too_deep(&self, things: &str, name: &str, limit: usize) -> Error {
         let message = format!("{things} nest deeper than the limit of {limit} levels");
         let error = self.error(ErrorKind::Limit, self.at..self.at + 1, message);
-        error.with_help(format!(
-            "to read it all the same, raise `--max-{name}-depth` (`Limits::{name}_depth`)"
-        ))
+        error.with_help(format!("to read it all the same, raise `Limits::{name}_depth`"))
     }
 
     #[cold]

@@ -57,8 +57,9 @@ pub(super) fn find(pattern: &Path) -> Vec<PathBuf> {
             Some(name) => {
                 let pieces: Vec<_> = name.split('*').map(regex_lite::escape).collect();
                 let wanted = Regex::new(&format!("^{}$", pieces.join(".*"))).ok();
-                let matches =
-                    |path: &PathBuf| Some(wanted.as_ref()?.is_match(path.file_name()?.to_str()?));
+                let matches = |path: &PathBuf| {
+                    Some(wanted.as_ref()?.is_match(&path.file_name()?.to_string_lossy()))
+                };
                 let all = found.iter().flat_map(|folder| entries(folder));
                 found = all.filter(|path| matches(path) == Some(true)).collect();
             }
@@ -77,16 +78,22 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// The plugins in `files` and in the files that they include.
-pub(super) fn read_all(mut files: Vec<PathBuf>) -> Result<Vec<PlugInfo>> {
-    let (mut plugins, mut seen) = (Vec::new(), HashSet::new());
+/// The plugins in `files` and in the files that they include, and the errors of the files that
+/// cannot be read.
+pub(super) fn read_all(mut files: Vec<PathBuf>) -> (Vec<PlugInfo>, Vec<Error>) {
+    let (mut plugins, mut errors, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
     files.reverse();
     while let Some(file) = files.pop() {
-        let failed = |cause| Error::io(file.display(), cause);
-        if !seen.insert(fs::canonicalize(&file).map_err(failed)?) {
+        if !seen.insert(fs::canonicalize(&file).unwrap_or_else(|_| file.clone())) {
             continue;
         }
-        let json = parse(&fs::read_to_string(&file).map_err(failed)?, &file)?;
+        let json = match read(&file) {
+            Ok(json) => json,
+            Err(error) => {
+                errors.push(error);
+                continue;
+            }
+        };
         let folder = file.parent().unwrap_or(Path::new(""));
         let listed = json["Plugins"].as_array().map_or(std::slice::from_ref(&json), Vec::as_slice);
         for plugin in listed.iter().filter(|plugin| is_useful(&plugin["Info"])) {
@@ -100,7 +107,7 @@ pub(super) fn read_all(mut files: Vec<PathBuf>) -> Result<Vec<PlugInfo>> {
             strings(&json["Includes"]).flat_map(|it| find(&folder.join(it))).collect();
         files.extend(included.into_iter().rev());
     }
-    Ok(plugins)
+    (plugins, errors)
 }
 
 fn is_useful(info: &Json) -> bool {
@@ -109,7 +116,10 @@ fn is_useful(info: &Json) -> bool {
 }
 
 /// JSON, but for lines that start with `#`. They are blanked so that line numbers stay true.
-fn parse(text: &str, file: &Path) -> Result<Json> {
+fn read(file: &Path) -> Result<Json> {
+    let bytes = fs::read(file).map_err(|cause| Error::io(file.display(), cause))?;
+    // Comments and descriptions come in any code page. The names that count here are identifiers.
+    let text = String::from_utf8_lossy(&bytes);
     let lines = text.trim_start_matches('\u{feff}').lines();
     let lines: Vec<_> =
         lines.map(|line| if line.trim_start().starts_with('#') { "" } else { line }).collect();

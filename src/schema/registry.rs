@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, PoisonError, RwLock};
-use std::{env, fmt, iter};
+use std::{env, fmt, iter, slice};
 
 use super::definition::PrimDefinition;
 use super::entry::{Schema, SchemaKind};
@@ -12,7 +12,7 @@ use super::names::split_instance;
 use super::plug_info::{self, PlugInfo};
 use super::{builder, plugin, standard};
 use crate::types::FastMap;
-use crate::{Result, Token};
+use crate::{Error, Result, Token};
 
 /// A constant that is costly enough to work out only when it is needed.
 static STANDARD: LazyLock<Table> = LazyLock::new(standard::table);
@@ -70,6 +70,7 @@ pub struct Schemas {
     /// The standard table with what plugins add, if they add anything.
     extended: Option<Arc<Table>>,
     definitions: Arc<RwLock<FastMap<Recipe, Arc<PrimDefinition>>>>,
+    warnings: Vec<Error>,
 }
 
 impl Schemas {
@@ -84,17 +85,22 @@ impl Schemas {
     /// # Errors
     ///
     /// If a `plugInfo.json` or a `generatedSchema.usda` cannot be read or is not valid.
-    pub fn plugins(self, path: impl AsRef<Path>) -> Result<Self> {
-        self.extend(&plug_info::read_all(vec![plug_info::file_at(path.as_ref())])?)
+    pub fn plugins(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        let (plugins, errors) = plug_info::read_all(vec![plug_info::file_at(path.as_ref())]);
+        errors.into_iter().next().map_or_else(|| self.extend(&plugins), Err).map(|()| self)
     }
 
     /// Adds the plugins that `PXR_PLUGINPATH_NAME` lists among `variables`, such as those of
     /// [`std::env::vars_os`]. A path that leads nowhere is skipped.
     ///
+    /// The variable is set for all of a studio's programs, and most of what it lists has nothing to
+    /// do with a given scene. So a broken plugin is left out, with one of the
+    /// [`warnings`](Self::warnings).
+    ///
     /// # Errors
     ///
-    /// As [`plugins`](Self::plugins).
-    pub fn environment<N, V>(self, variables: impl IntoIterator<Item = (N, V)>) -> Result<Self>
+    /// None at present.
+    pub fn environment<N, V>(mut self, variables: impl IntoIterator<Item = (N, V)>) -> Result<Self>
     where
         N: Into<OsString>,
         V: Into<OsString>,
@@ -104,17 +110,31 @@ impl Schemas {
             return Ok(self);
         };
         let patterns = env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty());
-        self.extend(&plug_info::read_all(patterns.flat_map(|it| plug_info::find(&it)).collect())?)
+        let files = patterns.flat_map(|it| plug_info::find(&it)).collect();
+        let (plugins, mut errors) = plug_info::read_all(files);
+        // Each addition copies the table, so plugins are taken singly only to find the broken ones.
+        if self.extend(&plugins).is_err() {
+            errors.extend(plugins.iter().filter_map(|it| self.extend(slice::from_ref(it)).err()));
+        }
+        let help = "this plugin of PXR_PLUGINPATH_NAME is left out";
+        self.warnings.extend(errors.into_iter().map(|error| error.with_help(help)));
+        Ok(self)
     }
 
-    fn extend(self, plugins: &[PlugInfo]) -> Result<Self> {
-        if plugins.is_empty() {
-            return Ok(self);
+    /// Why plugins of the [`environment`](Self::environment) were left out.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    /// Adds all of `plugins`, or after an error none.
+    fn extend(&mut self, plugins: &[PlugInfo]) -> Result<()> {
+        if !plugins.is_empty() {
+            let mut table = self.table().clone();
+            plugin::register(plugins, &mut table)?;
+            builder::check_built_ins(&table)?;
+            (self.extended, self.definitions) = (Some(Arc::new(table)), Arc::default());
         }
-        let mut table = self.table().clone();
-        plugin::register(plugins, &mut table)?;
-        builder::check_built_ins(&table)?;
-        Ok(Self { extended: Some(Arc::new(table)), definitions: Arc::default() })
+        Ok(())
     }
 
     fn table(&self) -> &Table {

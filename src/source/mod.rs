@@ -10,6 +10,7 @@ mod stamp;
 mod survey;
 mod utf8;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -40,7 +41,7 @@ struct Contents {
     name: String,
     bytes: Bytes,
     options: ReadOptions,
-    irregularity: Option<(Span, &'static str)>,
+    irregularity: Option<(Span, Cow<'static, str>)>,
     /// Empty if the bytes did not have to be validated.
     survey: Vec<survey::Block>,
     milestones: Mutex<Vec<(usize, usize)>>,
@@ -129,8 +130,8 @@ impl Source {
     }
 
     /// The way of saving this file that OpenUSD refuses, as a noun phrase, and where it shows.
-    pub(crate) fn irregularity(&self) -> Option<(Span, &'static str)> {
-        self.0.irregularity.clone()
+    pub(crate) fn irregularity(&self) -> Option<(Span, &str)> {
+        self.0.irregularity.as_ref().map(|(span, what)| (span.clone(), &**what))
     }
 }
 

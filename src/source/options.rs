@@ -121,7 +121,18 @@ impl ReadOptions {
     /// are empty or plainly of another format. [`ErrorKind::Encoding`](crate::ErrorKind::Encoding)
     /// at the first byte that is not valid text.
     pub fn read_bytes(&self, name: &str, bytes: impl Into<Bytes>) -> Result<Source> {
-        saved_forms::read(Contents::new(name, bytes.into(), self))
+        self.read_irregular(name, bytes.into(), None)
+    }
+
+    /// The same, for a file that OpenUSD would not reach because of `irregularity`, a noun phrase.
+    pub(crate) fn read_irregular(
+        &self,
+        name: &str,
+        bytes: Bytes,
+        irregularity: Option<String>,
+    ) -> Result<Source> {
+        let irregularity = irregularity.map(|what| (0..0, what.into()));
+        saved_forms::read(Contents { irregularity, ..Contents::new(name, bytes, self) })
     }
 }
 

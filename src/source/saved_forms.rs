@@ -21,13 +21,23 @@ pub(super) fn read(mut contents: Contents) -> Result<Source> {
     {
         contents = convert_legacy(contents, offset)?;
     }
+    if is_named_as_binary(&contents.name) {
+        let what = "text under the name of a package or a crate file";
+        contents.irregularity.get_or_insert((0..0, what.into()));
+    }
     Ok(finish(contents))
+}
+
+/// OpenUSD chooses its reader by the extension, also for the member of a package.
+fn is_named_as_binary(name: &str) -> bool {
+    let extension = name.trim_end_matches(']').rsplit_once('.').map_or("", |(_, it)| it);
+    ["usdc", "usdz"].iter().any(|binary| extension.eq_ignore_ascii_case(binary))
 }
 
 /// Makes a source of contents that are known to be UTF-8.
 pub(super) fn finish(mut contents: Contents) -> Source {
     if contents.bytes.starts_with(UTF8_MARK) {
-        contents.irregularity.get_or_insert((0..UTF8_MARK.len(), "a byte-order mark"));
+        contents.irregularity.get_or_insert((0..UTF8_MARK.len(), "a byte-order mark".into()));
     }
     if let Some(at) = first_line_ends_in_return(&contents.bytes) {
         let text = returns_to_line_feeds(&contents.bytes);
@@ -39,7 +49,7 @@ pub(super) fn finish(mut contents: Contents) -> Source {
 fn converted(mut contents: Contents, text: Vec<u8>, span: Span, form: &'static str) -> Contents {
     contents.bytes = text.into();
     contents.survey.clear();
-    contents.irregularity.get_or_insert((span, form));
+    contents.irregularity.get_or_insert((span, form.into()));
     contents
 }
 
@@ -94,7 +104,7 @@ fn convert_legacy(contents: Contents, offset: usize) -> Result<Contents> {
     let help = if is_marked {
         "the file is marked as UTF-8 but holds text in another encoding; retype the character"
     } else {
-        "save the file as UTF-8, or name its code page, as in `--encoding windows-1252`"
+        "save the file as UTF-8, or give its code page with `ReadOptions::legacy_encoding`"
     };
     Err(bad_byte(contents, offset, "UTF-8").with_help(help))
 }

@@ -10,8 +10,8 @@ pub(super) fn localize(value: &mut Value, prim: Prim<'_>, opinion: Opinion<'_>) 
     let resolve = |asset: &mut AssetPath| {
         // A path that cannot be expanded or found is still the value. It only leads nowhere.
         if let Ok(path) = opinion.variables().expand(asset.as_str()) {
-            let anchor = prim.stage().anchor(&path, opinion.layer());
-            let resolved = prim.stage().loader().resolve(&path, anchor).ok();
+            let search = prim.stage().search(opinion.layer());
+            let resolved = prim.stage().loader().resolve_in(&path, search).ok();
             let evaluated = (path != asset.as_str()).then(|| path.into_owned());
             asset.set_found(evaluated, resolved);
         }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::memo::Memo;
 use super::{Predicate, Prim, Prims, StageOptions};
-use crate::asset::{LoadedLayer, Loader};
-use crate::compose::{Composition, Place, is_found_from_root};
+use crate::asset::{FormatArguments, LoadedLayer, Loader, Search};
+use crate::compose::{Composition, Place};
 use crate::types::PathElement;
 use crate::{Error, Path, Result, Source};
 
@@ -135,15 +135,14 @@ impl Stage {
         self.composition.time_codes_per_second()
     }
 
-    /// The layer from which to look for an asset that is written in `layer`.
-    pub(super) fn anchor<'a>(&'a self, asset: &str, layer: &'a LoadedLayer) -> &'a LoadedLayer {
-        let root = &*self.root_layer;
-        if is_found_from_root(self.loader(), asset, layer, root) { root } else { layer }
+    /// How to look for an asset that is written in `layer`.
+    pub(super) fn search<'a>(&'a self, layer: &'a LoadedLayer) -> Search<'a> {
+        Search { layer, root: &self.root_layer }
     }
 
     /// Loads a layer that is named in `layer`, and is no part of the composition.
     pub(super) fn load(&self, asset: &str, layer: &LoadedLayer) -> Result<Arc<LoadedLayer>> {
-        self.loader().load(asset, self.anchor(asset, layer))
+        self.loader().load_in(asset, self.search(layer), &FormatArguments::new())
     }
 
     pub(crate) fn options(&self) -> &StageOptions {

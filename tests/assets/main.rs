@@ -8,7 +8,9 @@ mod dependencies;
 mod files;
 mod folder;
 mod formats;
+mod irregular_packages;
 mod mappings;
+mod one_search;
 mod packages;
 #[cfg(feature = "cli")]
 mod program;

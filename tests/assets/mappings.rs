@@ -115,3 +115,33 @@ fn a_mapping_reads_back_as_it_was_written() {
     let text = mapping.regex(r"\d", "$&").unwrap().map_absolute(true).to_string();
     assert_eq!(Mapping::read(folder.write("map.usda", &text)).unwrap().to_string(), text);
 }
+
+#[test]
+fn a_source_that_one_file_gives_twice_is_a_warning() {
+    let folder = Folder::with(&["config/first"]);
+    for entries in [
+        r#"string[] mappingPairs = ["a/x", "first", "a//x", "second"]"#,
+        "string[] mappingPairs = [\"a/x\", \"first\"]\nstring[] pathMappingPairs = [\"a/x\", \"second\"]",
+    ] {
+        let resolver = resolver(&folder, entries);
+        assert_eq!(folder.resolve(&resolver, "a/x").unwrap(), "config/first");
+        let [warning] = resolver.warnings() else { panic!("{entries}") };
+        assert!(warning.message().contains("twice") && warning.location().is_some(), "{warning}");
+    }
+    assert_eq!(
+        resolver(&folder, r#"string[] tokenMappingPairs = ["t", "a", "<t>", "b"]"#)
+            .warnings()
+            .len(),
+        1
+    );
+}
+
+#[test]
+fn a_variable_exposes_absolute_identifiers_to_pairs() {
+    let folder = Folder::with(&["shot/a.usda", "b.usda"]);
+    let resolver = resolver(&folder, r#"string[] mappingPairs = ["../shot/a.usda", "../b.usda"]"#);
+    for (word, expected) in [("1", "b.usda"), ("True", "b.usda"), ("0", "shot/a.usda")] {
+        let set = resolver.clone().environment([("AR_EXPOSE_ABSOLUTE_PATH_IDENTIFIERS", word)]);
+        assert_eq!(folder.resolve(&set.unwrap(), "./a.usda").unwrap(), expected);
+    }
+}

@@ -103,7 +103,8 @@ fn a_damaged_package_is_refused() {
     let whole = zip(Stored, &[("a.usda", &"#usda 1.0\n# oak\n")]);
     let mut altered = whole.clone();
     altered[whole.windows(3).position(|it| it == b"oak").unwrap()] = b'O';
-    for package in [&altered, &whole[..whole.len() / 2], EMPTY.as_bytes(), &zip(Stored, &[])] {
+    let cut_in_member = &whole[..whole.len() / 3];
+    for package in [&altered, cut_in_member, EMPTY.as_bytes(), &zip(Stored, &[])] {
         assert_eq!(failure(package, Loader::new()), ErrorKind::Format);
     }
 }

@@ -44,3 +44,27 @@ fn two_loaders_resolve_one_path_differently() {
     });
     assert_eq!(prims, [0, 1]);
 }
+
+#[test]
+fn a_url_with_no_resolver_is_named_as_written_and_not_as_a_file() {
+    for url in ["https://host/a/../b.usda", "https://host/a.usdz[b.usda]"] {
+        let error = Folder::with(&[]).resolve(&FileResolver::new(), url).unwrap_err();
+        let file = url.split('[').next().unwrap();
+        assert!(
+            error.message().starts_with(&format!("cannot find @{file}@: no resolver")),
+            "{error}"
+        );
+        assert_eq!(error.help(), None);
+    }
+}
+
+#[test]
+fn a_pattern_can_send_a_plain_path_to_a_uri() {
+    let rules = Mapping::new().regex("^shared/", "lib://show/shared/").unwrap();
+    let loader =
+        Loader::new().resolver(FileResolver::new().mapping(rules)).scheme("lib", library());
+    assert_eq!(
+        loader.open("shared/b.usda").unwrap().resolved_path(),
+        Some("lib://show/shared/b.usda")
+    );
+}

@@ -7,6 +7,7 @@ mod events;
 mod extract;
 #[cfg(unix)]
 mod faults;
+mod finding;
 mod json;
 mod messages;
 #[cfg(target_os = "linux")]

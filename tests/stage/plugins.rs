@@ -193,3 +193,30 @@ fn apis_that_multiply_each_other_hit_a_limit() {
     let schema = format!("#usda 1.0\n{}", (0..60).map(class).collect::<String>());
     assert_eq!(load(&info, &schema).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_broken_plugin_in_the_environment_costs_only_itself() {
+    let (good, other) = (studio(), TempDir::new().unwrap());
+    let codeless =
+        r#"{"Info": {"Types": {"T": {"schemaIdentifier": "T", "schemaKind": "concreteTyped"}}}}"#;
+    for (info, schema, file) in [
+        ("{,}", "", "plugInfo.json"),
+        (r#"{"Info": {"Types": {"T": {"schemaKind": "new"}}}}"#, "", "plugInfo.json"),
+        (codeless, "#usda 1.0\nclass {", "generatedSchema.usda"),
+    ] {
+        write(other.path(), info, schema);
+        let paths = std::env::join_paths([other.path(), good.path()]).unwrap();
+        let schemas = Schemas::new().environment([("PXR_PLUGINPATH_NAME", paths)]).unwrap();
+        assert!(schemas.get("Prop").is_some() && schemas.get("T").is_none());
+        let [warning] = schemas.warnings() else { panic!("{info}") };
+        assert!(warning.to_string().contains(file), "{warning}");
+    }
+}
+
+#[test]
+fn a_comment_in_a_plugin_may_be_in_any_code_page() {
+    let folder = studio();
+    fs::write(folder.path().join("plugInfo.json"), [b"# \xa9 Studio\n", INFO.as_bytes()].concat())
+        .unwrap();
+    assert!(Schemas::new().plugins(folder.path()).unwrap().get("Prop").is_some());
+}

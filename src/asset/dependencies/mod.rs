@@ -13,6 +13,9 @@ use crate::{Error, Location};
 impl Loader {
     /// Finds what `root` refers to, through every variant and every layer that it leads to, as
     /// OpenUSD's `UsdUtils.ComputeAllDependencies` does. It converts no numeric array.
+    ///
+    /// It searches as a stage does, so the pins of a [`CachingResolver`](super::CachingResolver)
+    /// afterwards cover whatever a stage on `root` may load.
     pub fn dependencies(&self, root: &LoadedLayer) -> Dependencies {
         walk::walk(self, root)
     }

@@ -5,27 +5,25 @@ use std::sync::Arc;
 
 use super::mentions::{Mention, mentions};
 use super::{Dependencies, Dependency, DependencyKind, clips};
-use crate::asset::expression::Variables;
+use crate::asset::expression::{Variables, is_expression};
 use crate::asset::loader::Found;
-use crate::asset::{FormatArguments, LoadedLayer, Loader, arguments, paths, udim};
+use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, paths, udim};
 use crate::{Error, ErrorKind};
 
+/// How many layers are read again with other variables. Their combinations can multiply without end.
+const MOST_REVISITS: usize = 100_000;
+
 pub(super) fn walk(loader: &Loader, root: &LoadedLayer) -> Dependencies {
-    let mut walk = Walk {
-        loader,
-        pending: Vec::new(),
-        met: HashSet::from([(name(root).to_owned(), root.arguments().clone())]),
-        assets: BTreeSet::new(),
-        unresolved: BTreeSet::new(),
-        by_layer: BTreeMap::new(),
-        warnings: Vec::new(),
-        invalid: BTreeMap::new(),
-    };
-    walk.visit(root, &Variables::of(root));
-    while let Some((layer, variables)) = walk.pending.pop() {
-        walk.visit(&layer, &variables);
+    let mut walk = Walk::new(loader, root, Precedence::Listing);
+    walk.run(usize::MAX);
+    // Pins are made of what the resolver was asked, and have to cover what a stage will ask.
+    if walk.has_expressions
+        && !Walk::new(loader, root, Precedence::Composition).run(walk.met.len() + MOST_REVISITS)
+    {
+        let message = "expression variables combine in too many ways to follow: pins may lack some";
+        walk.warnings.push(Error::new(ErrorKind::Limit, message));
     }
-    let layers: BTreeSet<_> = walk.met.into_iter().map(|(name, _)| name).collect();
+    let layers: BTreeSet<_> = walk.met.into_iter().map(|(name, ..)| name).collect();
     Dependencies {
         root: name(root).to_owned(),
         layers: layers.into_iter().collect(),
@@ -41,12 +39,25 @@ fn name(layer: &LoadedLayer) -> &str {
     layer.resolved_path().unwrap_or(layer.identifier())
 }
 
+/// Which expression variables hold in a layer. OpenUSD has two answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Precedence {
+    /// As when it lists dependencies: a referenced layer's own variables win, and a layer is read
+    /// once, with those of the first path that led to it.
+    Listing,
+    /// As on a stage: the variables of the layer that refers to it win, on each path to it.
+    Composition,
+}
+
 struct Walk<'a> {
     loader: &'a Loader,
-    /// As in OpenUSD, a layer is read once, with the variables of the first path that led to it.
+    root: &'a LoadedLayer,
+    precedence: Precedence,
+    has_expressions: bool,
     pending: Vec<(Arc<LoadedLayer>, Variables)>,
-    /// The resolved paths and arguments of the layers so far, which is what ends a cycle.
-    met: HashSet<(String, FormatArguments)>,
+    /// The resolved paths and arguments of the layers so far, which is what ends a cycle, and their
+    /// variables where those count.
+    met: HashSet<(String, FormatArguments, Option<Variables>)>,
     assets: BTreeSet<String>,
     unresolved: BTreeSet<String>,
     by_layer: BTreeMap<String, Vec<Dependency>>,
@@ -55,14 +66,41 @@ struct Walk<'a> {
     warnings: Vec<Error>,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    fn new(loader: &'a Loader, root: &'a LoadedLayer, precedence: Precedence) -> Self {
+        Self {
+            loader,
+            root,
+            precedence,
+            has_expressions: false,
+            pending: Vec::new(),
+            met: HashSet::from([(name(root).to_owned(), root.arguments().clone(), None)]),
+            assets: BTreeSet::new(),
+            unresolved: BTreeSet::new(),
+            by_layer: BTreeMap::new(),
+            warnings: Vec::new(),
+            invalid: BTreeMap::new(),
+        }
+    }
+
+    /// Visits the root and up to `most` layers that it leads to. Returns whether those were all.
+    fn run(&mut self, most: usize) -> bool {
+        self.visit(self.root, &Variables::of(self.root));
+        for _ in 0..most {
+            let Some((layer, variables)) = self.pending.pop() else { break };
+            self.visit(&layer, &variables);
+        }
+        self.pending.is_empty()
+    }
+
     fn visit(&mut self, layer: &LoadedLayer, variables: &Variables) {
         let (mentions, invalid) = mentions(layer);
         self.invalid.extend(invalid.map(|error| (name(layer).to_owned(), error)));
-        let mut dependencies = Vec::new();
+        let (search, mut dependencies) = (Search { layer, root: self.root }, Vec::new());
         for mention in &mentions {
-            for path in self.paths(mention, layer, variables) {
-                dependencies.push(self.follow(mention, path, layer, variables));
+            self.has_expressions |= is_expression(&mention.path);
+            for path in self.paths(mention, search, variables) {
+                dependencies.push(self.follow(mention, path, search, variables));
             }
         }
         // One file read with other arguments mostly refers to the same assets.
@@ -76,7 +114,7 @@ impl Walk<'_> {
     fn paths(
         &mut self,
         mention: &Mention,
-        layer: &LoadedLayer,
+        search: Search<'_>,
         variables: &Variables,
     ) -> Vec<String> {
         let or_itself = |matches: Vec<String>, pattern: &str| match matches.is_empty() {
@@ -84,7 +122,7 @@ impl Walk<'_> {
             false => matches,
         };
         if mention.is_template {
-            return or_itself(clips::matching(self.loader, &mention.path, layer), &mention.path);
+            return or_itself(clips::matching(self.loader, &mention.path, search), &mention.path);
         }
         match variables.expand(&mention.path) {
             Ok(path) if path.is_empty() => Vec::new(),
@@ -94,7 +132,7 @@ impl Walk<'_> {
                 let pattern = udim::Pattern::new(&path).filter(|_| is_plain);
                 let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
                 // Most tiles are missing, and the loader would remember why for each.
-                let exists = |tile: &String| self.loader.look_up(tile, Some(&layer.anchor)).is_ok();
+                let exists = |tile: &String| self.loader.exists(tile, search);
                 or_itself(tiles.filter(exists).collect(), &path)
             }
             Err(error) => {
@@ -108,11 +146,11 @@ impl Walk<'_> {
         &mut self,
         mention: &Mention,
         asset_path: String,
-        layer: &LoadedLayer,
+        search: Search<'_>,
         variables: &Variables,
     ) -> Dependency {
         let (path, written) = arguments::split(&asset_path);
-        let (resolved, is_layer, error) = match self.loader.find(path, layer) {
+        let (resolved, is_layer, error) = match self.loader.find(path, search) {
             Ok(found) => {
                 let outcome =
                     self.enter(mention.kind, &found, arguments::parse(written), variables);
@@ -123,7 +161,7 @@ impl Walk<'_> {
                 (Some(found.place.path()), is_layer, outcome.err())
             }
             Err(reason) => {
-                let identifier = self.loader.identifier(path, Some(layer));
+                let identifier = self.loader.identifier_in(path, Some(search));
                 self.unresolved.insert(identifier.unwrap_or_else(|_| path.to_owned()) + written);
                 (None, false, Some(reason))
             }
@@ -158,14 +196,16 @@ impl Walk<'_> {
         if extension.is_empty() && opened.as_ref().is_err_and(is_foreign) {
             return Ok(false);
         }
-        let is_new = self.met.insert((found.place.path(), arguments));
+        let own = opened.as_ref().map(|layer| Variables::of(layer)).unwrap_or_default();
+        let variables = match (kind, self.precedence) {
+            (Reference | Payload, Precedence::Listing) => own.over(variables),
+            (Reference | Payload, Precedence::Composition) => variables.over(&own),
+            _ => variables.clone(),
+        };
+        let counted = (self.precedence == Precedence::Composition).then(|| variables.clone());
+        let is_new = self.met.insert((found.place.path(), arguments, counted));
         let layer = opened?;
         if is_new {
-            // Unlike composition, OpenUSD's search lets a referenced layer's own variables win.
-            let variables = match kind {
-                Reference | Payload => Variables::of(&layer).over(variables),
-                _ => variables.clone(),
-            };
             self.pending.push((layer, variables));
         }
         Ok(true)

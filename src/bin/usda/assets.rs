@@ -7,10 +7,13 @@ use std::{env, fs};
 use usda_stream::Result;
 use usda_stream::asset::{FileResolver, LoadedLayer, Loader, Mapping, Resolver};
 
-use crate::input::{InputOptions, is_standard_stream};
+use crate::diagnostic;
+use crate::input::{InputOptions, is_standard_stream, name_of};
+
+pub(crate) const HEADING: &str = "Finding assets";
 
 #[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Finding assets")]
+#[command(next_help_heading = HEADING)]
 pub(crate) struct AssetOptions {
     /// Look for assets in this folder too, before those in PXR_AR_DEFAULT_SEARCH_PATH,
     /// AR_SEARCH_PATHS and ADSK_AR_SEARCH_PATH; repeatable
@@ -24,38 +27,27 @@ pub(crate) struct AssetOptions {
     /// Apply mapping pairs to absolute identifiers too
     #[arg(long)]
     map_absolute: bool,
-
-    /// How far the compressed members of one package may expand [default: 1 GiB]
-    #[arg(long, value_name = "BYTES")]
-    expansion_limit: Option<u64>,
 }
 
 impl AssetOptions {
     pub(crate) fn loader(&self, input: &InputOptions) -> Result<Loader> {
-        Ok(self.loader_with(self.resolver(input)?, input))
+        Ok(input.loader(self.resolver(input)?))
     }
 
     /// The flags, and after them the environment.
     pub(crate) fn resolver(&self, input: &InputOptions) -> Result<Arc<dyn Resolver>> {
+        let options = input.read_options();
         let mut resolver =
             FileResolver::new().mapping(Mapping::new().map_absolute(self.map_absolute));
         for folder in &self.search_path {
             resolver = resolver.search_path(folder);
         }
         for file in &self.mapping {
-            resolver = resolver.mapping(Mapping::read(file)?);
+            resolver = resolver.mapping(Mapping::read_with(file, &options)?);
         }
-        let resolver = resolver.environment(env::vars_os())?;
+        let resolver = resolver.read_options(options).environment(env::vars_os())?;
+        diagnostic::warn_all(resolver.warnings());
         Ok(input.reading(resolver))
-    }
-
-    pub(crate) fn loader_with(
-        &self,
-        resolver: impl Resolver + 'static,
-        input: &InputOptions,
-    ) -> Loader {
-        let loader = Loader::new().resolver(resolver).read_options(input.read_options());
-        self.expansion_limit.into_iter().fold(loader, Loader::expansion_limit)
     }
 }
 
@@ -66,7 +58,7 @@ pub(crate) fn open_root(
     file: &Path,
 ) -> Result<Arc<LoadedLayer>> {
     if is_standard_stream(file) || fs::metadata(file).is_ok_and(|it| !it.is_file()) {
-        return loader.adopt(input.open(file)?);
+        return loader.adopt_bytes(&name_of(file), input.bytes(file)?);
     }
     loader.open(file)
 }

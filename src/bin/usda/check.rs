@@ -108,7 +108,7 @@ fn write_problem(json: &mut JsonWriter<'_>, file: &Path, error: &Error) -> Resul
         if let Some(index) = error.index() {
             json.key("index")?.count(index)?;
         }
-        if let Some(help) = error.help() {
+        if let Some(help) = diagnostic::help(error) {
             json.key("help")?.string(help)?;
         }
         if let Some((location, label)) = error.related() {

@@ -47,8 +47,8 @@ pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode
     let resolver = args.assets.resolver(&args.input)?;
     let cache = CachingResolver::new(resolver.clone());
     let loader = match args.pin {
-        Some(_) => args.assets.loader_with(cache.clone(), &args.input),
-        None => args.assets.loader_with(resolver, &args.input),
+        Some(_) => args.input.loader(cache.clone()),
+        None => args.input.loader(resolver),
     };
     let found = loader.dependencies(&*assets::open_root(&loader, &args.input, &args.file)?);
     if args.pin.is_some() {
@@ -59,7 +59,7 @@ pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode
             if args.json { write_lists(out, &found) } else { write_tree(out, &found) }
         },
     )?;
-    found.warnings().iter().for_each(diagnostic::warning);
+    diagnostic::warn_all(found.warnings());
     Ok(diagnostic::report_all(found.errors()))
 }
 

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Renderer, Snippet};
+use usda_stream::asset::decode_file_path;
 use usda_stream::{Error, Location, Parser};
 
 use crate::progress;
@@ -15,6 +16,19 @@ pub(crate) const MOST_SHOWN: usize = 20;
 
 /// No diagnostic is longer, whatever the input holds.
 const MOST_BYTES: usize = 2000;
+
+/// The settings that the library's errors name, and the flags that stand for them here.
+const FLAGS: [(&str, &str); 9] = [
+    ("`Limits::prim_depth`", "`--max-prim-depth`"),
+    ("`Limits::variant_depth`", "`--max-variant-depth`"),
+    ("`Limits::dictionary_depth`", "`--max-dictionary-depth`"),
+    ("`Limits::list_depth`", "`--max-list-depth`"),
+    ("`Loader::expansion_limit`", "`--expansion-limit`"),
+    ("`Placements::limit`", "`--max-instances`"),
+    ("`ReadOptions::legacy_encoding`", "`--encoding`, as in `--encoding windows-1252`"),
+    ("`StageOptions::limit`", "`--limit`"),
+    ("`StageOptions::proxy_limit`", "`--proxy-limit`"),
+];
 
 pub(crate) fn error(error: &Error) {
     print(&render(&Level::ERROR, error));
@@ -40,6 +54,20 @@ pub(crate) fn report_all(errors: impl IntoIterator<Item = impl Borrow<Error>>) -
     if shown == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
+/// Shows the first warnings and counts the rest.
+pub(crate) fn warn_all(warnings: &[Error]) {
+    warnings.iter().take(MOST_SHOWN).for_each(warning);
+    if let rest @ 1.. = warnings.len().saturating_sub(MOST_SHOWN) {
+        note(format_args!("and {rest} more warnings"));
+    }
+}
+
+/// How to mend what `error` reports, in the terms of this program.
+pub(crate) fn help(error: &Error) -> Option<String> {
+    let translate = |help: String, (setting, flag): &(&str, &str)| help.replace(setting, flag);
+    error.help().map(|help| FLAGS.iter().fold(help.to_owned(), translate))
+}
+
 /// Gives an error from decoding the last event's value the full path, which only `parser` knows.
 pub(crate) fn in_event(error: Error, parser: &Parser<'_>) -> Error {
     let path = parser.path();
@@ -51,14 +79,18 @@ pub(crate) fn is_unprintable(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Users' text with such characters escaped.
+/// Users' text with such characters escaped, and with the bytes of paths that are not UTF-8.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
+    let bytes = decode_file_path(text);
+    if !text.contains(is_unprintable) && bytes.as_os_str() == text {
         return text.into();
     }
     let mut shown = String::new();
-    for c in text.chars() {
-        if is_unprintable(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    for chunk in bytes.as_os_str().as_encoded_bytes().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if is_unprintable(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+        }
+        shown.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}")));
     }
     shown.into()
 }
@@ -88,7 +120,7 @@ fn groups<'a>(level: &Level<'a>, error: &'a Error, excerpts: usize) -> Vec<Group
     let location = error.location();
     let main = heading(level.clone(), location, error.message())
         .elements(excerpt(location.filter(|_| excerpts >= 1), label))
-        .elements(error.help().map(|help| Level::HELP.message(fit(help, 400))));
+        .elements(help(error).map(|help| Level::HELP.message(fit(&help, 400).into_owned())));
     let related = error.related().map(|(location, label)| {
         let shown = Some(location).filter(|_| excerpts >= 2);
         heading(Level::NOTE, Some(location), label).elements(excerpt(shown, None))

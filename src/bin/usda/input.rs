@@ -8,7 +8,9 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 
 use encoding_rs::{DecoderResult, Encoding};
-use usda_stream::asset::{FileResolver, Loader, MemoryResolver, Resolver};
+use usda_stream::asset::{
+    FileResolver, Loader, MemoryResolver, Resolver, decode_file_path, encode_file_path,
+};
 use usda_stream::{Bytes, Error, Limits, ReadOptions, Result, Source};
 
 use crate::{mapping, progress};
@@ -49,6 +51,10 @@ pub(crate) struct InputOptions {
     /// Refuse lists and tuples nested deeper than this [default: 256]
     #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
     max_list_depth: Option<usize>,
+
+    /// How far the compressed members of one package may expand [default: 1 GiB]
+    #[arg(long, value_name = "BYTES", help_heading = "Limits", hide_short_help = true)]
+    expansion_limit: Option<u64>,
 }
 
 impl InputOptions {
@@ -56,20 +62,28 @@ impl InputOptions {
     /// named as `package.usdz[layer.usda]`.
     pub(crate) fn open(&self, file: &Path) -> Result<Source> {
         const PACKAGE: &[u8] = b"PK\x03\x04";
-        let (name, options) = (name_of(file), self.read_options());
+        let name = name_of(file);
         if name.ends_with(']') && !file.exists() {
-            let files = self.reading(FileResolver::new());
-            return Loader::new().resolver(files).read_options(options).open_source(file);
+            return self.loader(self.reading(FileResolver::new())).open_source(file);
         }
-        let bytes = self.bytes(file, &name)?;
+        let bytes = self.bytes(file)?;
         if bytes.starts_with(PACKAGE) {
-            let package = MemoryResolver::new().with(&name, bytes);
-            return Loader::new().resolver(package).read_options(options).open_source(&name);
+            return self
+                .loader(MemoryResolver::new().with(&name, bytes))
+                .open_source(decode_file_path(&name));
         }
-        options.read_bytes(&name, bytes)
+        self.read_options().read_bytes(&name, bytes)
     }
 
-    fn bytes(&self, file: &Path, name: &str) -> Result<Bytes> {
+    /// A loader that reads as these options say.
+    pub(crate) fn loader(&self, resolver: impl Resolver + 'static) -> Loader {
+        let loader = Loader::new().resolver(resolver).read_options(self.read_options());
+        self.expansion_limit.into_iter().fold(loader, Loader::expansion_limit)
+    }
+
+    /// The contents of a file, a pipe or standard input.
+    pub(crate) fn bytes(&self, file: &Path) -> Result<Bytes> {
+        let name = &name_of(file);
         let is_stream = || fs::metadata(file).is_ok_and(|it| !it.is_file() && !it.is_dir());
         match (is_standard_stream(file), self.maps()) {
             (true, true) => mapping::map_standard_input(name),
@@ -136,7 +150,11 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 
 /// What messages call an input.
 pub(crate) fn name_of(file: &Path) -> String {
-    if is_standard_stream(file) { "<stdin>".to_owned() } else { file.display().to_string() }
+    if is_standard_stream(file) {
+        "<stdin>".to_owned()
+    } else {
+        encode_file_path(file).into_owned()
+    }
 }
 
 /// Takes the names of the WHATWG standard, and the spellings that Python and Windows add.

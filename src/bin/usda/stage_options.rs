@@ -2,18 +2,23 @@
 
 use std::path::PathBuf;
 
+use usda_stream::asset::encode_file_path;
 use usda_stream::schema::Schemas;
 use usda_stream::stage::{Interpolation, Stage, StageOptions};
 use usda_stream::{Path, Result};
 
-use crate::assets::{AssetOptions, open_root};
+use crate::assets::{self, AssetOptions, open_root};
+use crate::diagnostic;
 use crate::input::InputOptions;
 
 const HEADING: &str = "Composing";
 
 /// For a command that composes only with `--stage`: these flags are refused without it, not ignored.
 pub(crate) fn only_with_stage(flag: clap::Arg) -> clap::Arg {
-    if flag.get_help_heading() == Some(HEADING) { flag.requires("stage") } else { flag }
+    match flag.get_help_heading() {
+        Some(HEADING | assets::HEADING) => flag.requires("stage"),
+        _ => flag,
+    }
 }
 
 #[derive(Debug, clap::Args)]
@@ -45,7 +50,7 @@ pub(crate) struct StageArgs {
 
     /// Leave out this layer; repeatable
     #[arg(long, value_name = "FILE")]
-    mute: Vec<String>,
+    mute: Vec<PathBuf>,
 
     /// Compose only this prim, its ancestors and its descendants; repeatable
     #[arg(long, value_name = "/PRIM", value_parser = prim_path)]
@@ -85,6 +90,7 @@ impl StageArgs {
 
     fn options(&self) -> Result<StageOptions> {
         let schemas = Schemas::new().environment(std::env::vars_os())?;
+        diagnostic::warn_all(schemas.warnings());
         let schemas = self.schemas.iter().try_fold(schemas, Schemas::plugins)?;
         let mut options = StageOptions::new().schemas(schemas).payloads(!self.no_payloads);
         if self.held {
@@ -103,7 +109,8 @@ impl StageArgs {
         for (prim, loads) in rules {
             options = if loads { options.load(prim.clone()) } else { options.unload(prim.clone()) };
         }
-        options = self.mute.iter().fold(options, |options, layer| options.mute(layer));
+        options =
+            self.mute.iter().fold(options, |options, layer| options.mute(&encode_file_path(layer)));
         options = self.mask.iter().cloned().fold(options, StageOptions::mask);
         options = self.limit.into_iter().fold(options, StageOptions::limit);
         Ok(self.proxy_limit.into_iter().fold(options, StageOptions::proxy_limit))

@@ -138,8 +138,8 @@ impl Indexer<'_, '_> {
         place: impl Fn(Error) -> Error,
     ) -> Result<Option<Arc<LayerStack>>> {
         let asset = &target.detail;
-        let anchor = self.composer.anchor(asset, &near.layer(target.spec).layer);
-        if self.composer.is_muted(asset, anchor) {
+        let search = self.composer.search(&near.layer(target.spec).layer);
+        if self.composer.is_muted(asset, search) {
             return Ok(None);
         }
         let arguments = match kind {
@@ -147,7 +147,7 @@ impl Indexer<'_, '_> {
             _ => Ok(FormatArguments::new()),
         };
         let loader = &self.composer.settings.loader;
-        match arguments.and_then(|arguments| loader.load_with(asset, anchor, &arguments)) {
+        match arguments.and_then(|arguments| loader.load_in(asset, search, &arguments)) {
             Ok(root) => self.composer.stack(&root, &near.variables).map(Some),
             Err(cause) => {
                 self.report(place(cause));

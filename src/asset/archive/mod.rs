@@ -1,0 +1,218 @@
+//! One zip archive, whose members are read in place.
+
+mod directory;
+mod fields;
+mod members;
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use flate2::bufread::DeflateDecoder;
+
+use self::members::{Member, Members, Method};
+use super::once_map::OnceMap;
+use super::paths;
+use crate::error::quote;
+use crate::{Bytes, Error, ErrorKind, Result};
+
+/// How deep packages may nest. An archive can be made to hold itself.
+const MOST_NESTED: usize = 16;
+
+pub(super) fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(members::LOCAL_HEADER) || bytes.starts_with(directory::END)
+}
+
+#[derive(Debug)]
+pub(super) struct Archive {
+    /// The outermost file, and the members that lead from it to this archive.
+    file: String,
+    chain: Vec<String>,
+    bytes: Bytes,
+    members: Members,
+    /// The files among the members. Of two with one name, the first counts.
+    positions: HashMap<String, usize>,
+    /// Kept so that a compressed member is expanded, and counted, once.
+    contents: OnceMap<usize, Result<Bytes>>,
+    nested: OnceMap<usize, Result<Arc<Archive>>>,
+    allowance: Arc<Allowance>,
+}
+
+/// The bytes that compressed members may take once expanded, over a package and all those in it.
+#[derive(Debug)]
+struct Allowance {
+    limit: u64,
+    left: AtomicU64,
+}
+
+impl Archive {
+    pub(super) fn open(file: &str, bytes: Bytes, limit: u64) -> Result<Arc<Self>> {
+        let allowance = Arc::new(Allowance { limit, left: AtomicU64::new(limit) });
+        Self::new(file, Vec::new(), bytes, allowance)
+    }
+
+    fn new(
+        file: &str,
+        chain: Vec<String>,
+        bytes: Bytes,
+        allowance: Arc<Allowance>,
+    ) -> Result<Arc<Self>> {
+        let members = members::list(&bytes);
+        if members.list.is_empty() && !members.is_complete {
+            let reason = match is_archive(&bytes) {
+                true => "it is cut short or damaged in its first member",
+                false => "it is not a zip archive",
+            };
+            return Err(damaged(&paths::join_package(file, &chain), reason));
+        }
+        let files = members.list.iter().enumerate().filter(|(_, member)| !member.is_folder());
+        Ok(Arc::new(Self {
+            file: file.to_owned(),
+            chain,
+            bytes,
+            positions: files.rev().map(|(at, member)| (member.name.clone(), at)).collect(),
+            members,
+            contents: OnceMap::default(),
+            nested: OnceMap::default(),
+            allowance,
+        }))
+    }
+
+    pub(super) fn bytes(&self) -> Bytes {
+        self.bytes.clone()
+    }
+
+    /// The first file, which is the package's root layer.
+    pub(super) fn first(&self) -> Result<&str> {
+        let first = self.members.list.iter().find(|member| !member.is_folder());
+        first.map(|member| member.name.as_str()).ok_or_else(|| {
+            Error::new(ErrorKind::Format, format!("the package {} holds no layer", self.name()))
+        })
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.positions.keys().map(String::as_str)
+    }
+
+    pub(super) fn position(&self, member: &str) -> Result<usize> {
+        self.positions.get(member).copied().ok_or_else(|| {
+            let mut message = format!("cannot find @{member}@ in the package {}", self.name());
+            if !self.members.is_complete {
+                message += ", which is cut short or damaged";
+            }
+            Error::new(ErrorKind::Unresolved, message)
+        })
+    }
+
+    pub(super) fn read(&self, member: &str) -> Result<Bytes> {
+        let index = self.position(member)?;
+        self.contents.get_or_insert_with(&index, || self.extract(&self.members.list[index]))
+    }
+
+    /// What keeps OpenUSD from opening this package, or from reading all of it, as a noun phrase.
+    pub(super) fn irregularity(&self) -> Option<String> {
+        let first = self.members.list.first()?;
+        let extension = paths::extension(&first.name).to_ascii_lowercase();
+        if !matches!(&*extension, "usd" | "usda" | "usdc" | "usdz") {
+            let what = if first.is_folder() { "a folder" } else { "not named as a USD file" };
+            return Some(format!("a package whose first entry, {}, is {what}", quote(&first.name)));
+        }
+        let mut files = self.members.list.iter().filter(|member| !member.is_folder());
+        files.find_map(|member| self.irregularity_of(&member.name))
+    }
+
+    /// The same for one member.
+    pub(super) fn irregularity_of(&self, member: &str) -> Option<String> {
+        let predicate = self.members.list[*self.positions.get(member)?].irregularity()?;
+        Some(format!("a package whose member {} {predicate}", quote(member)))
+    }
+
+    /// The member as a package of its own.
+    pub(super) fn nested(&self, member: &str) -> Result<Arc<Self>> {
+        if self.chain.len() >= MOST_NESTED {
+            let message =
+                format!("the packages in {} are nested more than {MOST_NESTED} deep", self.file);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        self.nested.get_or_insert_with(&self.position(member)?, || {
+            Self::new(
+                &self.file,
+                self.chain_to(member),
+                self.read(member)?,
+                Arc::clone(&self.allowance),
+            )
+        })
+    }
+
+    fn extract(&self, member: &Member) -> Result<Bytes> {
+        let name = paths::join_package(&self.file, &self.chain_to(&member.name));
+        let data = self.bytes.slice(member.data.clone());
+        let contents = match member.method {
+            Method::Stored => data,
+            Method::Deflated => {
+                self.allowance.spend(member.measures.expanded_size, &name)?;
+                inflate(&data, member.measures.expanded_size, &name)?
+            }
+            Method::Encrypted => return Err(damaged(&name, "it is encrypted")),
+            Method::Other(method) => {
+                return Err(damaged(
+                    &name,
+                    format!("its compression method, {method}, is not deflate"),
+                ));
+            }
+        };
+        // OpenUSD checks none, so some writers of packages do not bother to work them out.
+        if member.measures.crc != 0 && checksum(&contents) != member.measures.crc {
+            return Err(damaged(&name, "its checksum is not the one recorded"));
+        }
+        Ok(contents)
+    }
+
+    fn name(&self) -> String {
+        paths::join_package(&self.file, &self.chain)
+    }
+
+    fn chain_to(&self, member: &str) -> Vec<String> {
+        [&self.chain[..], &[member.to_owned()]].concat()
+    }
+}
+
+impl Allowance {
+    fn spend(&self, size: u64, name: &str) -> Result<()> {
+        if self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(size)).is_ok() {
+            return Ok(());
+        }
+        let limit = self.limit;
+        let message = format!(
+            "{name} expands to {size} bytes, which takes its package past the limit of {limit}"
+        );
+        Err(Error::new(ErrorKind::Limit, message)
+            .with_help("store the member without compression, as USDZ requires, or raise `Loader::expansion_limit`"))
+    }
+}
+
+fn inflate(data: &[u8], size: u64, name: &str) -> Result<Bytes> {
+    let mut expanded = Vec::new();
+    // The spare byte shows a member that is longer than it claims.
+    match DeflateDecoder::new(data).take(size.saturating_add(1)).read_to_end(&mut expanded) {
+        Ok(length) if length as u64 == size => Ok(expanded.into()),
+        Ok(_) => Err(damaged(name, "its size is not the one recorded")),
+        Err(reason) => Err(damaged(name, reason)),
+    }
+}
+
+/// The CRC-32 of `bytes`, whose pages are given back on the way.
+fn checksum(bytes: &Bytes) -> u32 {
+    const STEP: usize = 8 << 20;
+    let mut crc = flate2::Crc::new();
+    for (start, chunk) in (0..).step_by(STEP).zip(bytes.chunks(STEP)) {
+        crc.update(chunk);
+        bytes.release(start..start + chunk.len());
+    }
+    crc.sum()
+}
+
+fn damaged(name: &str, reason: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Format, format!("cannot read the package data of {name}: {reason}"))
+}
