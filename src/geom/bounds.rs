@@ -4,8 +4,9 @@ use glam::{DMat3, DVec3, Vec3};
 
 use super::Transform;
 use super::primvar::Holder;
-use super::read::{Field, Floats, authored_token};
+use super::read::{Field, Reader, authored_token};
 use crate::error::Result;
+use crate::types::Element;
 
 /// A box with its sides along the axes. [`Placements::bounds`](super::Placements::bounds) finds the
 /// one around a subtree.
@@ -52,9 +53,10 @@ impl Bounds {
             return Self::around(holder.field("extent")?);
         }
         let mut radius = 0.0f32;
-        if !holder.prim.is_a("Mesh") {
-            let widths = holder.built_in("widths")?.map(|widths| widths.values);
-            for_each(widths, |width: f32| radius = radius.max(width / 2.0))?;
+        if !holder.prim.is_a("Mesh")
+            && let Some(widths) = holder.built_in("widths")?
+        {
+            for_each(widths.values.float_reader()?, |width: f32| radius = radius.max(width / 2.0))?;
         }
         let margin = f64::from(radius);
         let bounds = Self::around(holder.field("points")?)?;
@@ -63,20 +65,25 @@ impl Bounds {
 
     /// Points that are not finite mark gaps in a scan, and have no place.
     fn around(points: Option<Field<'_>>) -> Result<Option<Self>> {
-        let (mut min, mut max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
-        for_each(points, |point: [f32; 3]| {
-            let point = Vec3::from(point);
+        let Some(points) = points else { return Ok(None) };
+        let (mut min, mut max) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
+        let mut include = |point: DVec3| {
             if point.is_finite() {
                 (min, max) = (min.min(point), max.max(point));
             }
-        })?;
-        Ok(min.is_finite().then(|| Self { min: min.as_dvec3(), max: max.as_dvec3() }))
+        };
+        match points.is_double(3)? {
+            true => for_each(points.reader()?, |point: [f64; 3]| include(point.into()))?,
+            false => {
+                for_each(points.reader()?, |point: [f32; 3]| include(Vec3::from(point).into()))?
+            }
+        }
+        Ok(min.is_finite().then_some(Self { min, max }))
     }
 }
 
-fn for_each<T: Floats>(array: Option<Field<'_>>, mut visit: impl FnMut(T)) -> Result<()> {
-    let Some(array) = array else { return Ok(()) };
-    let (mut reader, mut chunk) = (array.float_reader()?, [T::ZERO; 1024]);
+fn for_each<T: Element>(mut reader: Reader<'_, T>, mut visit: impl FnMut(T)) -> Result<()> {
+    let mut chunk = [T::ZERO; 1024];
     while let count @ 1.. = reader(&mut chunk)? {
         chunk[..count].iter().copied().for_each(&mut visit);
     }

@@ -5,7 +5,7 @@ use super::read::{Field, authored_token};
 use super::{Primvar, Topology};
 use crate::error::Result;
 use crate::stage::{Predicate, Prim};
-use crate::types::{Role, TimeCode, Token};
+use crate::types::{Role, TimeCode, Token, ValueType};
 
 /// A `Mesh` prim at one time. It holds no numbers: each method reads what it returns.
 ///
@@ -61,7 +61,7 @@ impl<'a> Mesh<'a> {
     /// a count is negative, the counts do not add up or an index names no point.
     pub fn topology(&self) -> Result<Topology> {
         let mut topology = Topology::default();
-        topology.read(&self.0, self.count("points")?).map(|_| topology)
+        topology.read(&self.0, self.count("points")?, &mut Vec::new()).map(|()| topology)
     }
 
     fn count(&self, name: &str) -> Result<usize> {
@@ -96,22 +96,35 @@ impl<'a> Mesh<'a> {
         self.0.built_in("normals")
     }
 
-    /// The first primvar of `st`, `st0`, `st_0`, `UVMap` and `uv`, or else of type `texCoord2`.
+    /// The first primvar of `st`, `st0`, `st_0`, `UVMap` and `uv`, or else of type `texCoord2`,
+    /// among those that have two components.
     ///
     /// # Errors
     ///
     /// As [`Primvar::find`].
     pub fn texcoords(&self) -> Result<Option<Primvar<'a>>> {
+        self.find_texcoords(|width| width == 2)
+    }
+
+    /// As `texcoords`, but failing those, one of three components, or one of any other type, of
+    /// which the user has to be told.
+    pub(super) fn any_texcoords(&self) -> Result<Option<Primvar<'a>>> {
+        self.find_texcoords(|_| true)
+    }
+
+    fn find_texcoords(&self, takes_width: fn(usize) -> bool) -> Result<Option<Primvar<'a>>> {
         const USUAL: [&str; 5] = ["st", "st0", "st_0", "UVMap", "uv"];
         let mut candidates = Vec::new();
         for attribute in self.prim().authored_attributes() {
-            if let Some(name) = attribute.name().strip_prefix("primvars:")
-                && let Some(ty) = attribute.value_type().filter(|ty| ty.width() == 2)
+            let Some(name) = attribute.name().strip_prefix("primvars:") else { continue };
+            let ty = attribute.value_type();
+            let width = ty.map_or(0, ValueType::width);
+            let is_typed = ty.is_some_and(|ty| ty.role() == Some(Role::TextureCoordinate));
+            let rank = USUAL.iter().position(|&usual| usual == name);
+            if let Some(rank) = rank.or(is_typed.then_some(USUAL.len()))
+                && takes_width(width)
             {
-                let rank = USUAL.iter().position(|&usual| usual == name);
-                let is_typed = ty.role() == Some(Role::TextureCoordinate);
-                candidates
-                    .extend(rank.or(is_typed.then_some(USUAL.len())).zip(Some(name.to_owned())));
+                candidates.push(((width != 2, width != 3, rank), name.to_owned()));
             }
         }
         candidates.sort_by_key(|&(rank, _)| rank);

@@ -74,8 +74,13 @@ impl<'a> Points<'a> {
     pub fn reader(&self, channels: Channels) -> Result<PointReader<'a>> {
         let mut opener = Opener { points: self, count: None, warnings: Vec::new() };
         let holder = &self.0;
+        let (positions, double_positions) = match holder.field("points")? {
+            Some(points) if points.is_double(3)? => (None, Some(points.reader()?)),
+            points => (points.map(|points| points.reader()).transpose()?, None),
+        };
         Ok(PointReader {
-            positions: holder.field("points")?.map(|points| points.float_reader()).transpose()?,
+            positions,
+            double_positions,
             normals: opener.open(channels.normals, |it| it.primvar(holder.built_in("normals")?)),
             colors: opener.open(channels.colors, |it| it.primvar(holder.colors()?)),
             widths: opener.open(channels.widths, |it| it.primvar(holder.built_in("widths")?)),
@@ -115,6 +120,11 @@ impl<'a> Opener<'_, 'a> {
     ) -> Result<Option<Reader<'a, T>>> {
         use PrimvarInterpolation::{Constant, Uniform};
         let Some(primvar) = primvar else { return Ok(None) };
+        if primvar.indices.is_some()
+            && let Some(error) = primvar.grouping_error("a point would have several")
+        {
+            return Err(error);
+        }
         let count = primvar.indices.as_ref().unwrap_or(&primvar.values).count()?;
         let is_single = count <= 1 || matches!(primvar.interpolation(), Constant | Uniform);
         let expected = if is_single { 1 } else { self.count()? };
@@ -160,7 +170,9 @@ fn repeat_first<'a, T: Element>(mut reader: Reader<'a, T>) -> Result<Option<Read
 
 /// Reads a cloud of [`Points`] from first to last.
 pub struct PointReader<'a> {
+    /// One of these two at most, by the precision that is authored.
     positions: Option<Reader<'a, [f32; 3]>>,
+    double_positions: Option<Reader<'a, [f64; 3]>>,
     normals: Option<Reader<'a, [f32; 3]>>,
     colors: Option<Reader<'a, [f32; 3]>>,
     widths: Option<Reader<'a, f32>>,
@@ -176,14 +188,23 @@ impl PointReader<'_> {
     ///
     /// If a number cannot be read or the index of a primvar is out of range. No chunk follows.
     pub fn next_chunk(&mut self) -> Result<Option<&PointChunk>> {
-        let count = self.fill_chunk().inspect_err(|_| self.positions = None)?;
+        let count = self
+            .fill_chunk()
+            .inspect_err(|_| (self.positions, self.double_positions) = (None, None))?;
         Ok((count > 0).then_some(&self.chunk))
     }
 
     fn fill_chunk(&mut self) -> Result<usize> {
         let chunk = &mut self.chunk;
         let size = (2 * chunk.positions.len()).clamp(CHUNK_SIZES[0], CHUNK_SIZES[1]);
-        let count = fill(&mut self.positions, &mut chunk.positions, size)?;
+        let count = if self.double_positions.is_some() {
+            let count = fill(&mut self.double_positions, &mut chunk.double_positions, size)?;
+            chunk.positions.clear();
+            chunk.positions.extend(chunk.double_positions.iter().copied().map(<[f32; 3]>::narrow));
+            count
+        } else {
+            fill(&mut self.positions, &mut chunk.positions, size)?
+        };
         if count > 0 {
             fill(&mut self.normals, &mut chunk.normals, count)?;
             fill(&mut self.colors, &mut chunk.colors, count)?;
@@ -220,6 +241,7 @@ impl fmt::Debug for PointReader<'_> {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PointChunk {
     positions: Vec<[f32; 3]>,
+    double_positions: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
     colors: Vec<[f32; 3]>,
     widths: Vec<f32>,
@@ -230,6 +252,11 @@ impl PointChunk {
     /// Where the points are. Never empty.
     pub fn positions(&self) -> &[[f32; 3]] {
         &self.positions
+    }
+
+    /// The same with all their digits, if they are authored as doubles.
+    pub fn double_positions(&self) -> &[[f64; 3]] {
+        &self.double_positions
     }
 
     /// Their normals, as authored.

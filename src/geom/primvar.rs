@@ -124,11 +124,32 @@ impl<'a> Primvar<'a> {
         self.pick(self.values.to_floats()?, 1)
     }
 
+    /// As `to_floats`, for texture coordinates. Of three components, the last is dropped.
+    pub(super) fn to_texcoords(&self) -> Result<Vec<[f32; 2]>> {
+        if self.values().value_type().is_none_or(|ty| ty.width() != 3) {
+            return self.to_floats();
+        }
+        Ok(self.to_floats()?.into_iter().map(|[u, v, _]: [f32; 3]| [u, v]).collect())
+    }
+
+    /// The error for values that do not fit, if `elementSize` makes one of several elements. Some
+    /// writers put the length of the array there, or the width of a tuple.
+    pub(super) fn grouping_error(&self, consequence: &str) -> Option<Error> {
+        let size = self.element_size().ok().filter(|&size| size > 1)?;
+        let message = format!(
+            "`elementSize` is {size}, which makes one value of each {size} elements, so {consequence}"
+        );
+        Some(self.values.error(message))
+    }
+
     /// Applies the indices to `values`, of which `width` make one element.
     fn pick<T: Copy>(&self, values: Vec<T>, width: usize) -> Result<Vec<T>> {
         let Some(field) = &self.indices else { return Ok(values) };
         let (indices, size) = (field.to_vec::<i32>()?, self.element_size()?.saturating_mul(width));
-        field.check_indices(&indices, values.len() / size, "values")?;
+        field.check_indices(&indices, values.len() / size, "values").map_err(|error| {
+            let cause = self.grouping_error("the indices go past the last");
+            cause.unwrap_or(error)
+        })?;
         let mut picked = Vec::new();
         if picked.try_reserve_exact(indices.len().saturating_mul(size)).is_err() {
             let message = "the indices and elementSize call for more values than memory holds";
@@ -151,7 +172,9 @@ impl<'a> Primvar<'a> {
         let mismatch = || {
             let (field, word) = (self.indices.as_ref(), self.interpolation.as_str());
             let message = format!("{word} interpolation calls for {expected} here, not {count}");
-            field.unwrap_or(&self.values).error(format!("wrong number of values: {message}"))
+            let message = format!("wrong number of values: {message}");
+            let cause = self.grouping_error("they do not fit the geometry");
+            cause.unwrap_or_else(|| field.unwrap_or(&self.values).error(message))
         };
         match (count, self.interpolation) {
             (0, _) => Ok(None),

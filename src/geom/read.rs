@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, quote};
 use crate::stage::{Attribute, Prim, ResolvedValue, ValueSource};
 use crate::types::{Element, Layout, Scalar, TimeCode, fits};
 
@@ -65,7 +65,7 @@ impl<'a> Field<'a> {
     }
 
     /// Whether the elements are `f64`; an error unless they are `width` real numbers.
-    fn is_double(&self, width: usize) -> Result<bool> {
+    pub(super) fn is_double(&self, width: usize) -> Result<bool> {
         match self.value.value_type() {
             Some(ty) if ty.scalar().is_real() && ty.width() == width => {
                 Ok(!matches!(ty.scalar(), Scalar::Half | Scalar::Float))
@@ -155,6 +155,19 @@ pub(super) fn authored_token<'a>(
     let field = Field::of(prim, name, time)?;
     let authored = field.filter(|field| field.value.source() != ValueSource::Fallback);
     authored.map(|field| field.value.to_str()).transpose()
+}
+
+/// The warning for a token attribute whose word means nothing. `help` says what follows from that.
+#[cold]
+pub(super) fn unknown_token(
+    prim: Prim<'_>,
+    name: &str,
+    time: TimeCode,
+    help: &str,
+) -> Option<Error> {
+    let field = Field::of(prim, name, time).ok()??;
+    let message = format!("{} is not a value of `{name}`", quote(&field.value.to_str().ok()?));
+    Some(field.error(message).with_help(help))
 }
 
 /// An `f32` or a tuple of them.

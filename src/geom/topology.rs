@@ -1,7 +1,7 @@
 //! The faces of a mesh.
 
 use super::primvar::Holder;
-use super::read::authored_token;
+use super::read::{authored_token, unknown_token};
 use crate::error::{Error, Result};
 use crate::types::TimeCode;
 
@@ -46,13 +46,22 @@ impl Topology {
     /// Reads the faces of a mesh with `points` points, into the memory that is there.
     ///
     /// A mesh that lacks one of its three arrays altogether has no faces: layers often supply them
-    /// separately. If that drops faces, the reason is returned.
-    pub(super) fn read(&mut self, mesh: &Holder<'_>, points: usize) -> Result<Option<Error>> {
+    /// separately. Whatever that drops is among the `warnings`.
+    pub(super) fn read(
+        &mut self,
+        mesh: &Holder<'_>,
+        points: usize,
+        warnings: &mut Vec<Error>,
+    ) -> Result<()> {
         self.counts.clear();
         self.indices.clear();
         self.holes.clear();
         let orientation = authored_token(mesh.prim, "orientation", TimeCode::DEFAULT)?;
-        self.is_left_handed = orientation.is_some_and(|word| word == "leftHanded");
+        self.is_left_handed = orientation.as_deref() == Some("leftHanded");
+        if !matches!(orientation.as_deref(), None | Some("leftHanded" | "rightHanded")) {
+            let help = "it counts as `rightHanded`, as in OpenUSD; the other value is `leftHanded`";
+            warnings.extend(unknown_token(mesh.prim, "orientation", TimeCode::DEFAULT, help));
+        }
 
         let read = |name, out: &mut Vec<i32>| -> Result<_> {
             let field = mesh.field(name)?;
@@ -71,9 +80,14 @@ impl Topology {
                 };
                 self.counts.clear();
                 self.indices.clear();
+                let (what, field) = match counts.or(indices) {
+                    None if points > 0 => ("points", mesh.field("points")?),
+                    field => ("faces", field),
+                };
                 let message =
-                    format!("the faces are left out: the mesh has no `{missing}` at this time");
-                return Ok(counts.or(indices).map(|field| field.error(message)));
+                    format!("the {what} are left out: the mesh has no `{missing}` at this time");
+                warnings.extend(field.map(|field| field.error(message)));
+                return Ok(());
             }
         };
 
@@ -92,6 +106,10 @@ impl Topology {
             return Err(indices.error("a mesh can have at most 4,294,967,295 faces and corners"));
         }
         indices.check_indices(&self.indices, points, "points")?;
+        if let thin @ 1.. = self.counts.iter().filter(|count| matches!(count, 1 | 2)).count() {
+            warnings
+                .push(counts.error(format!("faces of one or two corners are left out: {thin}")));
+        }
 
         if let Some(holes) = mesh.field("holeIndices")? {
             // As in OpenUSD, an index that names no face hides none.
@@ -100,7 +118,7 @@ impl Topology {
             self.holes.sort_unstable();
             self.holes.dedup();
         }
-        Ok(None)
+        Ok(())
     }
 
     /// The faces that are not holes and have at least three corners.

@@ -56,8 +56,14 @@ impl Transform {
     /// Where a point goes. Perspective, in the last column, is not applied.
     #[inline]
     pub fn point(&self, point: [f32; 3]) -> [f64; 3] {
+        self.double_point(point.map(f64::from))
+    }
+
+    /// The same for a point in doubles.
+    #[inline]
+    pub fn double_point(&self, point: [f64; 3]) -> [f64; 3] {
         let linear = DMat3::from_mat4(self.0);
-        (linear * Vec3::from(point).as_dvec3() + self.0.w_axis.truncate()).into()
+        (linear * DVec3::from(point) + self.0.w_axis.truncate()).into()
     }
 
     /// Where a normal points afterwards, at unit length. One without a direction becomes +Z.

@@ -203,3 +203,166 @@ fn too_many_instances_are_refused() {
     let run = export_text(SAMPLE, "glb", &["--max-instances", "5"]);
     assert!(run.code == Some(1) && run.file.is_none() && run.messages.contains("--max-instances"));
 }
+
+impl Run {
+    fn text(&self) -> &str {
+        str::from_utf8(self.file.as_deref().expect(&self.messages)).unwrap()
+    }
+
+    /// How many vertices and triangles a file in the format `extension` has.
+    fn counts(&self, extension: &str) -> [usize; 2] {
+        match extension {
+            "obj" => ["v ", "f "]
+                .map(|it| self.text().lines().filter(|line| line.starts_with(it)).count()),
+            "ply" => ["element vertex ", "element face "].map(|it| {
+                self.ply().0.lines().find_map(|line| line.strip_prefix(it)?.parse().ok()).unwrap()
+            }),
+            _ => {
+                let gltf = self.glb().0;
+                let count = |accessor: &Value| {
+                    accessor.as_u64().map_or(0, |at| {
+                        gltf["accessors"][at as usize]["count"].as_u64().unwrap() as usize
+                    })
+                };
+                let drawn =
+                    gltf["nodes"].as_array().unwrap().iter().filter_map(|it| it["mesh"].as_u64());
+                let primitives = drawn.map(|mesh| &gltf["meshes"][mesh as usize]["primitives"][0]);
+                primitives.fold([0, 0], |[vertices, triangles], it| {
+                    [
+                        vertices + count(&it["attributes"]["POSITION"]),
+                        triangles + count(&it["indices"]) / 3,
+                    ]
+                })
+            }
+        }
+    }
+}
+
+#[test]
+fn what_is_not_finite_is_left_out_of_every_format_with_a_warning() {
+    for (body, counts, warning) in [
+        (
+            r#"def Points "P" { point3f[] points = [(nan, 0, 0), (1, 2, 3), (0, inf, 0)]; }"#,
+            [1, 0],
+            "are left out: 2",
+        ),
+        (
+            r#"def Mesh "M" {
+                int[] faceVertexCounts = [3, 3]
+                int[] faceVertexIndices = [0, 1, 2, 1, 3, 2]
+                point3f[] points = [(nan, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
+            }"#,
+            [3, 1],
+            "are left out: 1, with the triangles at them: 1",
+        ),
+        (
+            r#"def PointInstancer "I" {
+                rel prototypes = </I/M>
+                int[] protoIndices = [0, 0]
+                point3f[] positions = [(nan, 0, 0), (1, 0, 0)]
+                def Mesh "M" { TRIANGLE }
+            }"#,
+            [3, 1],
+            "its transform is infinite or `nan`",
+        ),
+        (
+            r#"def Mesh "M" { TRIANGLE
+                texCoord2f[] primvars:st = [(0, 0), (nan, 1), (1, 1)] (interpolation = "vertex")
+                def Points "P" { point3f[] points = [(nan, nan, nan)]; }
+            }"#,
+            [3, 1],
+            "are left out: 1",
+        ),
+    ] {
+        for extension in ["ply", "obj", "glb"] {
+            let run = export(body, extension, &[]);
+            assert!(run.code == Some(0) && run.messages.contains(warning), "{}", run.messages);
+            assert_eq!(run.counts(extension), counts, "{extension} of {body}");
+        }
+        assert!(!export(body, "obj", &["--normals"]).text().contains("NaN"));
+    }
+}
+
+#[test]
+fn the_channels_of_a_mesh_follow_its_vertices_past_a_gap() {
+    let body = r#"def Mesh "M" {
+        int[] faceVertexCounts = [3, 3]
+        int[] faceVertexIndices = [0, 1, 2, 1, 3, 2]
+        point3f[] points = [(nan, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
+        texCoord2f[] primvars:st = [(0, 0), (1, 0), (2, 0), (3, 0)] (interpolation = "vertex")
+    }"#;
+    let (points, normals) = ("v 1 0 0\nv 0 1 0\nv 1 1 0\n", "vn 0 0 1\n".repeat(3));
+    let expected = format!("o /M\n{points}vt 1 0\nvt 2 0\nvt 3 0\n{normals}f 1/1/1 3/3/3 2/2/2\n");
+    assert_eq!(export(body, "obj", &["--normals"]).text(), expected);
+}
+
+#[test]
+fn double_keeps_the_digits_of_points_that_are_authored_as_doubles() {
+    let body = r#"def Mesh "M" {
+            int[] faceVertexCounts = [3]
+            int[] faceVertexIndices = [0, 1, 2]
+            point3d[] points = [(7000000.25, 0, 0), (7000000.375, 0, 0), (7000000.25, 1, 0)]
+        }
+        def Points "P" { point3d[] points = [(7000000.0625, 0, 0)]; }
+        def PointInstancer "I" {
+            rel prototypes = </I/P>; int[] protoIndices = [0]; point3d[] positions = [(7000000.125, 0, 0)]
+            def Points "P" { point3f[] points = [(0, 0, 0)]; }
+        }"#;
+    let expected = [0.25, 0.375, 0.25, 0.0625, 0.125].map(|x| 7e6 + x);
+    let obj = export(body, "obj", &["--double"]);
+    let firsts = obj.text().lines().filter_map(|line| line.strip_prefix("v ")?.split(' ').next());
+    assert_eq!(Vec::from_iter(firsts.map(|x| x.parse::<f64>().unwrap())), expected);
+    let ply = export(body, "ply", &["--double"]);
+    let firsts = ply.ply().1.as_chunks().0.iter().step_by(3).take(5);
+    assert_eq!(Vec::from_iter(firsts.copied().map(f64::from_le_bytes)), expected);
+}
+
+#[test]
+fn a_faulty_instancer_costs_only_itself() {
+    for (fault, words) in [
+        ("point3f[] positions = [(0, 0, 0), (1, 0, 0), (2, 0, 0)]", "3 values for the 2"),
+        ("int[] protoIndices = [0, 4]", "index 4"),
+        ("float3[] scales = [(1, 1, 1)]", "/I.scales"),
+        ("point3f[] positions = None", "no `positions`"),
+        ("int[] protoIndices = []", "no `protoIndices`"),
+    ] {
+        let body = format!(
+            r#"def Mesh "Good" {{ TRIANGLE }}
+            def PointInstancer "I" {{
+                rel prototypes = </Good>; int[] protoIndices = [0, 0]
+                point3f[] positions = [(0, 0, 0), (1, 0, 0)]
+                {fault}
+            }}"#
+        );
+        let run = export(&body, "obj", &[]);
+        assert!(
+            run.messages.contains("warning") && run.messages.contains(words),
+            "{}",
+            run.messages
+        );
+        assert_eq!((run.code, run.counts("obj")), (Some(0), [3, 1]));
+    }
+}
+
+#[test]
+fn glb_takes_a_misspelled_up_axis_as_it_was_meant_and_says_so() {
+    let with_axis = |word: &str| {
+        export(&format!("(upAxis = {word:?})\ndef Mesh \"M\" {{ TRIANGLE }}"), "glb", &[])
+    };
+    for (written, meant) in [("z", "Z"), ("y", "Y"), ("X", "Y")] {
+        let (odd, usual) = (with_axis(written), with_axis(meant));
+        assert!(odd.bytes() == usual.bytes() && usual.messages.is_empty());
+        assert!(odd.messages.contains(&format!("taken as {meant} up")), "{}", odd.messages);
+    }
+}
+
+#[test]
+fn glb_has_the_normals_that_are_authored_and_computes_others_on_request() {
+    let has_normals = |attributes: &str, flags: &[&str]| {
+        let gltf =
+            export(&format!("def Mesh \"M\" {{ TRIANGLE\n{attributes}\n}}"), "glb", flags).glb().0;
+        gltf["meshes"][0]["primitives"][0]["attributes"].get("NORMAL").is_some()
+    };
+    assert!(has_normals("normal3f[] normals = [(0, 0, 1)]", &[]));
+    assert!(!has_normals("", &[]) && has_normals("", &["--normals"]));
+}

@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod export;
 mod instancing;
+mod losses;
 mod materials;
 mod meshes;
 mod points;

@@ -6,10 +6,12 @@ mod spread;
 
 use std::ops::Range;
 
+use glam::DVec3;
+
 use self::split::Vertices;
 use self::spread::Spread;
 use super::triangulate::Triangulator;
-use super::{Channels, Geometry, Mesh, Placement, Topology, Transform};
+use super::{Channels, Geometry, Mesh, Placement, Primvar, Topology, Transform};
 use crate::error::{Error, ErrorKind, Result};
 
 /// Vertex and index buffers, into which any number of meshes can be put.
@@ -37,6 +39,7 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct MeshBuffers {
     channels: Channels,
     positions: Vec<[f32; 3]>,
+    double_positions: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
     texcoords: Vec<[f32; 2]>,
     colors: Vec<[f32; 3]>,
@@ -89,6 +92,7 @@ impl MeshBuffers {
     /// Empties the buffers and keeps their memory.
     pub fn clear(&mut self) {
         self.positions.clear();
+        self.double_positions.clear();
         self.normals.clear();
         self.texcoords.clear();
         self.colors.clear();
@@ -101,6 +105,11 @@ impl MeshBuffers {
     /// Where each vertex is.
     pub fn positions(&self) -> &[[f32; 3]] {
         &self.positions
+    }
+
+    /// The same with all their digits, if any mesh has its points authored as doubles.
+    pub fn double_positions(&self) -> &[[f64; 3]] {
+        &self.double_positions
     }
 
     /// The normal of each vertex, at unit length. It is zero for a mesh that has none, which takes
@@ -135,7 +144,8 @@ impl MeshBuffers {
         &self.source_faces
     }
 
-    /// What was left out and why: a primvar of the wrong type or length, or faces without points.
+    /// What was left out and why: a primvar of the wrong type or length, faces without points, points
+    /// without faces, or faces of one or two corners.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
@@ -162,8 +172,9 @@ impl MeshBuffers {
         color: Option<[f32; 3]>,
     ) -> Result<()> {
         let base = self.positions.len();
-        let point_count = mesh.points_into(&mut self.positions)?;
-        self.warnings.extend(self.topology.read(&mesh.0, point_count)?);
+        let doubles = self.read_points(mesh)?;
+        let point_count = self.positions.len() - base;
+        self.topology.read(&mesh.0, point_count, &mut self.warnings)?;
         if self.topology.drawn_faces().next().is_none() {
             return Ok(());
         }
@@ -176,12 +187,9 @@ impl MeshBuffers {
         self.cut_faces(&vertices, base, transform.is_mirroring());
 
         self.source_points.extend(vertices.sites().map(|site| site.point));
-        for &point in &self.source_points[base + point_count..] {
-            self.positions.push(self.positions[base + point as usize]);
-        }
-        if *transform != Transform::IDENTITY {
-            let place = |point: &mut [f32; 3]| *point = transform.point(*point).map(|x| x as f32);
-            self.positions[base..].iter_mut().for_each(place);
+        match doubles {
+            Some(points) => self.place_doubles(base, &points, transform),
+            None => self.place_floats(base, transform),
         }
         let normals = data.normals.map(|normals| normals.map(|normal| transform.normal(normal)));
         extend(&mut self.normals, base, &vertices, normals, [0.0; 3]);
@@ -190,21 +198,77 @@ impl MeshBuffers {
         Ok(())
     }
 
+    /// Appends the points to the positions. If they are doubles, returns them too.
+    ///
+    /// Doubles are used far from the origin, where floats would merge the corners of a face. So the
+    /// floats, from which faces are cut and normals computed, then count from the mesh's first point.
+    fn read_points(&mut self, mesh: &Mesh<'_>) -> Result<Option<Vec<[f64; 3]>>> {
+        let Some(field) = mesh.0.field("points")? else { return Ok(None) };
+        if !field.is_double(3)? {
+            return field.append(&mut self.positions).map(|()| None);
+        }
+        let doubles: Vec<[f64; 3]> = field.to_vec()?;
+        let points = doubles.iter().copied().map(DVec3::from);
+        let origin = points.clone().find(|point| point.is_finite()).unwrap_or_default();
+        self.positions.extend(points.map(|point| (point - origin).as_vec3().to_array()));
+        Ok(Some(doubles))
+    }
+
+    /// Makes the positions from `base` on, which are a mesh's points, those of its vertices.
+    fn place_floats(&mut self, base: usize, transform: &Transform) {
+        for &point in &self.source_points[self.positions.len()..] {
+            self.positions.push(self.positions[base + point as usize]);
+        }
+        if *transform != Transform::IDENTITY {
+            let place = |point: &mut [f32; 3]| *point = transform.point(*point).map(|x| x as f32);
+            self.positions[base..].iter_mut().for_each(place);
+        }
+        if !self.double_positions.is_empty() {
+            self.widen_positions();
+        }
+    }
+
+    /// The same from `points`, which are rounded only after they have been moved.
+    fn place_doubles(&mut self, base: usize, points: &[[f64; 3]], transform: &Transform) {
+        self.positions.truncate(base);
+        self.widen_positions();
+        let is_moved = *transform != Transform::IDENTITY;
+        for point in self.source_points[base..].iter().map(|&point| points[point as usize]) {
+            let position = if is_moved { transform.double_point(point) } else { point };
+            self.double_positions.push(position);
+            self.positions.push(position.map(|x| x as f32));
+        }
+    }
+
+    /// Gives every position that lacks one its double.
+    fn widen_positions(&mut self) {
+        let floats = &self.positions[self.double_positions.len()..];
+        self.double_positions.extend(floats.iter().map(|position| position.map(f64::from)));
+    }
+
     fn read_data(&mut self, mesh: &Mesh<'_>, base: usize, color: Option<[f32; 3]>) -> Result<Data> {
         let Self { channels, topology, warnings, .. } = self;
         let points = &self.positions[base..];
         let mut data = Data::default();
         if channels.normals {
-            data.normals = Spread::read(mesh.normals(), topology, points.len(), warnings);
+            data.normals =
+                Spread::read(mesh.normals(), Primvar::to_floats, topology, points.len(), warnings);
             if data.normals.is_none() && channels.computed_normals {
                 data.normals = Some(normals::compute(mesh, topology, points)?);
             }
         }
         if channels.texcoords {
-            data.texcoords = Spread::read(mesh.texcoords(), topology, points.len(), warnings);
+            data.texcoords = Spread::read(
+                mesh.any_texcoords(),
+                Primvar::to_texcoords,
+                topology,
+                points.len(),
+                warnings,
+            );
         }
         if channels.colors {
-            let own = Spread::read(mesh.0.colors(), topology, points.len(), warnings);
+            let own =
+                Spread::read(mesh.0.colors(), Primvar::to_floats, topology, points.len(), warnings);
             data.colors = own.or(color.map(Spread::constant));
         }
         Ok(data)

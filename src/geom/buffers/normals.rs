@@ -27,6 +27,10 @@ pub(super) fn compute(
         let fan =
             face.points.windows(2).map(|edge| (at(edge[0]) - origin).cross(at(edge[1]) - origin));
         let area = fan.sum::<DVec3>() * if topology.is_left_handed() { -1.0 } else { 1.0 };
+        if !area.is_finite() {
+            // A point that marks a gap in a scan must not spoil the normals of its neighbours.
+            continue;
+        }
         if is_flat {
             sums[face.number] = area;
         } else {

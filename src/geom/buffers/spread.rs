@@ -3,7 +3,6 @@
 use crate::error::{Error, Result};
 use crate::geom::PrimvarInterpolation::{self, Constant, FaceVarying, Uniform, Varying, Vertex};
 use crate::geom::primvar::optional;
-use crate::geom::read::Floats;
 use crate::geom::{Primvar, Topology};
 
 /// A place on a mesh, by every number that a primvar can go by.
@@ -25,16 +24,14 @@ impl<const N: usize> Spread<N> {
         Self { values: vec![value], interpolation: Constant }
     }
 
-    /// The values of a primvar, if it is there and fits the mesh.
-    pub(super) fn read(
-        primvar: Result<Option<Primvar<'_>>>,
+    /// The values of a primvar, as `decode` gives them, if it is there and fits the mesh.
+    pub(super) fn read<'a>(
+        primvar: Result<Option<Primvar<'a>>>,
+        decode: fn(&Primvar<'a>) -> Result<Vec<[f32; N]>>,
         topology: &Topology,
         points: usize,
         warnings: &mut Vec<Error>,
-    ) -> Option<Self>
-    where
-        [f32; N]: Floats,
-    {
+    ) -> Option<Self> {
         let spread = primvar.and_then(|primvar| {
             let Some(primvar) = primvar else { return Ok(None) };
             let expected = match primvar.interpolation() {
@@ -43,7 +40,7 @@ impl<const N: usize> Spread<N> {
                 Varying | Vertex => points,
                 FaceVarying => topology.face_indices().len(),
             };
-            let values = primvar.to_floats()?;
+            let values = decode(&primvar)?;
             let interpolation = primvar.spread(values.len(), expected, warnings)?;
             Ok(interpolation.map(|interpolation| Self { values, interpolation }))
         });

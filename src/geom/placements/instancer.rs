@@ -1,27 +1,29 @@
 //! The arrays of a `PointInstancer`.
 
-use glam::{DMat3, DMat4, DQuat, Vec3, Vec4};
+use glam::{DMat3, DMat4, DQuat, DVec3, Vec3, Vec4};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geom::primvar::{Holder, optional};
 use crate::geom::read::{Field, Floats};
 use crate::geom::{PrimvarInterpolation, Transform};
 use crate::stage::Prim;
-use crate::types::{FastSet, ListPosition, Value};
+use crate::types::{FastSet, ListPosition, Path, Value};
 
 /// The instances of a `PointInstancer` at one time. The optional arrays are empty or long enough.
 #[derive(Debug, Default)]
 pub(super) struct Instances {
     /// Which prototype each instance shows; negative if the instance is masked.
     prototypes: Vec<i32>,
+    /// One of these two is empty, by the precision that is authored.
     positions: Vec<[f32; 3]>,
+    double_positions: Vec<[f64; 3]>,
     orientations: Vec<[f32; 4]>,
     scales: Vec<[f32; 3]>,
     colors: Vec<[f32; 3]>,
 }
 
-/// The root of a prototype and how often it shows, unless never.
-type Shown<'a> = Option<(Prim<'a>, u64)>;
+/// The root of a prototype and how often it shows, or why it cannot be found. `None` if it never shows.
+type Shown<'a> = Option<Result<(Prim<'a>, u64)>>;
 
 impl Instances {
     /// The instances, and what is shown of each prototype.
@@ -29,53 +31,54 @@ impl Instances {
         instancer: &Holder<'a>,
         warnings: &mut Vec<Error>,
     ) -> Result<(Self, Vec<Shown<'a>>)> {
-        let (Some(indices), Some(positions)) =
-            (instancer.field("protoIndices")?, instancer.field("positions")?)
-        else {
-            return Ok(Default::default());
+        let (indices, positions) =
+            (instancer.field("protoIndices")?, instancer.field("positions")?);
+        let mut prototypes = indices.as_ref().map_or(Ok(Vec::new()), Field::to_vec::<i32>)?;
+        let count = prototypes.len();
+        let (indices, positions) = match (indices.filter(|_| count > 0), positions) {
+            (Some(indices), Some(positions)) => (indices, positions),
+            (Some(indices), None) => return Ok(lacking("positions", &indices, warnings)),
+            (None, Some(positions)) if positions.count()? > 0 => {
+                return Ok(lacking("protoIndices", &positions, warnings));
+            }
+            (None, _) => return Ok(Default::default()),
         };
         let relationship = instancer.prim.relationship("prototypes");
         let targets = relationship.as_ref().map_or(Ok(Vec::new()), |rel| rel.targets())?;
-        let mut prototypes = indices.to_vec::<i32>()?;
-        let count = prototypes.len();
-        if count == 0 {
-            return Ok(Default::default());
-        }
         indices.check_indices(&prototypes, targets.len(), "prototypes")?;
-        mask(instancer, &mut prototypes)?;
+        mask(instancer, &mut prototypes, warnings)?;
 
-        let mut orientations = per_instance(instancer.field("orientationsf")?, count)?;
+        let mut orientations = per_instance(instancer.field("orientationsf")?, count, warnings)?;
         if orientations.is_empty() {
-            orientations = per_instance(instancer.field("orientations")?, count)?;
+            orientations = per_instance(instancer.field("orientations")?, count, warnings)?;
         }
-        let instances = Self {
-            positions: positions.to_floats()?,
+        let mut instances = Self {
             orientations,
-            scales: per_instance(instancer.field("scales")?, count)?,
+            scales: per_instance(instancer.field("scales")?, count, warnings)?,
             colors: optional(colors(instancer, count), warnings).unwrap_or_default(),
             prototypes,
+            ..Self::default()
         };
-        if instances.positions.len() != count {
-            return Err(wrong_length(&positions, instances.positions.len(), count));
+        match positions.is_double(3)? {
+            true => positions.append(&mut instances.double_positions)?,
+            false => positions.append(&mut instances.positions)?,
+        }
+        let found = instances.positions.len() + instances.double_positions.len();
+        if found != count {
+            return Err(wrong_length(&positions, found, count));
         }
 
         let mut uses = vec![0; targets.len()];
         (0..count).filter_map(|at| instances.prototype(at)).for_each(|shown| uses[shown] += 1);
-        let roots =
-            targets.iter().zip(uses).map(|(path, uses)| match instancer.prim.stage().prim(path) {
-                _ if uses == 0 => Ok(None),
-                Some(root) => Ok(Some((root, uses))),
-                None => {
-                    let error =
-                        Error::new(ErrorKind::Geometry, format!("no prototype is at <{path}>"));
-                    let place = relationship.as_ref().and_then(|rel| rel.location());
-                    Err(place
-                        .into_iter()
-                        .fold(error, Error::at)
-                        .with_subject(instancer.prim.path()))
-                }
-            });
-        Ok((instances, roots.collect::<Result<_>>()?))
+        let find = |path: &Path| {
+            instancer.prim.stage().prim(path).ok_or_else(|| {
+                let error = Error::new(ErrorKind::Geometry, format!("no prototype is at <{path}>"));
+                let place = relationship.as_ref().and_then(|rel| rel.location());
+                place.into_iter().fold(error, Error::at).with_subject(instancer.prim.path())
+            })
+        };
+        let shown = |(path, uses)| (uses > 0).then(|| Ok((find(path)?, uses)));
+        Ok((instances, targets.iter().zip(uses).map(shown).collect()))
     }
 
     pub(super) fn len(&self) -> usize {
@@ -96,7 +99,9 @@ impl Instances {
         let scale = self.scales.get(index).map_or(Vec3::ONE, |&scale| scale.into());
         let linear = rotation(Vec4::new(x, y, z, real)) * DMat3::from_diagonal(scale.as_dvec3());
         let mut matrix = DMat4::from_mat3(linear);
-        matrix.w_axis = Vec3::from(self.positions[index]).as_dvec3().extend(1.0);
+        let position = self.double_positions.get(index).copied();
+        let position = position.unwrap_or_else(|| self.positions[index].map(f64::from));
+        matrix.w_axis = DVec3::from(position).extend(1.0);
         Transform(matrix)
     }
 }
@@ -109,11 +114,27 @@ fn rotation(quaternion: Vec4) -> DMat3 {
     DMat3::IDENTITY + (DMat3::from_quat(unit) - DMat3::IDENTITY) * quaternion.length_squared()
 }
 
-fn per_instance<T: Floats>(field: Option<Field<'_>>, count: usize) -> Result<Vec<T>> {
+/// No instances, and a warning at the array that is `there` about the one that is `missing`. That is
+/// no error, because layers often supply them separately.
+fn lacking<T: Default>(missing: &str, there: &Field<'_>, warnings: &mut Vec<Error>) -> T {
+    let message =
+        format!("the instances are left out: the instancer has no `{missing}` at this time");
+    warnings.push(there.error(message));
+    T::default()
+}
+
+fn per_instance<T: Floats>(
+    field: Option<Field<'_>>,
+    count: usize,
+    warnings: &mut Vec<Error>,
+) -> Result<Vec<T>> {
     let Some(field) = field else { return Ok(Vec::new()) };
     let values = field.to_floats()?;
     if (1..count).contains(&values.len()) {
         return Err(wrong_length(&field, values.len(), count));
+    }
+    if values.len() > count {
+        warnings.push(wrong_length(&field, values.len(), count).with_help("the first are used"));
     }
     Ok(values)
 }
@@ -137,7 +158,7 @@ fn colors(instancer: &Holder<'_>, count: usize) -> Result<Option<Vec<[f32; 3]>>>
 }
 
 /// Marks the instances that `invisibleIds` and `inactiveIds` name.
-fn mask(instancer: &Holder<'_>, prototypes: &mut [i32]) -> Result<()> {
+fn mask(instancer: &Holder<'_>, prototypes: &mut [i32], warnings: &mut Vec<Error>) -> Result<()> {
     let ids = |name| instancer.field(name)?.map(|field| field.to_vec::<i64>()).transpose();
     let mut hidden: FastSet<i64> = ids("invisibleIds")?.into_iter().flatten().collect();
     if let Some(Value::IntListOp(inactive)) = instancer.prim.metadata("inactiveIds")? {
@@ -145,6 +166,12 @@ fn mask(instancer: &Holder<'_>, prototypes: &mut [i32]) -> Result<()> {
     }
     if !hidden.is_empty() {
         let ids = ids("ids")?.unwrap_or_else(|| (0..).take(prototypes.len()).collect());
+        if ids.len() != prototypes.len()
+            && let Some(field) = instancer.field("ids")?
+        {
+            let warning = wrong_length(&field, ids.len(), prototypes.len());
+            warnings.push(warning.with_help("an instance with no id cannot be hidden"));
+        }
         let named = prototypes.iter_mut().zip(ids).filter(|(_, id)| hidden.contains(id));
         named.for_each(|(prototype, _)| *prototype = -1);
     }

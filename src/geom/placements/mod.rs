@@ -1,5 +1,7 @@
 //! The traversal of everything that is drawn.
 
+mod cycles;
+mod imageable;
 mod instancer;
 mod placement;
 mod prototypes;
@@ -9,11 +11,12 @@ use std::collections::hash_map::Entry as Slot;
 use std::iter::FusedIterator;
 use std::sync::Arc;
 
+pub use self::imageable::Purpose;
+use self::imageable::{Scope, ancestors, is_invisible};
 use self::placement::Context;
 pub use self::placement::{Geometry, Placement, PointInstance};
 use self::prototypes::{Content, Entry, Instancer, Prototypes};
-pub use self::walk::Purpose;
-use self::walk::{Found, Scope, View, Walk, ancestors, is_invisible};
+use self::walk::{Found, View, Walk};
 use super::xform_ops::Pose;
 use super::{Bounds, Transform, TransformCache};
 use crate::error::{Error, ErrorKind, Result};
@@ -85,11 +88,16 @@ impl<'a> Placements<'a> {
     pub fn new(root: Prim<'a>, time: impl Into<TimeCode>) -> Self {
         let time = time.into();
         let (mut prototypes, mut transforms) = (Prototypes::default(), TransformCache::new(time));
-        let walk = start(root, time, &mut transforms).unwrap_or_else(|error| {
-            prototypes.errors.push_back(error);
-            None
-        });
-        let view = View { time, purposes: vec![Purpose::Default, Purpose::Render] };
+        let walk =
+            start(root, time, &mut transforms, &mut prototypes.warnings).unwrap_or_else(|error| {
+                prototypes.errors.push_back(error);
+                None
+            });
+        let view = View {
+            time,
+            purposes: vec![Purpose::Default, Purpose::Render],
+            skips_faulty_instancers: false,
+        };
         Self {
             view,
             walk,
@@ -119,7 +127,16 @@ impl<'a> Placements<'a> {
         self
     }
 
-    /// Why the colours of instances met so far were left out.
+    /// Whether a `PointInstancer` whose arrays contradict each other draws nothing and is one of the
+    /// [`warnings`](Self::warnings), as in OpenUSD. By default it is an error.
+    #[must_use]
+    pub fn skip_faulty_instancers(mut self, skips: bool) -> Self {
+        self.view.skips_faulty_instancers = skips;
+        self
+    }
+
+    /// What has been left out so far and why, such as the colours of instances or a prim with an
+    /// unknown purpose.
     pub fn warnings(&self) -> &[Error] {
         &self.prototypes.warnings
     }
@@ -168,7 +185,9 @@ impl<'a> Placements<'a> {
             let unfolded = self.unfolded.checked_add(size).filter(|&all| all <= self.limit);
             self.unfolded = unfolded.ok_or_else(|| {
                 let message = format!("instancing unfolds to more than {} objects", self.limit);
-                Error::new(ErrorKind::Limit, message).with_subject(found.holder.prim.path())
+                let error =
+                    Error::new(ErrorKind::Limit, message).with_help("raise `Placements::limit`");
+                error.with_subject(found.holder.prim.path())
             })?;
         }
         if size > 0 { self.place(entry, Context::default()) } else { Ok(None) }
@@ -255,15 +274,16 @@ fn start<'a>(
     root: Prim<'a>,
     time: TimeCode,
     transforms: &mut TransformCache<'a>,
+    warnings: &mut Vec<Error>,
 ) -> Result<Option<Walk<'a>>> {
     for ancestor in ancestors(root) {
-        if is_invisible(ancestor, time)? {
+        if is_invisible(ancestor, time, warnings)? {
             return Ok(None);
         }
     }
     let around = root.parent().map(|parent| transforms.world(parent)).transpose()?;
     let pose = Pose { transform: around.unwrap_or_default(), resets: false };
-    Ok(Some(Walk::subtree(root, Scope::above(root, false)?, pose, None)))
+    Ok(Some(Walk::subtree(root, Scope::above(root, time, warnings)?, pose, None)))
 }
 
 impl<'a> Iterator for Placements<'a> {
@@ -274,7 +294,8 @@ impl<'a> Iterator for Placements<'a> {
             let step = if let Some(error) = self.prototypes.errors.pop_front() {
                 Err(error)
             } else if self.frames.is_empty() {
-                self.walk.as_mut()?.next(&self.view)?.and_then(|found| self.admit(found))
+                let found = self.walk.as_mut()?.next(&self.view, &mut self.prototypes.warnings)?;
+                found.and_then(|found| self.admit(found))
             } else {
                 self.unfold()
             };

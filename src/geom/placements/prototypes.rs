@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::cycles::on_cycles;
+use super::imageable::Scope;
 use super::instancer::Instances;
-use super::walk::{Found, Kind, Scope, View, Walk};
+use super::walk::{Found, Kind, View, Walk};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geom::primvar::{Holder, optional};
 use crate::geom::xform_ops::Pose;
@@ -26,9 +28,9 @@ pub(super) enum Content {
     Instancer(Arc<Instancer>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Instancer {
-    pub(super) instances: Instances,
+    pub(super) instances: Arc<Instances>,
     /// One for each prototype that shows.
     pub(super) links: Vec<Option<Link>>,
 }
@@ -58,25 +60,24 @@ pub(super) struct Prototype<'a> {
     pub(super) root: Prim<'a>,
     pub(super) path: Path,
     pub(super) entries: Vec<Entry<'a>>,
-    size: Size<'a>,
+    /// Whether it contains an instance of itself, at any depth.
+    is_endless: bool,
+    /// How many instances and pieces of geometry one copy unfolds to: zero if nothing is drawn,
+    /// and `None` until it is counted.
+    size: Option<u64>,
 }
 
-/// How many instances and pieces of geometry one copy of something unfolds to.
-#[derive(Clone, Copy, Debug)]
-enum Size<'a> {
-    Unknown,
-    Counting,
-    /// Zero if nothing is drawn.
-    Known(u64),
-    /// The prototype with this root contains itself.
-    Endless(Prim<'a>),
+/// What makes instances share a prototype. They can differ in the scope that they hand down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key<'a> {
+    Native(Prim<'a>, Scope),
+    Point(Prim<'a>, Scope),
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Prototypes<'a> {
     all: Vec<Prototype<'a>>,
-    /// The scope is there for a native prototype, whose instances can differ in it.
-    numbers: FastMap<(Prim<'a>, Option<Scope>), usize>,
+    numbers: FastMap<Key<'a>, usize>,
     unread: Vec<(usize, Walk<'a>)>,
     geometry_count: usize,
     /// Failures inside prototypes, each to be reported once.
@@ -91,28 +92,26 @@ impl<'a> Prototypes<'a> {
 
     /// Reads what was found and every prototype behind it. Returns it with its size.
     pub(super) fn resolve(&mut self, found: Found<'a>, view: &View) -> Result<(Entry<'a>, u64)> {
-        let entry = self.entry(found);
+        let first_new = self.all.len();
+        let mut entry = self.entry(found, view)?;
         while let Some((number, mut walk)) = self.unread.pop() {
-            while let Some(found) = walk.next(view) {
-                match found.and_then(|found| self.entry(found)) {
+            while let Some(found) = walk.next(view, &mut self.warnings) {
+                match found.and_then(|found| self.entry(found, view)) {
                     Ok(entry) => self.all[number].entries.push(entry),
                     Err(error) => self.errors.push_back(error),
                 }
             }
         }
-        let entry = entry?;
-        entry.content.links().for_each(|link| self.count(link.prototype));
-        match self.size(&entry.content) {
-            Ok(size) => Ok((entry, size)),
-            Err(root) => {
-                let message =
-                    format!("the prototype <{}> contains an instance of itself", root.path());
-                Err(Error::new(ErrorKind::Geometry, message).with_subject(found.holder.prim.path()))
-            }
+        if self.all.len() > first_new {
+            self.mark_endless(first_new);
         }
+        self.unlink_endless(&mut entry);
+        entry.content.links().for_each(|link| self.count(link.prototype));
+        let size = self.size(&entry.content);
+        Ok((entry, size))
     }
 
-    fn entry(&mut self, Found { holder, pose, kind }: Found<'a>) -> Result<Entry<'a>> {
+    fn entry(&mut self, Found { holder, pose, kind }: Found<'a>, view: &View) -> Result<Entry<'a>> {
         let content = match kind {
             Kind::Geometry => {
                 self.geometry_count += 1;
@@ -120,7 +119,7 @@ impl<'a> Prototypes<'a> {
             }
             Kind::Instance(scope) => {
                 let prim = holder.prim;
-                let key = (prim.prototype().unwrap_or(prim), Some(scope));
+                let key = Key::Native(prim.prototype().unwrap_or(prim), scope);
                 let prototype = match self.numbers.get(&key) {
                     Some(&number) => number,
                     None => self.add(key, prim, Walk::inside(prim, scope)),
@@ -128,87 +127,118 @@ impl<'a> Prototypes<'a> {
                 let link = Link { prototype, color: self.color(&holder), uses: 1 };
                 Content::Instance { link, path: prim.path() }
             }
-            Kind::Instancer => {
-                let (instances, roots) = Instances::read(&holder, &mut self.warnings)?;
-                let color = self.color(&holder);
-                let links = roots.into_iter().map(|root| {
-                    let Some((root, uses)) = root else { return Ok(None) };
-                    let above =
-                        root.parent().and_then(|prim| self.color(&Holder { prim, ..holder }));
-                    let prototype = self.point_prototype(root)?;
-                    Ok(Some(Link { prototype, color: above.or(color), uses }))
-                });
-                let links = links.collect::<Result<_>>()?;
-                Content::Instancer(Arc::new(Instancer { instances, links }))
+            Kind::Instancer(scope) => {
+                Content::Instancer(self.instancer(holder, scope, view)?.into())
             }
         };
         Ok(Entry { holder, pose, content })
+    }
+
+    /// A prototype that cannot be had is an error of its own, and the others are drawn.
+    fn instancer(&mut self, holder: Holder<'a>, scope: Scope, view: &View) -> Result<Instancer> {
+        let (instances, roots) = match Instances::read(&holder, &mut self.warnings) {
+            Err(error) if view.skips_faulty_instancers && error.kind() == ErrorKind::Geometry => {
+                self.warnings.push(error.with_help("the instancer is left out"));
+                Default::default()
+            }
+            read => read?,
+        };
+        let (color, mut links) = (self.color(&holder), Vec::new());
+        for root in roots {
+            let link = root.map(|root| {
+                let (root, uses) = root?;
+                let above = root.parent().and_then(|prim| self.color(&Holder { prim, ..holder }));
+                let prototype = self.point_prototype(root, scope.of_prototype(root, view.time)?);
+                Ok(Link { prototype, color: above.or(color), uses })
+            });
+            links.push(link.and_then(|link| link.map_err(|it| self.errors.push_back(it)).ok()));
+        }
+        Ok(Instancer { instances: Arc::new(instances), links })
     }
 
     fn color(&mut self, holder: &Holder<'a>) -> Option<[f32; 3]> {
         optional(holder.inherited_color(), &mut self.warnings)
     }
 
-    fn point_prototype(&mut self, root: Prim<'a>) -> Result<usize> {
-        if let Some(&number) = self.numbers.get(&(root, None)) {
-            return Ok(number);
-        }
-        let walk = Walk::subtree(root, Scope::above(root, true)?, Pose::default(), root.parent());
-        Ok(self.add((root, None), root, walk))
+    fn point_prototype(&mut self, root: Prim<'a>, scope: Scope) -> usize {
+        let key = Key::Point(root, scope);
+        let walk = || Walk::subtree(root, scope, Pose::default(), root.parent());
+        self.numbers.get(&key).copied().unwrap_or_else(|| self.add(key, root, walk()))
     }
 
-    fn add(&mut self, key: (Prim<'a>, Option<Scope>), root: Prim<'a>, walk: Walk<'a>) -> usize {
+    fn add(&mut self, key: Key<'a>, root: Prim<'a>, walk: Walk<'a>) -> usize {
         let (number, path) = (self.all.len(), root.path());
-        self.all.push(Prototype { root, path, entries: Vec::new(), size: Size::Unknown });
+        self.all.push(Prototype { root, path, entries: Vec::new(), is_endless: false, size: None });
         self.numbers.insert(key, number);
         self.unread.push((number, walk));
         number
     }
 
-    /// Finds the size of a prototype, those inside it first.
-    fn count(&mut self, number: usize) {
-        if !matches!(self.all[number].size, Size::Unknown) {
-            return;
+    /// Finds the endless prototypes from the number `first` on. Earlier ones lead to none of these.
+    fn mark_endless(&mut self, first: usize) {
+        let inner = |prototype: &Prototype<'_>| {
+            let links = prototype.entries.iter().flat_map(|entry| entry.content.links());
+            links.filter_map(|link| link.prototype.checked_sub(first)).collect()
+        };
+        let is_endless = on_cycles(&Vec::from_iter(self.all[first..].iter().map(inner)));
+        for (prototype, is_endless) in self.all[first..].iter_mut().zip(is_endless) {
+            prototype.is_endless = is_endless;
         }
-        let mut pending = vec![(number, false)];
-        while let Some((number, has_inner_sizes)) = pending.pop() {
-            if has_inner_sizes {
-                let mut entries = std::mem::take(&mut self.all[number].entries);
-                // Unfolding what draws nothing could take any time, and no limit would count it.
-                entries.retain(|entry| self.size(&entry.content) != Ok(0));
-                let mut sizes = entries.iter().map(|entry| self.size(&entry.content));
-                let size = sizes.try_fold(0u64, |sum, size| Ok(sum.saturating_add(size?)));
-                self.all[number].size = size.map_or_else(Size::Endless, Size::Known);
-                self.all[number].entries = entries;
-            } else if let Prototype { entries, size: size @ Size::Unknown, .. } =
-                &mut self.all[number]
-            {
-                *size = Size::Counting;
-                pending.push((number, true));
-                let links = entries.iter().flat_map(|entry| entry.content.links());
-                pending.extend(links.map(|link| (link.prototype, false)));
+    }
+
+    /// Takes its endless prototypes from an instancer. Every cycle passes through an instancer, so
+    /// this leaves none, and native instances keep the rest of their contents.
+    fn unlink_endless(&mut self, entry: &mut Entry<'a>) {
+        let Content::Instancer(instancer) = &mut entry.content else { return };
+        for link in &mut Arc::make_mut(instancer).links {
+            if let Some(endless) = link.take_if(|link| self.all[link.prototype].is_endless) {
+                let path = &self.all[endless.prototype].path;
+                let message = format!("the prototype <{path}> contains an instance of itself");
+                let error = Error::new(ErrorKind::Geometry, message);
+                self.errors.push_back(error.with_subject(entry.holder.prim.path()));
             }
         }
     }
 
-    /// The size of something whose prototypes have been counted, or the root of an endless one.
-    fn size(&self, content: &Content) -> Result<u64, Prim<'a>> {
-        let mut inside = 0u64;
-        for link in content.links() {
-            let prototype = &self.all[link.prototype];
-            match prototype.size {
-                Size::Known(size) => inside = inside.saturating_add(size.saturating_mul(link.uses)),
-                Size::Endless(root) => return Err(root),
-                Size::Unknown | Size::Counting => return Err(prototype.root),
-            }
+    /// Finds the size of a prototype, those inside it first.
+    fn count(&mut self, number: usize) {
+        if self.all[number].size.is_some() {
+            return;
         }
-        Ok(match content {
+        let mut pending = vec![(number, false)];
+        while let Some((number, has_inner_sizes)) = pending.pop() {
+            if !has_inner_sizes && self.all[number].size.is_some() {
+                continue;
+            }
+            let mut entries = std::mem::take(&mut self.all[number].entries);
+            let mut size = 0u64;
+            if has_inner_sizes {
+                // Unfolding what draws nothing could take any time, and no limit would count it.
+                entries.retain(|entry| self.size(&entry.content) > 0);
+                let sizes = entries.iter().map(|entry| self.size(&entry.content));
+                size = sizes.fold(size, u64::saturating_add);
+            } else {
+                entries.iter_mut().for_each(|entry| self.unlink_endless(entry));
+                pending.push((number, true));
+                let links = entries.iter().flat_map(|entry| entry.content.links());
+                pending.extend(links.map(|link| (link.prototype, false)));
+            }
+            (self.all[number].entries, self.all[number].size) = (entries, Some(size));
+        }
+    }
+
+    /// The size of something whose prototypes have been counted.
+    fn size(&self, content: &Content) -> u64 {
+        let copies =
+            |link: &Link| self.all[link.prototype].size.unwrap_or(0).saturating_mul(link.uses);
+        let inside = content.links().map(copies).fold(0, u64::saturating_add);
+        match content {
             Content::Geometry { .. } => 1,
             _ if inside == 0 => 0,
             Content::Instance { .. } => inside.saturating_add(1),
             Content::Instancer(instancer) => {
                 inside.saturating_add(instancer.instances.len() as u64)
             }
-        })
+        }
     }
 }

@@ -1,83 +1,25 @@
 //! Finds what is drawn in one subtree, without entering instances.
 
-use crate::error::Result;
+use super::imageable::{Purpose, Scope, is_invisible};
+use crate::error::{Error, Result};
 use crate::geom::primvar::Holder;
-use crate::geom::read::authored_token;
 use crate::geom::xform_ops::Pose;
-use crate::stage::{Children, Predicate, Prim};
+use crate::stage::{Children, Prim};
 use crate::types::TimeCode;
-
-/// What geometry is for. A prim has the purpose of the nearest ancestor that states one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Purpose {
-    /// For every use.
-    Default,
-    /// The full version, for final pictures.
-    Render,
-    /// A light stand-in for interactive viewers.
-    Proxy,
-    /// An aid for the author, such as a rig's control.
-    Guide,
-}
 
 /// What a whole traversal asks for.
 #[derive(Clone, Debug)]
 pub(super) struct View {
     pub(super) time: TimeCode,
     pub(super) purposes: Vec<Purpose>,
-}
-
-/// What decides, from above, which prims of a subtree are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Scope {
-    /// `None` for a word that is no purpose, which is never drawn.
-    purpose: Option<Purpose>,
-    /// The prototypes of a `PointInstancer` are often kept under an `over` or a `class`, so that
-    /// they do not appear by themselves.
-    takes_undefined: bool,
-}
-
-impl Scope {
-    /// The scope that `prim` is in.
-    pub(super) fn above(prim: Prim<'_>, takes_undefined: bool) -> Result<Self> {
-        let stated = ancestors(prim).find_map(|ancestor| stated_purpose(ancestor).transpose());
-        Ok(Self { purpose: stated.transpose()?.unwrap_or(Some(Purpose::Default)), takes_undefined })
-    }
-
-    fn predicate(self) -> Predicate {
-        if self.takes_undefined { Predicate::ALL.active(true) } else { Predicate::DEFAULT }
-            .instance_proxies()
-    }
-}
-
-pub(super) fn ancestors(prim: Prim<'_>) -> impl Iterator<Item = Prim<'_>> {
-    std::iter::successors(prim.parent(), |prim| prim.parent())
-}
-
-fn stated_purpose(prim: Prim<'_>) -> Result<Option<Option<Purpose>>> {
-    if !prim.is_a("Imageable") {
-        return Ok(None);
-    }
-    Ok(authored_token(prim, "purpose", TimeCode::DEFAULT)?.map(|word| match &*word {
-        "default" => Some(Purpose::Default),
-        "render" => Some(Purpose::Render),
-        "proxy" => Some(Purpose::Proxy),
-        "guide" => Some(Purpose::Guide),
-        _ => None,
-    }))
-}
-
-pub(super) fn is_invisible(prim: Prim<'_>, time: TimeCode) -> Result<bool> {
-    Ok(prim.is_a("Imageable")
-        && authored_token(prim, "visibility", time)?.is_some_and(|word| word == "invisible"))
+    pub(super) skips_faulty_instancers: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
     Geometry,
     Instance(Scope),
-    Instancer,
+    Instancer(Scope),
 }
 
 /// A prim that draws something, posed relative to where the walk began.
@@ -126,11 +68,15 @@ impl<'a> Walk<'a> {
         Self { first: None, levels, held: None, boundary: Some(instance) }
     }
 
-    pub(super) fn next(&mut self, view: &View) -> Option<Result<Found<'a>>> {
+    pub(super) fn next(
+        &mut self,
+        view: &View,
+        warnings: &mut Vec<Error>,
+    ) -> Option<Result<Found<'a>>> {
         self.held.take().or_else(|| {
             loop {
                 let (prim, parent) = self.next_prim()?;
-                if let Some(found) = self.visit(prim, parent, view) {
+                if let Some(found) = self.visit(prim, parent, view, warnings) {
                     return Some(found);
                 }
             }
@@ -147,16 +93,22 @@ impl<'a> Walk<'a> {
         self.first.take()
     }
 
-    fn visit(&mut self, prim: Prim<'a>, parent: State, view: &View) -> Option<Result<Found<'a>>> {
-        let State { scope, pose } = match enter(prim, &parent, view.time) {
+    fn visit(
+        &mut self,
+        prim: Prim<'a>,
+        parent: State,
+        view: &View,
+        warnings: &mut Vec<Error>,
+    ) -> Option<Result<Found<'a>>> {
+        let State { scope, pose } = match enter(prim, &parent, view.time, warnings) {
             Ok(state) => state?,
             Err(error) => State { pose: Err(error), ..parent },
         };
         let holder = Holder { prim, time: view.time, boundary: self.boundary };
         let found = |kind| pose.clone().map(|pose| Found { holder, pose, kind });
-        let is_wanted = scope.purpose.is_some_and(|purpose| view.purposes.contains(&purpose));
+        let is_wanted = scope.is_drawn(&view.purposes);
         if prim.is_a("PointInstancer") {
-            return is_wanted.then(|| found(Kind::Instancer));
+            return is_wanted.then(|| found(Kind::Instancer(scope)));
         }
         let geometry = (is_wanted && prim.is_a("Gprim")).then(|| found(Kind::Geometry));
         if prim.is_instance() {
@@ -169,15 +121,20 @@ impl<'a> Walk<'a> {
 }
 
 /// The state of `prim`, or `None` if it is invisible.
-fn enter(prim: Prim<'_>, parent: &State, time: TimeCode) -> Result<Option<State>> {
-    if is_invisible(prim, time)? {
+fn enter(
+    prim: Prim<'_>,
+    parent: &State,
+    time: TimeCode,
+    warnings: &mut Vec<Error>,
+) -> Result<Option<State>> {
+    if is_invisible(prim, time, warnings)? {
         return Ok(None);
     }
-    let purpose = stated_purpose(prim)?.unwrap_or(parent.scope.purpose);
+    let scope = parent.scope.inside(prim, time, warnings)?;
     let pose = Pose::of(prim, time).and_then(|own| match &parent.pose {
         Ok(parent) => Ok(own.within(parent)),
         Err(_) if own.resets => Ok(own),
         Err(error) => Err(error.clone()),
     });
-    Ok(Some(State { scope: Scope { purpose, ..parent.scope }, pose }))
+    Ok(Some(State { scope, pose }))
 }

@@ -16,6 +16,7 @@ use super::Writer;
 use super::glb_buffer::{Buffer, List, clamp_color};
 use super::parts::Parts;
 use super::trs;
+use crate::diagnostic;
 use crate::output::Output;
 
 /// A piece of geometry that is in the buffer.
@@ -50,8 +51,8 @@ impl<'o> Glb<'o> {
             let message = format!("metersPerUnit is {metres}, which is not a length");
             return Err(Error::new(ErrorKind::Geometry, message));
         }
-        let is_z_up = stage.root().metadata("upAxis")?.is_some_and(|it| it.as_str() == Some("Z"));
-        let upright = if is_z_up { DQuat::from_rotation_x(-FRAC_PI_2) } else { DQuat::IDENTITY };
+        let upright =
+            if is_z_up(stage)? { DQuat::from_rotation_x(-FRAC_PI_2) } else { DQuat::IDENTITY };
         let list = || List::new(scratch);
         Ok(Self {
             out,
@@ -76,18 +77,12 @@ impl<'o> Glb<'o> {
             if part.triangles.is_empty() {
                 let cloud = cloud.get_or_insert_with(|| self.buffer.begin(part));
                 self.buffer.add_points(cloud, part)?;
-            } else if let Some(at) =
-                part.positions.as_flattened().iter().position(|x| !x.is_finite())
-            {
-                return Err(
-                    not_finite("a point", placement).with_help(format!("see point {}", at / 3))
-                );
             } else {
                 written = Some((self.buffer.add_mesh(part)?, !part.colors.is_empty()));
             }
             self.check_size()
         })?;
-        if let Some(cloud) = cloud.filter(|cloud| cloud.count > 0) {
+        if let Some(cloud) = cloud {
             written = Some((self.buffer.end_points(&cloud)?, cloud.has_colors));
         }
         let shape = |(primitive, has_colors)| Shape {
@@ -118,9 +113,6 @@ impl<'o> Glb<'o> {
 
     fn add_node(&mut self, shape: &mut Shape, placement: &Placement<'_>) -> Result<()> {
         let matrix = DMat4::from_cols_array_2d(&placement.transform().rows());
-        if !matrix.as_mat4().is_finite() {
-            return Err(not_finite("the transform", placement));
-        }
         let mesh = self.mesh(shape, placement)?;
         let trs::Factors { inner, scale, rotation } = trs::factor(DMat3::from_mat4(matrix));
         let mut outer = node(matrix.w_axis.truncate(), rotation, scale);
@@ -160,12 +152,6 @@ impl Writer for Glb<'_> {
 
     fn finish(self) -> Result<()> {
         let Self { out, root, buffer, nodes, children, meshes, materials, .. } = self;
-        if nodes.count() == 0 {
-            return Err(Error::new(
-                ErrorKind::Geometry,
-                "no geometry to export: no point is finite",
-            ));
-        }
         let generator = concat!("usda ", env!("CARGO_PKG_VERSION"));
         let head = json!({
             "asset": {"version": "2.0", "generator": generator},
@@ -207,6 +193,21 @@ impl Writer for Glb<'_> {
     }
 }
 
+/// USD knows `Y` and `Z`. Another word is a warning, and a lower-case one is taken as it was meant.
+fn is_z_up(stage: &Stage) -> Result<bool> {
+    let axis = stage.root().metadata("upAxis")?;
+    let word = axis.as_ref().and_then(|axis| axis.as_str()).unwrap_or("Y");
+    let meant = if word.trim().eq_ignore_ascii_case("Z") { "Z" } else { "Y" };
+    if word != meant {
+        let message = format!("upAxis is spelled {word:?}, and is taken as {meant} up");
+        let warning = Error::new(ErrorKind::Value, message).with_help(r#"write "Y" or "Z""#);
+        let mut layers = stage.session_layer().into_iter().chain([stage.root_layer()]);
+        let place = layers.find_map(|layer| Some(layer.root().field("upAxis")?.location()));
+        diagnostic::warning(&place.into_iter().fold(warning, Error::at));
+    }
+    Ok(meant == "Z")
+}
+
 /// A node with those of its three parts that do anything. It always has a name.
 fn node(translation: DVec3, rotation: DQuat, scale: DVec3) -> Value {
     let mut node = json!({"name": "/"});
@@ -238,11 +239,6 @@ fn length(bytes: u64) -> Result<[u8; 4]> {
         Error::new(ErrorKind::Limit, "a .glb file can hold 4 GB at most, and this scene needs more")
             .with_help("export to .ply, which has no such limit, or export less with --prim")
     })
-}
-
-fn not_finite(what: &str, placement: &Placement<'_>) -> Error {
-    let message = format!("{what} is infinite or not a number, which glTF forbids");
-    Error::new(ErrorKind::Geometry, message).with_subject(placement.path())
 }
 
 #[cfg(test)]

@@ -46,7 +46,7 @@ impl List {
 /// The vertices of one primitive that have been written so far.
 pub(super) struct Vertices {
     start: u64,
-    pub(super) count: usize,
+    count: usize,
     min: Vec3,
     max: Vec3,
     has_normals: bool,
@@ -75,7 +75,7 @@ impl Buffer {
         let positions = self.add_channel(part.positions.iter().copied())?;
         let mut attributes = json!({"POSITION": self.accessors.push(&vertices.bound(positions))?});
         // glTF has the origin of a texture at its top left.
-        let texcoords = part.texcoords.iter().map(|&[u, v]| [u, 1.0 - v].map(finite));
+        let texcoords = part.texcoords.iter().map(|&[u, v]| [u, 1.0 - v]);
         for (name, accessor) in [
             ("NORMAL", self.add_channel(part.normals.iter().copied())?),
             ("TEXCOORD_0", self.add_channel(texcoords)?),
@@ -121,19 +121,16 @@ impl Buffer {
         }
     }
 
-    /// Writes a chunk of a cloud. Its channels arrive together, so they are interleaved. Points that
-    /// are not finite mark gaps in a scan, and glTF forbids them.
+    /// Writes a chunk of a cloud. Its channels arrive together, so they are interleaved.
     pub(super) fn add_points(&mut self, cloud: &mut Vertices, part: Part<'_>) -> Result<()> {
         for (at, &position) in part.positions.iter().enumerate() {
-            if Vec3::from(position).is_finite() {
-                cloud.include(position);
-                let normal = part.normals.get(at).map(|&normal| Transform::IDENTITY.normal(normal));
-                let color = part.colors.get(at).copied().map(clamp_color);
-                [Some(position), normal, color]
-                    .into_iter()
-                    .flatten()
-                    .try_for_each(|it| self.write(it))?;
-            }
+            cloud.include(position);
+            let normal = part.normals.get(at).map(|&normal| Transform::IDENTITY.normal(normal));
+            let color = part.colors.get(at).copied().map(clamp_color);
+            [Some(position), normal, color]
+                .into_iter()
+                .flatten()
+                .try_for_each(|it| self.write(it))?;
         }
         Ok(())
     }
@@ -182,10 +179,6 @@ fn accessor(view: usize, width: usize, count: usize) -> Value {
     json!({"bufferView": view, "componentType": FLOAT, "count": count, "type": format!("VEC{width}")})
 }
 
-fn finite(number: f32) -> f32 {
-    if number.is_finite() { number } else { 0.0 }
-}
-
 pub(super) fn clamp_color(color: [f32; 3]) -> [f32; 3] {
-    color.map(|light| finite(light.clamp(0.0, 1.0)))
+    color.map(|light| if light.is_nan() { 0.0 } else { light.clamp(0.0, 1.0) })
 }

@@ -1,6 +1,7 @@
 //! `usda export`: what a stage draws, as a file for other programs.
 
 mod color;
+mod finite;
 mod glb;
 mod glb_buffer;
 mod obj;
@@ -93,6 +94,10 @@ trait Writer {
 pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let formats = [("ply", Format::Ply), ("obj", Format::Obj), ("glb", Format::Glb)];
     let format = args.format.map_or_else(|| target::format_of(&args.output, &formats), Ok)?;
+    if args.double && format == Format::Glb {
+        let error = Error::new(ErrorKind::Usage, "--double cannot apply: a .glb holds only floats");
+        return Err(error.with_help("export to .ply or .obj, or leave the flag out"));
+    }
     let scratch = &destination.scratch_folder();
     let stage = args.stage.open(&args.input, &args.file)?;
     let composition = diagnostic::report_all(stage.problems());
@@ -137,11 +142,16 @@ impl Args {
         });
         let mut placements = Placements::new(root, time)
             .purposes(purposes.chain([Purpose::Default]))
-            .limit(self.max_instances);
+            .limit(self.max_instances)
+            .skip_faulty_instancers(true);
         let (mut omissions, mut errors) = (omissions::Omissions::default(), Vec::new());
         for placement in &mut placements {
-            let outcome = placement.map_err(explain_limit).and_then(|placement| {
+            let outcome = placement.and_then(|placement| {
                 omissions.note(&placement);
+                if let Some(warning) = misplaced(&placement) {
+                    parts.warnings.add(&[warning]);
+                    return Ok(());
+                }
                 writer.add(&placement, &mut parts)
             });
             match outcome {
@@ -178,9 +188,11 @@ fn name_of(placement: &Placement<'_>) -> String {
     }
 }
 
-fn explain_limit(error: Error) -> Error {
-    match error.kind() {
-        ErrorKind::Limit => error.with_help("--max-instances raises the limit"),
-        _ => error,
-    }
+/// The warning for a placement whose transform leads nowhere. Like a point that is not finite, it
+/// is left out of every format.
+fn misplaced(placement: &Placement<'_>) -> Option<Error> {
+    let is_finite =
+        placement.transform().rows().as_flattened().iter().all(|&x| (x as f32).is_finite());
+    let message = "this is left out: its transform is infinite or `nan`";
+    (!is_finite).then(|| Error::new(ErrorKind::Geometry, message).with_subject(name_of(placement)))
 }

@@ -39,7 +39,7 @@ impl<'o> Obj<'o> {
     /// OBJ numbers positions apart from the other channels, so the surface stays joined at a seam.
     fn write_positions(&mut self, part: Part<'_>, placement: &Placement<'_>) -> io::Result<()> {
         self.lines.clear();
-        for (vertex, &position) in part.positions.iter().enumerate() {
+        for vertex in 0..part.positions.len() {
             let point = part.source_points.get(vertex).map_or(vertex, |&point| point as usize);
             if point != vertex && part.colors.get(point) == part.colors.get(vertex) {
                 self.lines.push(self.lines[point]);
@@ -48,7 +48,7 @@ impl<'o> Obj<'o> {
             self.position_count += 1;
             self.lines.push(self.position_count);
             self.out.write_all(b"v")?;
-            match placement.transform().point(position) {
+            match part.position(vertex, placement.transform()) {
                 position if self.doubles => write_numbers(self.out, position)?,
                 position => write_numbers(self.out, position.map(|x| x as f32))?,
             }

@@ -2,15 +2,18 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
-use usda_stream::Result;
-use usda_stream::geom::{Channels, Geometry, Mesh, MeshBuffers, Placement, Points};
+use usda_stream::geom::{Channels, Geometry, Mesh, MeshBuffers, Placement, Points, Transform};
+use usda_stream::stage::Prim;
+use usda_stream::{Error, ErrorKind, Result};
 
+use super::finite::{Finite, Losses};
 use super::omissions::Warnings;
 
 /// A mesh, or a chunk of a cloud, in its own space. A channel that it lacks is empty.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Part<'a> {
     pub(super) positions: &'a [[f32; 3]],
+    pub(super) double_positions: &'a [[f64; 3]],
     pub(super) normals: &'a [[f32; 3]],
     pub(super) texcoords: &'a [[f32; 2]],
     pub(super) colors: &'a [[f32; 3]],
@@ -20,6 +23,15 @@ pub(super) struct Part<'a> {
 }
 
 impl Part<'_> {
+    /// Where `transform` puts a vertex.
+    #[inline]
+    pub(super) fn position(&self, vertex: usize, transform: &Transform) -> [f64; 3] {
+        match self.double_positions.get(vertex) {
+            Some(&position) => transform.double_point(position),
+            None => transform.point(self.positions[vertex]),
+        }
+    }
+
     /// The colour of a vertex of this part where `placement` puts it.
     pub(super) fn color(&self, vertex: usize, placement: &Placement<'_>) -> [f32; 3] {
         self.colors.get(vertex).copied().or(placement.color()).unwrap_or(MeshBuffers::DEFAULT_COLOR)
@@ -42,6 +54,7 @@ pub(super) struct Parts {
     /// Instanced meshes by their id. An entry with no triangles stands for a cloud, which is read
     /// anew each time, or for a mesh that has failed.
     seen: HashMap<usize, MeshBuffers>,
+    finite: Finite,
     is_caching: bool,
     has_geometry: bool,
     pub(super) warnings: Warnings,
@@ -54,6 +67,7 @@ impl Parts {
             channels,
             buffers: MeshBuffers::with_channels(channels),
             seen: HashMap::new(),
+            finite: Finite::default(),
             is_caching: false,
             has_geometry: false,
             warnings: Warnings::default(),
@@ -69,7 +83,7 @@ impl Parts {
         self.has_geometry
     }
 
-    /// Gives `take` the parts of the placement's geometry, none of them empty.
+    /// Gives `take` the parts of the placement's geometry, none of them empty, and all finite.
     pub(super) fn read(
         &mut self,
         placement: &Placement<'_>,
@@ -87,7 +101,7 @@ impl Parts {
         &mut self,
         mesh: &Mesh<'_>,
         id: Option<usize>,
-        mut take: impl FnMut(Part<'_>) -> Result<()>,
+        take: impl FnMut(Part<'_>) -> Result<()>,
     ) -> Result<()> {
         let (buffers, is_new) = match id.map(|id| self.seen.entry(id)) {
             Some(Entry::Occupied(known)) => (known.into_mut(), false),
@@ -104,15 +118,22 @@ impl Parts {
         if buffers.triangles().is_empty() {
             return Ok(());
         }
-        self.has_geometry = true;
-        take(Part {
+        let part = Part {
             positions: buffers.positions(),
+            double_positions: buffers.double_positions(),
             normals: buffers.normals(),
             texcoords: buffers.texcoords(),
             colors: buffers.colors(),
             source_points: buffers.source_points(),
             triangles: buffers.triangles(),
-        })
+        };
+        let mut losses = Losses::default();
+        let part = self.finite.mend(part, &mut losses);
+        if is_new {
+            self.warnings.add(&warnings_of(&losses, mesh.prim()));
+        }
+        self.has_geometry |= part.is_some();
+        part.map_or(Ok(()), take)
     }
 
     fn read_cloud(
@@ -122,14 +143,29 @@ impl Parts {
         mut take: impl FnMut(Part<'_>) -> Result<()>,
     ) -> Result<()> {
         let mut reader = points.reader(self.channels)?;
+        let mut losses = Losses::default();
+        while let Some(chunk) = reader.next_chunk()? {
+            let part = Part {
+                positions: chunk.positions(),
+                double_positions: chunk.double_positions(),
+                normals: chunk.normals(),
+                colors: chunk.colors(),
+                ..Part::default()
+            };
+            if let Some(part) = self.finite.mend(part, &mut losses) {
+                self.has_geometry = true;
+                take(part)?;
+            }
+        }
         if id.is_none_or(|id| self.seen.insert(id, MeshBuffers::new()).is_none()) {
             self.warnings.add(reader.warnings());
-        }
-        while let Some(chunk) = reader.next_chunk()? {
-            self.has_geometry = true;
-            let (positions, normals, colors) = (chunk.positions(), chunk.normals(), chunk.colors());
-            take(Part { positions, normals, colors, ..Part::default() })?;
+            self.warnings.add(&warnings_of(&losses, points.prim()));
         }
         Ok(())
     }
+}
+
+fn warnings_of(losses: &Losses, prim: Prim<'_>) -> Vec<Error> {
+    let warning = |message| Error::new(ErrorKind::Geometry, message).with_subject(prim.path());
+    losses.messages().map(warning).collect()
 }

@@ -116,8 +116,8 @@ fn write_vertices(
     placement: &Placement<'_>,
 ) -> io::Result<()> {
     let transform = *placement.transform();
-    for (vertex, &position) in part.positions.iter().enumerate() {
-        let position = transform.point(position);
+    for vertex in 0..part.positions.len() {
+        let position = part.position(vertex, &transform);
         if layout.doubles {
             out.write_all(position.map(f64::to_le_bytes).as_flattened())?;
         } else {

@@ -1,0 +1,97 @@
+//! Takes out of a part what is infinite or not a number.
+//!
+//! Scanners mark gaps with such points. glTF forbids them, and readers of PLY and OBJ choke on
+//! them, so all three formats get the same part without them.
+
+use super::parts::Part;
+
+/// Holds the last part that had to be mended.
+#[derive(Default)]
+pub(super) struct Finite {
+    positions: Vec<[f32; 3]>,
+    double_positions: Vec<[f64; 3]>,
+    normals: Vec<[f32; 3]>,
+    texcoords: Vec<[f32; 2]>,
+    colors: Vec<[f32; 3]>,
+    source_points: Vec<u32>,
+    triangles: Vec<[u32; 3]>,
+}
+
+/// What mending has cost a piece of geometry.
+#[derive(Default)]
+pub(super) struct Losses {
+    points: usize,
+    triangles: usize,
+    texcoords: usize,
+}
+
+impl Losses {
+    /// Each loss as a sentence.
+    pub(super) fn messages(&self) -> impl Iterator<Item = String> {
+        let Self { points, triangles, texcoords } = *self;
+        let with = match triangles {
+            0 => String::new(),
+            _ => format!(", with the triangles at them: {triangles}"),
+        };
+        let flawed = "that are infinite or `nan`";
+        let points = (points > 0).then(|| format!("points {flawed} are left out: {points}{with}"));
+        let texcoords = (texcoords > 0)
+            .then(|| format!("texture coordinates {flawed} are written as 0: {texcoords}"));
+        points.into_iter().chain(texcoords)
+    }
+}
+
+impl Finite {
+    /// `part` without its points that are not finite and the triangles at them, if anything is left.
+    pub(super) fn mend<'a>(&'a mut self, part: Part<'a>, losses: &mut Losses) -> Option<Part<'a>> {
+        if is_finite(part.positions.as_flattened()) && is_finite(part.texcoords.as_flattened()) {
+            return Some(part);
+        }
+        let (mut kept, mut numbers) = (Vec::new(), Vec::new());
+        for (vertex, position) in part.positions.iter().enumerate() {
+            numbers.push(is_finite(position).then_some(kept.len() as u32));
+            if is_finite(position) {
+                kept.push(vertex);
+            } else if part.source_points.get(vertex).is_none_or(|&point| point as usize == vertex) {
+                losses.points += 1;
+            }
+        }
+        let number = |vertex: u32| numbers[vertex as usize];
+        let renumber = |&[a, b, c]: &[u32; 3]| Some([number(a)?, number(b)?, number(c)?]);
+        *self = Self {
+            positions: pick(part.positions, &kept),
+            double_positions: pick(part.double_positions, &kept),
+            normals: pick(part.normals, &kept),
+            texcoords: pick(part.texcoords, &kept),
+            colors: pick(part.colors, &kept),
+            source_points: pick(part.source_points, &kept).into_iter().filter_map(number).collect(),
+            triangles: part.triangles.iter().filter_map(renumber).collect(),
+        };
+        losses.triangles += part.triangles.len() - self.triangles.len();
+        for texcoord in self.texcoords.iter_mut().filter(|texcoord| !is_finite(*texcoord)) {
+            *texcoord = texcoord.map(|x| if x.is_finite() { x } else { 0.0 });
+            losses.texcoords += 1;
+        }
+        let is_empty =
+            if part.triangles.is_empty() { kept.is_empty() } else { self.triangles.is_empty() };
+        (!is_empty).then_some(Part {
+            positions: &self.positions,
+            double_positions: &self.double_positions,
+            normals: &self.normals,
+            texcoords: &self.texcoords,
+            colors: &self.colors,
+            source_points: &self.source_points,
+            triangles: &self.triangles,
+        })
+    }
+}
+
+fn is_finite(numbers: &[f32]) -> bool {
+    // With no early exit, this compiles to vector instructions.
+    numbers.iter().fold(true, |all, number| all & number.is_finite())
+}
+
+/// The values of a channel at `vertices`. A channel that the part lacks stays empty.
+fn pick<T: Copy>(channel: &[T], vertices: &[usize]) -> Vec<T> {
+    vertices.iter().filter_map(|&vertex| channel.get(vertex).copied()).collect()
+}
