@@ -39,8 +39,12 @@ pub(super) struct Composer<'s> {
 
 impl<'s> Composer<'s> {
     pub(super) fn new(settings: &'s Settings, root: &'s Arc<LoadedLayer>) -> Self {
-        let identifiers = settings.muted.iter().flat_map(|asset| {
-            [Some(&**root), None].map(|anchor| settings.loader.identifier(asset, anchor).ok())
+        // A file that is missing is known by its path only if that starts with `./`.
+        let spellings = settings.muted.iter().flat_map(|asset| {
+            [asset.clone(), std::path::Path::new(".").join(asset).display().to_string()]
+        });
+        let identifiers = spellings.flat_map(|asset| {
+            [Some(&**root), None].map(|anchor| settings.loader.identifier(&asset, anchor).ok())
         });
         Self {
             settings,

@@ -4,6 +4,7 @@ use super::event::{Event, Place, Property, TimeSample};
 use super::{Parser, State, Values};
 use crate::decode::real;
 use crate::error::{Error, ErrorKind, Result, quote};
+use crate::scan::Cursor;
 use crate::types::{
     Form, ListPosition, Meaning, PathUse, SpecKind, ValueType, Variability, classify, is_reserved,
     meaning,
@@ -73,7 +74,9 @@ impl<'src> Parser<'src> {
             }
         };
         let type_text = self.cursor.text_from(type_start);
-        self.cursor.word_gap("the name of the property")?;
+        if let Err(error) = self.cursor.word_gap("the name of the property") {
+            return Err(self.untyped(type_start).unwrap_or(error));
+        }
         let name = self.cursor.namespaced_word();
         if name.is_empty() {
             return Err(self.nameless(type_start, word));
@@ -118,10 +121,8 @@ impl<'src> Parser<'src> {
             let help = format!("put it before the braces: def \"Name\" ({word} = ...) {{ ... }}");
             return self.cursor.error(ErrorKind::Syntax, span, message).with_help(help);
         }
-        if assigns && ValueType::from_name(word).is_none() && word != "rel" {
-            let message = format!("{} has no type", quote(word));
-            let help = "an attribute starts with its type: `float radius = 1`";
-            return self.cursor.error(ErrorKind::Syntax, span, message).with_help(help);
+        if let Some(error) = self.untyped(start) {
+            return error;
         }
         let error = self.cursor.expected("the name of the property");
         if self.cursor.sees_string() {
@@ -130,6 +131,27 @@ impl<'src> Parser<'src> {
             );
         }
         error
+    }
+
+    /// The error for a statement that has the name of a property at `start`, where its type belongs:
+    /// `radius = 1`, `inputs:gloss = 1`, `size.timeSamples = {`.
+    #[cold]
+    fn untyped(&self, start: usize) -> Option<Error> {
+        let mut ahead = Cursor { at: start, ..self.cursor };
+        let name = ahead.namespaced_word();
+        let is_type = name == "rel" || ValueType::from_name(name).is_some();
+        let span = ahead.span_from(start);
+        let has_suffix = ahead.eat(b'.') && !ahead.word().is_empty();
+        let assigns = ahead.expect_padded(b'=').is_ok();
+        if name.is_empty() || is_type || !(assigns || name.contains(':')) {
+            return None;
+        }
+        let help = match assigns && !has_suffix && ahead.sees(b'<') {
+            true => "a relationship starts with `rel`: `rel material:binding = </Looks/Paint>`",
+            false => "an attribute starts with its type: `float radius = 1`",
+        };
+        let message = format!("{} has no type", quote(name));
+        Some(self.cursor.error(ErrorKind::Syntax, span, message).with_help(help))
     }
 
     /// Reads `= VALUE`.

@@ -4,6 +4,8 @@ use super::Cursor;
 use crate::error::{Error, ErrorKind, Span, quote};
 use crate::types::is_identifier;
 
+const AT_IN_PATH: &str =
+    "a path with `@` in it is written `@@@...@@@`, as in `@@@./icon@2x.png@@@`";
 const ENDS_EARLY: &str = "the file ends too early";
 
 impl Cursor<'_> {
@@ -70,6 +72,9 @@ impl Cursor<'_> {
             let digit_at = |at: usize| self.bytes().get(at).is_some_and(u8::is_ascii_digit);
             digit_at(self.at.wrapping_sub(1)) && digit_at(self.at + 1)
         };
+        if self.is_inside_asset_path(self.at) {
+            return Some(AT_IN_PATH);
+        }
         Some(match token.chars().next()? {
             '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
                 "curly quotes are not quotes in USDA: use straight ones, \" or '"
@@ -85,6 +90,16 @@ impl Cursor<'_> {
             '<' if self.rest().starts_with(b"<<<<<<<") => "resolve this merge conflict first",
             _ => return None,
         })
+    }
+
+    /// Whether the `@` just before `at` seems meant as part of an asset path, as in `@icon@2x.png@`:
+    /// more of a path follows it at once, and then another `@`.
+    fn is_inside_asset_path(&self, at: usize) -> bool {
+        let (before, rest) = self.bytes().split_at(at);
+        let ends_path = |byte: &&u8| matches!(byte, b'@' | b'\n' | b'<' | b'"');
+        before.ends_with(b"@")
+            && rest.first().is_some_and(|byte| !b" \t,;@)]".contains(byte))
+            && rest.iter().find(ends_path) == Some(&b'@')
     }
 
     /// Neither a comma nor `close` follows an item of the list at `open`.
@@ -129,10 +144,20 @@ impl Cursor<'_> {
                 [quote, .., b'\\', last] if last == quote => {
                     error.with_help("a backslash escapes the quote after it: write it as `\\\\`")
                 }
+                // Stepping over a list takes the last `@` of `@icon@2x.png@` to open a path.
+                [b'@', ..] if self.follows_asset_path(open) => error.with_help(AT_IN_PATH),
                 _ => error,
             }
         };
         self.opened_at(open, error)
+    }
+
+    /// Whether an earlier `@` of its line, which ended an asset path, was meant as part of it.
+    fn follows_asset_path(&self, open: usize) -> bool {
+        let before = &self.bytes()[..open];
+        let line = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let mut closers = memchr::memchr_iter(b'@', &before[line..]).skip(1).step_by(2);
+        closers.any(|at| self.is_inside_asset_path(line + at + 1))
     }
 
     /// Adds where the bracket at `open` is, if the file ended with nothing else open.

@@ -8,6 +8,7 @@ mod extract;
 #[cfg(unix)]
 mod faults;
 mod finding;
+mod flags;
 mod json;
 mod messages;
 #[cfg(target_os = "linux")]

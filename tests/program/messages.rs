@@ -90,6 +90,64 @@ fn metadata_among_the_properties_is_sent_to_the_parentheses() {
 }
 
 #[test]
+fn a_property_with_no_type_is_told_so() {
+    for (statement, name, help) in [
+        ("size = 2", "size", "starts with its type"),
+        ("size=2", "size", "starts with its type"),
+        ("uniform info:id = \"Paint\"", "info:id", "starts with its type"),
+        ("outputs:surface", "outputs:surface", "starts with its type"),
+        ("size.timeSamples = {}", "size", "starts with its type"),
+        ("inputs:a.connect = </A.b>", "inputs:a", "starts with its type"),
+        ("material:binding = </A>", "material:binding", "starts with `rel`"),
+    ] {
+        refuses(prim(statement), &[&format!("`{name}` has no type"), help]);
+    }
+}
+
+#[test]
+fn an_at_sign_in_an_asset_path_is_explained_wherever_the_path_stands() {
+    for statement in [
+        "asset a = @icon@2x.png@",
+        "asset[] a = [@a.png@, @icon@2x.png@]",
+        "asset a.timeSamples = {1: @./@scope/a.png@}",
+        "def \"B\" (references = @me@host/b.usda@</B>) {}",
+        "def \"B\" (customData = {asset a = @icon@2x.png@}) {}",
+    ] {
+        for command in ["check a.usda", "tree a.usda"] {
+            usda(command, prim(statement)).fails(&["`@@@...@@@`"]);
+        }
+    }
+    for statement in ["asset a = @a.png", "asset[] a = [@a.png@ @b.png@]"] {
+        assert!(!refuses(prim(statement), &[]).contains("@@@"));
+    }
+}
+
+#[test]
+fn a_materialx_document_is_named_and_costs_no_geometry() {
+    let text =
+        prim("def Points \"P\" (references = @./m.mtlx@) { point3f[] points = [(1, 2, 3)]; }");
+    let folder = Folder::new().with("a.usda", text).with("m.mtlx", "<materialx/>");
+    folder.run("export a.usda -o a.obj").fails(&["MaterialX", "the geometry is whole"]);
+    assert_eq!(folder.read("a.obj"), b"o /A/P\nv 1 2 3\np 1\n");
+}
+
+#[test]
+fn the_library_names_its_own_settings_where_the_program_names_flags() {
+    let options = ReadOptions::new().limits(usda_stream::Limits::new().prim_depth(0));
+    for (bytes, setting, flag) in [
+        (prim("").into_bytes(), "`Limits::prim_depth`", "--max-prim-depth"),
+        (b"#usda 1.0\n# \xe9\n".into(), "`ReadOptions::legacy_encoding`", "--encoding"),
+    ] {
+        let source = options.read_bytes("a.usda", bytes.clone());
+        let text = source.and_then(|it| usda_stream::check(&it)).unwrap_err().to_string();
+        assert!(text.contains(setting) && !text.contains("--"), "{text}");
+        let message = usda("check --max-prim-depth 0 a.usda", &bytes).fails(&[flag]);
+        let listed = usda("check --json --max-prim-depth 0 a.usda", &bytes).stdout;
+        assert!(!message.contains("::") && String::from_utf8(listed).unwrap().contains(flag));
+    }
+}
+
+#[test]
 fn what_is_not_usda_is_named() {
     let pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n";
     for (bytes, words) in [

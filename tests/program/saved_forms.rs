@@ -155,3 +155,13 @@ fn broken_unicode_is_refused_at_its_place() {
     usda("check a.usda", b"#usda 1.0\n# \xe2\x82").fails(&["a.usda:2:3", "ends too early"]);
     usda("check a.usda", b"\xef\xbb\xbf#usda 1.0\n# \xe9\n").fails(&["a.usda:2:3", "marked as"]);
 }
+
+#[test]
+fn a_line_end_inside_a_long_string_is_part_of_its_value() {
+    let text = prim("string s = \"\"\"a\nb\"\"\"");
+    for (end, value) in [("\r\n", "a\r\nb"), ("\r\r\n", "a\r\nb"), ("\r", "a\nb")] {
+        let saved = text.replace('\n', end);
+        assert_eq!(usda("get a.usda /A.s", &saved).json(), value);
+        assert_eq!(usda("get a.usda /A.s", usda("cat a.usda", &saved).bytes()).json(), value);
+    }
+}

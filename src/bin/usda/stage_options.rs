@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use usda_stream::asset::encode_file_path;
 use usda_stream::schema::Schemas;
 use usda_stream::stage::{Interpolation, Stage, StageOptions};
-use usda_stream::{Path, Result};
+use usda_stream::{Error, ErrorKind, Path, Result};
 
 use crate::assets::{self, AssetOptions, open_root};
 use crate::diagnostic;
@@ -62,7 +62,7 @@ pub(crate) struct StageArgs {
 
     /// Hold each time sample until the next, instead of interpolating
     #[arg(long)]
-    held: bool,
+    pub(crate) held: bool,
 
     /// Refuse a scene that takes more steps to compose, at about five a prim [default: 50000000]
     #[arg(long, value_name = "STEPS")]
@@ -85,7 +85,26 @@ impl StageArgs {
         if let Some(session) = &self.session {
             options = options.session_layer(open_root(&loader, input, session)?);
         }
-        options.loader(loader).open_layer(root)
+        let stage = options.loader(loader).open_layer(root)?;
+        self.warn_of_muted_roots(&stage);
+        Ok(stage)
+    }
+
+    /// Muting acts where one layer names another, and nothing names these two.
+    fn warn_of_muted_roots(&self, stage: &Stage) {
+        for layer in stage.session_layer().into_iter().chain([stage.root_layer()]) {
+            let is_named = |muted: &PathBuf| {
+                let identifier = stage.loader().identifier(&encode_file_path(muted), None);
+                identifier.is_ok_and(|it| it == layer.identifier())
+            };
+            if self.mute.iter().any(is_named) {
+                let message = format!(
+                    "--mute cannot leave out {}: the stage is opened on it",
+                    layer.identifier()
+                );
+                diagnostic::warning(&Error::new(ErrorKind::Usage, message));
+            }
+        }
     }
 
     fn options(&self) -> Result<StageOptions> {

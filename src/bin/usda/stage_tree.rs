@@ -22,7 +22,15 @@ pub(crate) fn write(
                 continue;
             }
             hierarchy::line(out, walk.depth(), label(prim))?;
-            let _ = properties;
+            for property in if properties { prim.authored_properties() } else { Vec::new() } {
+                let attribute = property.as_attribute();
+                let type_name = attribute.as_ref().map_or("rel", |it| it.type_name());
+                hierarchy::line(
+                    out,
+                    walk.depth() + 1,
+                    format_args!("{type_name} .{}", property.name()),
+                )?;
+            }
         }
     }
     Ok(())

@@ -43,6 +43,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     if args.stage {
+        if args.composing.held {
+            diagnostic::note("--held changes nothing here: a tree shows no values");
+        }
         let stage = args.composing.open(&args.input, &args.file)?;
         output::print(|out| stage_tree::write(out, &stage, args.depth, args.properties))?;
         return Ok(diagnostic::report_all(stage.problems()));
