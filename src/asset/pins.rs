@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::file_resolver::absolute;
 use super::mapping::{Mapping, key};
 use super::paths;
+use super::search::WORKING_DIRECTORY;
 
 /// The look-ups seen so far.
 ///
@@ -80,11 +81,8 @@ impl Pins {
             }
         }
         for (used, resolved) in searched.into_iter().filter(|(used, it)| used.written != **it) {
-            if pins.get(&used.written).is_none() {
-                pins.set(&used.written, resolved);
-            }
-            if outcomes[&key(&used.written)].len() > 1 || pins.get(&used.written) != Some(resolved)
-            {
+            pins.set(&used.written, resolved);
+            if outcomes[&key(&used.written)].len() > 1 {
                 pins.set(&used.anchored(), resolved);
             }
         }
@@ -100,20 +98,21 @@ impl Pins {
 
     /// The asset that a use led to.
     fn outcome(&self, used: &Use, identifier: &str) -> Option<&str> {
-        match self.resolved.get(identifier) {
-            Some(resolved) => resolved.as_deref(),
-            None if paths::is_searched(identifier) => self.beside_root(&used.written),
-            None => None,
-        }
+        let from_root = paths::is_searched(identifier).then(|| self.beside_root(used, identifier));
+        from_root.flatten().or_else(|| self.resolved.get(identifier)?.as_deref())
     }
 
-    /// A loader leaves a search path unresolved if it finds the asset beside the root layer, and
-    /// takes it from there instead. This is that asset, unless several roots disagree on it.
-    fn beside_root(&self, written: &str) -> Option<&str> {
+    /// Where a search path led from the root layer, if a loader took it from there, and unless
+    /// several roots disagree. A loader that does so has first tried the working directory in vain,
+    /// which leaves the `identifier` as it was.
+    fn beside_root(&self, used: &Use, identifier: &str) -> Option<&str> {
+        let from = |anchor: &str| {
+            self.uses.get(&Use { written: used.written.clone(), anchor: anchor.to_owned() })
+        };
+        from(WORKING_DIRECTORY).filter(|&it| it == identifier)?;
         let mut found = self.roots.iter().filter_map(|root| {
-            let anchor = paths::split_package(self.resolved.get(root)?.as_ref()?).0.to_owned();
-            let identifier = self.uses.get(&Use { written: written.to_owned(), anchor })?;
-            self.resolved.get(identifier)?.as_deref()
+            let anchor = paths::split_package(self.resolved.get(root)?.as_ref()?).0;
+            self.resolved.get(from(anchor)?)?.as_deref()
         });
         found.next().filter(|&first| found.all(|other| other == first))
     }

@@ -52,21 +52,23 @@ impl Loader {
         })
     }
 
-    /// Whether `path` leads anywhere. Unlike [`find`](Self::find), it remembers nothing.
+    /// Whether `path` leads anywhere. Unlike [`find`](Self::find), it does not remember why not.
     pub(super) fn exists(&self, path: &str, search: Search<'_>) -> bool {
-        let own = search.layer.anchor.as_str();
-        let root = search.other_root(path).filter(|root| self.is_beside_root(path, own, root));
-        self.look_up(path, Some(root.unwrap_or(own))).is_ok()
+        self.look_up(path, Some(self.anchor(path, search))).is_ok()
     }
 
     /// The anchor from which to take `path`: that of its layer, or that of the root.
     pub(super) fn anchor<'a>(&self, path: &str, search: Search<'a>) -> &'a str {
+        self.root_anchor(path, search).unwrap_or(&search.layer.anchor)
+    }
+
+    /// The anchor of the root, if `path` is to be taken from there.
+    pub(super) fn root_anchor<'a>(&self, path: &str, search: Search<'a>) -> Option<&'a str> {
         let own = search.layer.anchor.as_str();
-        let is_beside = |root: &&str| {
+        search.other_root(path).filter(|root| {
             let key = [path, own, root].map(str::to_owned);
             self.0.beside_root.get_or_insert_with(&key, || self.is_beside_root(path, own, root))
-        };
-        search.other_root(path).filter(is_beside).unwrap_or(own)
+        })
     }
 
     /// Whether `path` is beside `root`, and in neither of the places that come before that.

@@ -77,6 +77,7 @@ fn the_nearest_chair_is_loaded_listed_and_pinned_however_its_path_is_spelled() {
             PLACES.iter().for_each(|place| add_chair(&folder, place));
             for cache in [of_stage, of_list] {
                 assert_eq!(loaded(&folder, pinned(&folder, &cache)), expected, "{path}");
+                assert_eq!(cache.pins().to_string().contains("library"), nearest == 2);
             }
         }
     }
@@ -140,4 +141,23 @@ fn a_layer_can_be_muted_by_the_file_that_a_search_leads_to() {
     let stage =
         options.mute(&folder.path("library/props/chair.usda")).open(folder.path("show/shot.usda"));
     assert_eq!(stage.unwrap().layers().count(), 2);
+}
+
+#[test]
+fn a_file_only_beside_the_root_is_missing_from_openusds_list_and_pinned_all_the_same() {
+    let folder = scene("props/chair.usda", &["show"]);
+    let cache = CachingResolver::new(FileResolver::new());
+    let loader = Loader::new().resolver(cache.clone());
+    let listed = folder.dependencies(&loader, "show/shot.usda");
+    assert_eq!(listed.unresolved(), ["props/chair.usda"]);
+    assert!(listed.errors().all(|it| it.help().unwrap().contains("beside the root layer")));
+    let pinned = pinned(&folder, &cache);
+
+    let of_stage = loader.stage_dependencies(&loader.open(folder.path("show/shot.usda")).unwrap());
+    assert_eq!(
+        folder.lists(&of_stage),
+        ["set/set.usda show/props/chair.usda show/shot.usda", "", ""]
+    );
+    add_chair(&folder, "set");
+    assert_eq!(loaded(&folder, pinned), "show/props/chair.usda");
 }

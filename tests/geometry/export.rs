@@ -366,3 +366,17 @@ fn glb_has_the_normals_that_are_authored_and_computes_others_on_request() {
     assert!(has_normals("normal3f[] normals = [(0, 0, 1)]", &[]));
     assert!(!has_normals("", &[]) && has_normals("", &["--normals"]));
 }
+
+#[test]
+fn a_mesh_keeps_its_faces_at_an_infinite_point_unless_the_format_forbids_that() {
+    let body = r#"def Mesh "M" {
+        int[] faceVertexCounts = [3, 3]
+        int[] faceVertexIndices = [0, 1, 2, 1, 3, 2]
+        point3f[] points = [(inf, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
+    }"#;
+    for (extension, counts) in [("ply", [4, 2]), ("obj", [4, 2]), ("glb", [3, 1])] {
+        let run = export(body, extension, &[]);
+        assert!(run.messages.contains("warning: points that are infinite"), "{}", run.messages);
+        assert_eq!((run.code, run.counts(extension)), (Some(0), counts));
+    }
+}

@@ -14,10 +14,19 @@ impl Loader {
     /// Finds what `root` refers to, through every variant and every layer that it leads to, as
     /// OpenUSD's `UsdUtils.ComputeAllDependencies` does. It converts no numeric array.
     ///
-    /// It searches as a stage does, so the pins of a [`CachingResolver`](super::CachingResolver)
-    /// afterwards cover whatever a stage on `root` may load.
+    /// Where a search leads to several files, it lists the one that a stage loads. The pins of a
+    /// [`CachingResolver`](super::CachingResolver) afterwards cover all of
+    /// [`stage_dependencies`](Self::stage_dependencies).
     pub fn dependencies(&self, root: &LoadedLayer) -> Dependencies {
-        walk::walk(self, root)
+        walk::listed(self, root)
+    }
+
+    /// Finds whatever a stage on `root` may load, under any choice of variants.
+    ///
+    /// Unlike OpenUSD's list, this has the files that are only beside the root layer, and gives
+    /// expression variables the values that they have on a stage.
+    pub fn stage_dependencies(&self, root: &LoadedLayer) -> Dependencies {
+        walk::of_stage(self, root)
     }
 }
 

@@ -13,47 +13,43 @@ use crate::{Error, ErrorKind};
 /// How many layers are read again with other variables. Their combinations can multiply without end.
 const MOST_REVISITS: usize = 100_000;
 
-pub(super) fn walk(loader: &Loader, root: &LoadedLayer) -> Dependencies {
-    let mut walk = Walk::new(loader, root, Precedence::Listing);
-    walk.run(usize::MAX);
+/// What OpenUSD lists.
+pub(super) fn listed(loader: &Loader, root: &LoadedLayer) -> Dependencies {
+    let mut walk = Walk::run(loader, root, Rules::Listing);
     // Pins are made of what the resolver was asked, and have to cover what a stage will ask.
-    if walk.has_expressions
-        && !Walk::new(loader, root, Precedence::Composition).run(walk.met.len() + MOST_REVISITS)
-    {
-        let message = "expression variables combine in too many ways to follow: pins may lack some";
-        walk.warnings.push(Error::new(ErrorKind::Limit, message));
+    if walk.may_differ_from_stage {
+        walk.warnings.extend(Walk::run(loader, root, Rules::Stage).unfinished());
     }
-    let layers: BTreeSet<_> = walk.met.into_iter().map(|(name, ..)| name).collect();
-    Dependencies {
-        root: name(root).to_owned(),
-        layers: layers.into_iter().collect(),
-        assets: walk.assets.into_iter().collect(),
-        unresolved: walk.unresolved.into_iter().collect(),
-        by_layer: walk.by_layer,
-        invalid: walk.invalid.into_values().collect(),
-        warnings: walk.warnings,
-    }
+    walk.finish()
+}
+
+/// What a stage may load.
+pub(super) fn of_stage(loader: &Loader, root: &LoadedLayer) -> Dependencies {
+    let mut walk = Walk::run(loader, root, Rules::Stage);
+    walk.warnings.extend(walk.unfinished());
+    walk.finish()
 }
 
 fn name(layer: &LoadedLayer) -> &str {
     layer.resolved_path().unwrap_or(layer.identifier())
 }
 
-/// Which expression variables hold in a layer. OpenUSD has two answers.
+/// OpenUSD follows asset paths in two ways.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Precedence {
-    /// As when it lists dependencies: a referenced layer's own variables win, and a layer is read
-    /// once, with those of the first path that led to it.
+enum Rules {
+    /// As when it lists dependencies. A referenced layer's own variables win, and a layer is read
+    /// once, with those of the first path that led to it. A file that is only beside the root layer
+    /// is not found.
     Listing,
-    /// As on a stage: the variables of the layer that refers to it win, on each path to it.
-    Composition,
+    /// As on a stage. The variables of the layer that refers to another win, on each path to it.
+    Stage,
 }
 
 struct Walk<'a> {
     loader: &'a Loader,
     root: &'a LoadedLayer,
-    precedence: Precedence,
-    has_expressions: bool,
+    rules: Rules,
+    may_differ_from_stage: bool,
     pending: Vec<(Arc<LoadedLayer>, Variables)>,
     /// The resolved paths and arguments of the layers so far, which is what ends a cycle, and their
     /// variables where those count.
@@ -67,12 +63,12 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(loader: &'a Loader, root: &'a LoadedLayer, precedence: Precedence) -> Self {
-        Self {
+    fn run(loader: &'a Loader, root: &'a LoadedLayer, rules: Rules) -> Self {
+        let mut walk = Self {
             loader,
             root,
-            precedence,
-            has_expressions: false,
+            rules,
+            may_differ_from_stage: false,
             pending: Vec::new(),
             met: HashSet::from([(name(root).to_owned(), root.arguments().clone(), None)]),
             assets: BTreeSet::new(),
@@ -80,17 +76,45 @@ impl<'a> Walk<'a> {
             by_layer: BTreeMap::new(),
             warnings: Vec::new(),
             invalid: BTreeMap::new(),
+        };
+        walk.visit(root, &Variables::of(root));
+        let mut visits = 0;
+        while (rules == Rules::Listing || visits < walk.by_layer.len() + MOST_REVISITS)
+            && let Some((layer, variables)) = walk.pending.pop()
+        {
+            walk.visit(&layer, &variables);
+            visits += 1;
+        }
+        walk
+    }
+
+    /// The warning for a walk that gave up.
+    fn unfinished(&self) -> Option<Error> {
+        let message = "expression variables combine in too many ways to follow: pins may lack some";
+        (!self.pending.is_empty()).then(|| Error::new(ErrorKind::Limit, message))
+    }
+
+    fn finish(self) -> Dependencies {
+        let layers: BTreeSet<_> = self.met.into_iter().map(|(name, ..)| name).collect();
+        Dependencies {
+            root: name(self.root).to_owned(),
+            layers: layers.into_iter().collect(),
+            assets: self.assets.into_iter().collect(),
+            unresolved: self.unresolved.into_iter().collect(),
+            by_layer: self.by_layer,
+            invalid: self.invalid.into_values().collect(),
+            warnings: self.warnings,
         }
     }
 
-    /// Visits the root and up to `most` layers that it leads to. Returns whether those were all.
-    fn run(&mut self, most: usize) -> bool {
-        self.visit(self.root, &Variables::of(self.root));
-        for _ in 0..most {
-            let Some((layer, variables)) = self.pending.pop() else { break };
-            self.visit(&layer, &variables);
-        }
-        self.pending.is_empty()
+    /// How to look for `path` under the rules of this walk.
+    fn search_for<'s>(&mut self, path: &str, search: Search<'s>) -> Search<'s> {
+        let alone = Search::alone(search.layer);
+        let is_only_beside_root = self.rules == Rules::Listing
+            && self.loader.root_anchor(path, search).is_some()
+            && !self.loader.exists(path, alone);
+        self.may_differ_from_stage |= is_only_beside_root;
+        if is_only_beside_root { alone } else { search }
     }
 
     fn visit(&mut self, layer: &LoadedLayer, variables: &Variables) {
@@ -98,7 +122,7 @@ impl<'a> Walk<'a> {
         self.invalid.extend(invalid.map(|error| (name(layer).to_owned(), error)));
         let (search, mut dependencies) = (Search { layer, root: self.root }, Vec::new());
         for mention in &mentions {
-            self.has_expressions |= is_expression(&mention.path);
+            self.may_differ_from_stage |= is_expression(&mention.path);
             for path in self.paths(mention, search, variables) {
                 dependencies.push(self.follow(mention, path, search, variables));
             }
@@ -122,6 +146,7 @@ impl<'a> Walk<'a> {
             false => matches,
         };
         if mention.is_template {
+            let search = self.search_for(paths::folder(&mention.path), search);
             return or_itself(clips::matching(self.loader, &mention.path, search), &mention.path);
         }
         match variables.expand(&mention.path) {
@@ -132,7 +157,8 @@ impl<'a> Walk<'a> {
                 let pattern = udim::Pattern::new(&path).filter(|_| is_plain);
                 let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
                 // Most tiles are missing, and the loader would remember why for each.
-                let exists = |tile: &String| self.loader.exists(tile, search);
+                let exists =
+                    |tile: &String| self.loader.exists(tile, self.search_for(tile, search));
                 or_itself(tiles.filter(exists).collect(), &path)
             }
             Err(error) => {
@@ -150,7 +176,8 @@ impl<'a> Walk<'a> {
         variables: &Variables,
     ) -> Dependency {
         let (path, written) = arguments::split(&asset_path);
-        let (resolved, is_layer, error) = match self.loader.find(path, search) {
+        let own_search = self.search_for(path, search);
+        let (resolved, is_layer, error) = match self.loader.find(path, own_search) {
             Ok(found) => {
                 let outcome =
                     self.enter(mention.kind, &found, arguments::parse(written), variables);
@@ -161,8 +188,16 @@ impl<'a> Walk<'a> {
                 (Some(found.place.path()), is_layer, outcome.err())
             }
             Err(reason) => {
-                let identifier = self.loader.identifier_in(path, Some(search));
+                let identifier = self.loader.identifier_in(path, Some(own_search));
                 self.unresolved.insert(identifier.unwrap_or_else(|_| path.to_owned()) + written);
+                let reason = match self.loader.find(path, search) {
+                    Ok(found) => reason.with_help(format!(
+                        "a stage finds it beside the root layer, at {}, but OpenUSD's tools that list \
+                         and pack dependencies do not look there",
+                        found.place.path()
+                    )),
+                    Err(_) => reason,
+                };
                 (None, false, Some(reason))
             }
         };
@@ -197,12 +232,12 @@ impl<'a> Walk<'a> {
             return Ok(false);
         }
         let own = opened.as_ref().map(|layer| Variables::of(layer)).unwrap_or_default();
-        let variables = match (kind, self.precedence) {
-            (Reference | Payload, Precedence::Listing) => own.over(variables),
-            (Reference | Payload, Precedence::Composition) => variables.over(&own),
+        let variables = match (kind, self.rules) {
+            (Reference | Payload, Rules::Listing) => own.over(variables),
+            (Reference | Payload, Rules::Stage) => variables.over(&own),
             _ => variables.clone(),
         };
-        let counted = (self.precedence == Precedence::Composition).then(|| variables.clone());
+        let counted = (self.rules == Rules::Stage).then(|| variables.clone());
         let is_new = self.met.insert((found.place.path(), arguments, counted));
         let layer = opened?;
         if is_new {

@@ -32,7 +32,7 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Save where each path led as a mapping file, for --mapping
+    /// Save where each path leads on a stage as a mapping file, for --mapping
     #[arg(long, value_name = "OUT")]
     pub(crate) pin: Option<PathBuf>,
 
@@ -50,7 +50,11 @@ pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode
         Some(_) => args.input.loader(cache.clone()),
         None => args.input.loader(resolver),
     };
-    let found = loader.dependencies(&*assets::open_root(&loader, &args.input, &args.file)?);
+    let root = assets::open_root(&loader, &args.input, &args.file)?;
+    let found = match args.pin {
+        Some(_) => loader.stage_dependencies(&root),
+        None => loader.dependencies(&root),
+    };
     if args.pin.is_some() {
         destination.write(|out| Ok(write!(out, "{}", cache.pins())?))?;
     }

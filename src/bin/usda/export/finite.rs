@@ -1,13 +1,15 @@
 //! Takes out of a part what is infinite or not a number.
 //!
-//! Scanners mark gaps with such points. glTF forbids them, and readers of PLY and OBJ choke on
-//! them, so all three formats get the same part without them.
+//! Scanners mark gaps with `nan`, and all three formats get the same part without those. A mesh
+//! with an infinite point keeps its faces, as in OpenUSD, unless the format forbids that.
 
 use super::parts::Part;
 
 /// Holds the last part that had to be mended.
 #[derive(Default)]
 pub(super) struct Finite {
+    /// Whether a mesh loses its infinite points too, as a cloud always does.
+    pub(super) forbids_infinity: bool,
     positions: Vec<[f32; 3]>,
     double_positions: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
@@ -23,12 +25,14 @@ pub(super) struct Losses {
     points: usize,
     triangles: usize,
     texcoords: usize,
+    /// The infinite points that were kept.
+    infinite: usize,
 }
 
 impl Losses {
     /// Each loss as a sentence.
     pub(super) fn messages(&self) -> impl Iterator<Item = String> {
-        let Self { points, triangles, texcoords } = *self;
+        let Self { points, triangles, texcoords, infinite } = *self;
         let with = match triangles {
             0 => String::new(),
             _ => format!(", with the triangles at them: {triangles}"),
@@ -37,28 +41,33 @@ impl Losses {
         let points = (points > 0).then(|| format!("points {flawed} are left out: {points}{with}"));
         let texcoords = (texcoords > 0)
             .then(|| format!("texture coordinates {flawed} are written as 0: {texcoords}"));
-        points.into_iter().chain(texcoords)
+        let infinite = (infinite > 0)
+            .then(|| format!("points that are infinite have no place in the world: {infinite}"));
+        [points, texcoords, infinite].into_iter().flatten()
     }
 }
 
 impl Finite {
-    /// `part` without its points that are not finite and the triangles at them, if anything is left.
+    /// `part` without the points that cannot be written and the triangles at them, if anything is left.
     pub(super) fn mend<'a>(&'a mut self, part: Part<'a>, losses: &mut Losses) -> Option<Part<'a>> {
         if is_finite(part.positions.as_flattened()) && is_finite(part.texcoords.as_flattened()) {
             return Some(part);
         }
         let (mut kept, mut numbers) = (Vec::new(), Vec::new());
+        let keeps_infinity = !self.forbids_infinity && !part.triangles.is_empty();
         for (vertex, position) in part.positions.iter().enumerate() {
-            numbers.push(is_finite(position).then_some(kept.len() as u32));
-            if is_finite(position) {
-                kept.push(vertex);
-            } else if part.source_points.get(vertex).is_none_or(|&point| point as usize == vertex) {
-                losses.points += 1;
+            let is_kept = position.iter().all(|x| x.is_finite() || (keeps_infinity && !x.is_nan()));
+            numbers.push(is_kept.then_some(kept.len() as u32));
+            kept.extend(is_kept.then_some(vertex));
+            let is_copy = part.source_points.get(vertex).is_some_and(|&it| it as usize != vertex);
+            if !is_copy && !is_finite(position) {
+                *(if is_kept { &mut losses.infinite } else { &mut losses.points }) += 1;
             }
         }
         let number = |vertex: u32| numbers[vertex as usize];
         let renumber = |&[a, b, c]: &[u32; 3]| Some([number(a)?, number(b)?, number(c)?]);
         *self = Self {
+            forbids_infinity: self.forbids_infinity,
             positions: pick(part.positions, &kept),
             double_positions: pick(part.double_positions, &kept),
             normals: pick(part.normals, &kept),

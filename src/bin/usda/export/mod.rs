@@ -114,7 +114,11 @@ pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode
             let writer = obj::Obj::new(out, args.double, color::is_used(&stage));
             args.export(root, Parts::caching(all), writer)
         }
-        Format::Glb => args.export(root, Parts::new(all), glb::Glb::new(out, scratch, &stage)?),
+        Format::Glb => args.export(
+            root,
+            Parts::new(all).without_infinity(),
+            glb::Glb::new(out, scratch, &stage)?,
+        ),
     })?;
     Ok(if left_out == ExitCode::SUCCESS { composition } else { left_out })
 }
@@ -188,7 +192,7 @@ fn name_of(placement: &Placement<'_>) -> String {
     }
 }
 
-/// The warning for a placement whose transform leads nowhere. Like a point that is not finite, it
+/// The warning for a placement whose transform leads nowhere. Like a point that is `nan`, it
 /// is left out of every format.
 fn misplaced(placement: &Placement<'_>) -> Option<Error> {
     let is_finite =

@@ -79,11 +79,17 @@ impl Parts {
         Self { is_caching: true, ..Self::new(channels) }
     }
 
+    /// For a format that can hold no infinite number.
+    pub(super) fn without_infinity(mut self) -> Self {
+        self.finite.forbids_infinity = true;
+        self
+    }
+
     pub(super) fn has_geometry(&self) -> bool {
         self.has_geometry
     }
 
-    /// Gives `take` the parts of the placement's geometry, none of them empty, and all finite.
+    /// Gives `take` the parts of the placement's geometry, none of them empty, and without `nan`.
     pub(super) fn read(
         &mut self,
         placement: &Placement<'_>,
