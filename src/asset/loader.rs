@@ -260,7 +260,8 @@ impl Loader {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Unresolved`], with the places tried, if the path leads nowhere.
+    /// [`ErrorKind::Unresolved`](crate::ErrorKind::Unresolved), with the places tried, if the path
+    /// leads nowhere.
     pub fn resolve(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<String> {
         self.resolve_in(asset_path, Search::alone(anchor))
     }

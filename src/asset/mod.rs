@@ -30,7 +30,6 @@ mod loaded_layer;
 mod loader;
 mod locator;
 mod mapping;
-mod mapping_file;
 mod memory_resolver;
 mod once_map;
 mod paths;

@@ -6,6 +6,7 @@ mod quote;
 
 use std::fmt;
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 pub use limits::Limits;
@@ -78,7 +79,9 @@ struct Details {
     index: Option<usize>,
     location: Option<Location>,
     related: Option<(Location, &'static str)>,
-    cause: Option<Arc<io::Error>>,
+    /// Nothing changes it, so no panic can leave it half changed. Whatever keeps warnings would
+    /// otherwise be of no use across `catch_unwind`.
+    cause: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
 impl Error {
@@ -104,7 +107,7 @@ impl Error {
 
     fn caused(message: String, cause: io::Error) -> Self {
         let mut error = Self::new(ErrorKind::Io, message);
-        error.0.cause = Some(Arc::new(cause));
+        error.0.cause = Some(Arc::new(AssertUnwindSafe(cause)));
         error
     }
 
@@ -177,7 +180,7 @@ impl Error {
 
     /// The failure of the operating system behind an [`ErrorKind::Io`].
     pub fn io_error(&self) -> Option<&io::Error> {
-        self.0.cause.as_deref()
+        self.0.cause.as_deref().map(|cause| &cause.0)
     }
 }
 

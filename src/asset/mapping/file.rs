@@ -3,31 +3,14 @@
 use std::fmt;
 use std::path::Path;
 
-use super::file_paths::encode_file_path;
-use super::mapping::{Mapping, Pair};
-use super::paths;
+use super::{Mapping, Pair};
+use crate::asset::{encode_file_path, paths};
 use crate::write::quoting;
 use crate::{Error, ErrorKind, Layer, ReadOptions, Result, Value};
 
 impl Mapping {
-    /// Reads a mapping file. Its relative search paths, and whatever starts with `./` or `../`,
-    /// are taken from the file's folder.
-    ///
-    /// # Errors
-    ///
-    /// If the file is no readable layer, an entry is not a `string[]`, a list of pairs has an odd
-    /// length, or a pattern is invalid.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_with(path, &ReadOptions::new())
-    }
-
-    /// [`read`](Self::read), with options such as a legacy encoding.
-    ///
-    /// # Errors
-    ///
-    /// As [`read`](Self::read).
-    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let layer = Layer::new(options.read(&path)?)?;
+    pub(super) fn from_file(path: &Path, options: &ReadOptions) -> Result<Self> {
+        let layer = Layer::new(options.read(path)?)?;
         let file = std::path::absolute(path)?;
         let Some(data) = layer.root().field("customLayerData") else {
             return Ok(Self::new());

@@ -1,11 +1,14 @@
 //! Rules that send one path to another.
 
+mod file;
+
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use regex_lite::Regex;
 
 use super::paths;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, ReadOptions, Result};
 
 /// Rules for a [`FileResolver`](super::FileResolver): search paths, pairs, tokens and patterns.
 ///
@@ -23,27 +26,47 @@ use crate::{Error, ErrorKind, Result};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Mapping {
-    pub(super) search_paths: Vec<String>,
+    search_paths: Vec<String>,
     /// From the normal form of a source to its pair.
-    pub(super) pairs: BTreeMap<String, Pair>,
-    pub(super) tokens: BTreeMap<String, String>,
-    pub(super) rewrites: Vec<Rewrite>,
-    pub(super) map_absolute: bool,
-    pub(super) warnings: Vec<Error>,
+    pairs: BTreeMap<String, Pair>,
+    tokens: BTreeMap<String, String>,
+    rewrites: Vec<Rewrite>,
+    map_absolute: bool,
+    warnings: Vec<Error>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Pair {
-    pub(super) source: String,
-    pub(super) target: String,
+struct Pair {
+    source: String,
+    target: String,
     /// The mapping file that holds the pair, beside which the target is looked for last.
-    pub(super) file: Option<String>,
+    file: Option<String>,
 }
 
 impl Mapping {
     /// A mapping with no rules.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Reads a mapping file. Its relative search paths, and whatever starts with `./` or `../`,
+    /// are taken from the file's folder.
+    ///
+    /// # Errors
+    ///
+    /// If the file is no readable layer, an entry is not a `string[]`, a list of pairs has an odd
+    /// length, or a pattern is invalid.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, &ReadOptions::new())
+    }
+
+    /// [`read`](Self::read), with options such as a legacy encoding.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::from_file(path.as_ref(), options)
     }
 
     /// Adds a folder to search, after those that are already there.
@@ -109,7 +132,7 @@ impl Mapping {
         &self.warnings
     }
 
-    pub(super) fn add(&mut self, pair: Pair) {
+    fn add(&mut self, pair: Pair) {
         self.pairs.entry(key(&pair.source)).or_insert(pair);
     }
 
@@ -161,8 +184,8 @@ pub(super) fn key(identifier: &str) -> String {
 /// A pattern, and what replaces its matches.
 #[derive(Clone, Debug)]
 pub(super) struct Rewrite {
-    pub(super) pattern: Regex,
-    pub(super) replacement: String,
+    pattern: Regex,
+    replacement: String,
 }
 
 impl Rewrite {
