@@ -5,7 +5,10 @@
 //! `surrogateescape` does, and becomes that byte again when the file is opened.
 
 use std::borrow::Cow;
+use std::env;
 use std::path::Path;
+
+use super::paths;
 
 /// The text by which a [`FileResolver`](super::FileResolver) knows the file at `path`.
 ///
@@ -34,6 +37,16 @@ pub fn decode_file_path(text: &str) -> Cow<'_, Path> {
     return unix::decode(text);
     #[cfg(not(unix))]
     Path::new(text).into()
+}
+
+/// The normal form of a path, taken from the working directory.
+pub(super) fn absolute(path: &str) -> String {
+    if !paths::is_absolute(path)
+        && let Ok(folder) = env::current_dir()
+    {
+        return paths::normalize(&encode_file_path(&folder.join(decode_file_path(path))));
+    }
+    paths::normalize(path)
 }
 
 #[cfg(unix)]

@@ -6,17 +6,14 @@ use std::time::SystemTime;
 use std::{env, fs};
 
 use super::environment::Environment;
-use super::file_paths::{decode_file_path, encode_file_path};
+use super::file_paths::{absolute, decode_file_path, encode_file_path};
 use super::mapping::{Mapping, Rewrite};
-use super::paths;
 use super::resolver::{Resolver, not_found};
+use super::{paths, unresolved};
 use crate::{Bytes, Error, ErrorKind, ReadOptions, Result};
 
 const SEARCH_PATH_VARIABLES: [&str; 3] =
     ["PXR_AR_DEFAULT_SEARCH_PATH", "AR_SEARCH_PATHS", "ADSK_AR_SEARCH_PATH"];
-
-/// What the list of the places where a file is not starts with.
-const TRIED: &str = "tried ";
 
 /// Finds files as OpenUSD's default resolver does, and by the rules that studios add to it.
 ///
@@ -208,11 +205,7 @@ impl FileResolver {
         }
         let error = Error::new(ErrorKind::Unresolved, message);
         // OpenUSD tries a URL as a file too, but no one who wrote it meant that.
-        if paths::is_url(target) {
-            error
-        } else {
-            error.with_help(TRIED.to_owned() + &places.join(", "))
-        }
+        if paths::is_url(target) { error } else { unresolved::tried(error, places) }
     }
 }
 
@@ -279,53 +272,6 @@ impl Resolver for FileResolver {
     }
 }
 
-/// Adds a place to the front of those that an error of this resolver lists.
-pub(super) fn tried_first(error: Error, place: &str) -> Error {
-    tried_also(error, &absolute(place), |_| Some(0))
-}
-
-/// Adds the folder of `root` after the working directory, if `path` was tried there.
-pub(super) fn tried_beside_root(error: Error, path: &str, root: &str) -> Error {
-    let (path, _) = paths::split_package(path);
-    let before = absolute(path);
-    tried_also(error, &absolute(&paths::beside(root, path)), |places| {
-        Some(places.iter().position(|place| *place == before)? + 1)
-    })
-}
-
-fn tried_also(error: Error, place: &str, at: impl FnOnce(&[&str]) -> Option<usize>) -> Error {
-    let Some(list) = error.help().and_then(|help| help.strip_prefix(TRIED)) else { return error };
-    let mut places: Vec<_> = list.split(", ").collect();
-    let Some(at) = at(&places) else { return error };
-    places.insert(at, place);
-    places.dedup();
-    let help = TRIED.to_owned() + &places.join(", ");
-    error.with_help(help)
-}
-
-/// Has an error of this resolver name a URL as it was `written`. As in OpenUSD, its `identifier`
-/// has lost a slash.
-pub(super) fn naming_as_written(error: Error, identifier: &str, written: &str) -> Error {
-    let [known, written] = [identifier, written].map(|it| not_found(paths::split_package(it).0));
-    match error.message().strip_prefix(known.message()) {
-        Some(reason) if known.message() != written.message() => {
-            let renamed = Error::new(error.kind(), format!("{}{reason}", written.message()));
-            error.help().into_iter().fold(renamed, Error::with_help)
-        }
-        _ => error,
-    }
-}
-
 fn exists(path: &str) -> bool {
     decode_file_path(path).exists()
-}
-
-/// The normal form of a path, taken from the working directory.
-pub(super) fn absolute(path: &str) -> String {
-    if !paths::is_absolute(path)
-        && let Ok(folder) = env::current_dir()
-    {
-        return paths::normalize(&encode_file_path(&folder.join(decode_file_path(path))));
-    }
-    paths::normalize(path)
 }

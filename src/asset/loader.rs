@@ -6,13 +6,13 @@ use std::time::SystemTime;
 
 use super::arguments::{self, FormatArguments};
 use super::file_paths::encode_file_path;
-use super::file_resolver::{self, tried_first};
 use super::format::{self, FileFormat, Formats, Parameter, Reader};
 use super::loaded_layer::LoadedLayer;
 use super::locator::{Locator, Place, Resolvers};
 use super::once_map::OnceMap;
 use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
+use super::unresolved::{naming_as_written, tried_first};
 use super::{archive, paths, udim};
 use crate::{Bytes, Layer, ReadOptions, Result, Source};
 
@@ -334,7 +334,7 @@ impl Loader {
         match (self.0.locator.resolve(&identifier), anchor) {
             (Ok(place), _) => Ok(Found { identifier, place }),
             (Err(error), _) if paths::is_url(path) => {
-                Err(file_resolver::naming_as_written(error, &identifier, path))
+                Err(naming_as_written(error, &identifier, path))
             }
             // Only a path that is not beside its layer keeps a relative identifier.
             (Err(error), Some(anchor))

@@ -38,6 +38,7 @@ mod reading;
 mod resolver;
 mod search;
 mod udim;
+mod unresolved;
 
 pub use arguments::FormatArguments;
 pub(crate) use arguments::{argument_text, has_arguments};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::file_resolver::absolute;
+use super::file_paths::absolute;
 use super::mapping::{Mapping, key};
 use super::paths;
 use super::search::WORKING_DIRECTORY;

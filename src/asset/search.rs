@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use super::loader::Found;
-use super::{LoadedLayer, Loader, file_resolver, paths};
+use super::{LoadedLayer, Loader, paths, unresolved};
 use crate::Result;
 
 /// The anchor of a layer that came from no file.
@@ -46,7 +46,7 @@ impl Loader {
             known.get_or_insert_with(path, || self.look_up(path, Some(anchor)).map(Arc::new));
         found.map_err(|error| match search.other_root(path) {
             Some(root) if self.0.locator.resolvers.primary.mapped(path).is_none() => {
-                file_resolver::tried_beside_root(error, path, root)
+                unresolved::tried_beside_root(error, path, root)
             }
             _ => error,
         })

@@ -1,8 +1,13 @@
 //! Which files are mapped, and what counts as a change under the map.
 
 use std::fs::{self, File, Permissions};
+use std::io::Write;
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+
+use usda_stream::Bytes;
 
 use crate::map;
 
@@ -64,4 +69,25 @@ fn what_leaves_the_mapped_bytes_alone_is_no_change() {
         fs::write(path.with_file_name("b"), "new").unwrap();
         fs::rename(path.with_file_name("b"), path).unwrap();
     }));
+}
+
+#[test]
+fn a_file_that_changes_while_it_is_read_into_memory_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a");
+    fs::write(&path, vec![b' '; 8 << 20]).unwrap();
+    let (mut file, is_done) =
+        (File::options().append(true).open(&path).unwrap(), AtomicBool::new(false));
+    let error = thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(Relaxed) {
+                file.write_all(b" ").unwrap();
+            }
+        });
+        // A read that happens to fall between two writes is whole, and succeeds.
+        let error = (0..1000).find_map(|_| Bytes::read(&path).err());
+        is_done.store(true, Relaxed);
+        error
+    });
+    assert!(error.unwrap().message().contains("changed while it was being read"));
 }

@@ -84,9 +84,11 @@ impl InputOptions {
     /// The contents of a file, a pipe or standard input.
     pub(crate) fn bytes(&self, file: &Path) -> Result<Bytes> {
         let name = &name_of(file);
+        let redirected = is_standard_stream(file).then(mapping::standard_input_file).flatten();
+        let file = redirected.as_deref().unwrap_or(file);
         let is_stream = || fs::metadata(file).is_ok_and(|it| !it.is_file() && !it.is_dir());
         match (is_standard_stream(file), self.maps()) {
-            (true, true) => mapping::map_standard_input(name),
+            (true, true) => mapping::map_stream(name, io::stdin()),
             (true, false) => {
                 let mut bytes = Vec::new();
                 io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(name, cause))?;

@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use usda_stream::asset::{FileResolver, Resolver};
@@ -57,13 +57,12 @@ impl Resolver for MappedFiles {
     }
 }
 
-/// Maps standard input if it is a whole file, and else takes it as a stream.
-pub(crate) fn map_standard_input(name: &str) -> Result<Bytes> {
+/// A name for standard input, if that is a whole file and so can be taken as any other.
+pub(crate) fn standard_input_file() -> Option<PathBuf> {
     #[cfg(unix)]
-    if let Some(bytes) = unix::map_if_whole_file(name, &io::stdin()) {
-        return Ok(bytes);
-    }
-    map_stream(name, io::stdin())
+    return unix::whole_file(&io::stdin());
+    #[cfg(not(unix))]
+    None
 }
 
 /// Reads a pipe to its end. A long one goes to a temporary file, so that memory stays flat.
@@ -85,16 +84,18 @@ mod unix {
     use std::fs::File;
     use std::io::{self, Read, Seek, Write};
     use std::os::fd::{AsFd, AsRawFd};
+    use std::path::PathBuf;
 
     use usda_stream::Bytes;
 
     const LONGEST_STREAM_IN_MEMORY: u64 = 32 << 20;
 
-    pub(super) fn map_if_whole_file(name: &str, handle: &impl AsFd) -> Option<Bytes> {
+    /// A name by which `handle` can be opened again, if it is at the start of a regular file.
+    pub(super) fn whole_file(handle: &impl AsFd) -> Option<PathBuf> {
         let mut file = File::from(handle.as_fd().try_clone_to_owned().ok()?);
         let is_whole = file.metadata().ok()?.is_file() && file.stream_position().ok()? == 0;
-        let path = format!("/dev/fd/{}", handle.as_fd().as_raw_fd());
-        is_whole.then(|| super::map(name, path.as_ref()).ok())?
+        let path = PathBuf::from(format!("/dev/fd/{}", handle.as_fd().as_raw_fd()));
+        (is_whole && File::open(&path).is_ok()).then_some(path)
     }
 
     /// Maps a copy of a long stream. Otherwise `start` holds what was read of it.
@@ -106,7 +107,7 @@ mod unix {
         let read = stream.take(LONGEST_STREAM_IN_MEMORY).read_to_end(start)?;
         let is_long = read as u64 == LONGEST_STREAM_IN_MEMORY;
         let copy = is_long.then(tempfile::tempfile).and_then(Result::ok);
-        let Some(mut copy) = copy.filter(|copy| map_if_whole_file(name, copy).is_some()) else {
+        let Some((path, mut copy)) = copy.and_then(|copy| Some((whole_file(&copy)?, copy))) else {
             return Ok(None);
         };
         let explain = |cause: io::Error| {
@@ -114,6 +115,6 @@ mod unix {
         };
         copy.write_all(start).and_then(|()| io::copy(stream, &mut copy)).map_err(explain)?;
         copy.rewind()?;
-        map_if_whole_file(name, &copy).map(Some).ok_or_else(|| explain(io::Error::last_os_error()))
+        super::map(name, &path).map(Some).map_err(|error| explain(io::Error::other(error)))
     }
 }
