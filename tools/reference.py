@@ -169,7 +169,7 @@ def prim_specs(prim: Sdf.PrimSpec) -> Iterator[tuple[str, Json]]:
     for child in prim.properties:
         yield str(child.path), spec_fields(child)
     for variant_set in prim.variantSets.values():
-        names = sorted(variant_set.variants.keys())
+        names = sorted(set(variant_set.variants.keys()))  # OpenUSD lists a variant as often as it is written.
         yield str(variant_set.path), {"variantChildren": names} if names else {}
         for variant in variant_set.variants.values():
             yield from prim_specs(variant.primSpec)
