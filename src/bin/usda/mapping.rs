@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -60,7 +60,7 @@ impl Resolver for MappedFiles {
 /// A name for standard input, if that is a whole file and so can be taken as any other.
 pub(crate) fn standard_input_file() -> Option<PathBuf> {
     #[cfg(unix)]
-    return unix::whole_file(&io::stdin());
+    return unix::whole_file(&std::io::stdin());
     #[cfg(not(unix))]
     None
 }

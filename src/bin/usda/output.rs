@@ -66,6 +66,7 @@ impl Destination {
     fn open(&self) -> io::Result<Medium> {
         Ok(match &self.target {
             Target::Standard => Medium::Stream(Stream::new(io::stdout())),
+            #[cfg(unix)]
             Target::Descriptor(file) => Medium::Stream(Stream::new(file.try_clone()?)),
             Target::Stream(path) => {
                 Medium::Stream(Stream::new(File::options().write(true).open(path)?))

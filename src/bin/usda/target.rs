@@ -17,6 +17,7 @@ pub(crate) enum Target {
     Standard,
     /// A descriptor that the process was given. Renaming over its file would cut that off from the
     /// shell's redirection, and opening it anew would lose its position.
+    #[cfg(unix)]
     Descriptor(File),
     /// A device or a named pipe, which has no old contents to keep.
     Stream(PathBuf),
