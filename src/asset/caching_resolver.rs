@@ -66,7 +66,9 @@ impl<R: Resolver> CachingResolver<R> {
     pub fn pins(&self) -> Mapping {
         let mut pins = Pins::default();
         for (identifier, resolved) in self.0.resolved.entries() {
-            pins.resolved(identifier, resolved.ok());
+            if let Ok(resolved) = resolved {
+                pins.resolved(identifier, resolved);
+            }
         }
         for ((asset_path, anchor), identifier) in self.0.identifiers.entries() {
             if let Ok(identifier) = identifier {

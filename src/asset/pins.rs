@@ -13,8 +13,8 @@ use super::search::WORKING_DIRECTORY;
 /// by what a bare file resolver makes of the path as it was written.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pins {
-    /// For each identifier that was resolved, where it led, if anywhere.
-    resolved: BTreeMap<String, Option<String>>,
+    /// Where each identifier led, of those that led anywhere.
+    resolved: BTreeMap<String, String>,
     /// The identifiers of root layers.
     roots: BTreeSet<String>,
     /// The identifier of each use.
@@ -42,7 +42,7 @@ impl Use {
 }
 
 impl Pins {
-    pub(super) fn resolved(&mut self, identifier: String, resolved: Option<String>) {
+    pub(super) fn resolved(&mut self, identifier: String, resolved: String) {
         self.resolved.insert(identifier, resolved);
     }
 
@@ -61,7 +61,7 @@ impl Pins {
     pub(super) fn into_mapping(self) -> Mapping {
         let mut pins = Pairs::default();
         for (identifier, resolved) in &self.resolved {
-            if let Some(resolved) = resolved.as_ref().filter(|&resolved| resolved != identifier) {
+            if resolved != identifier {
                 pins.set(identifier, resolved);
             }
         }
@@ -99,7 +99,7 @@ impl Pins {
     /// The asset that a use led to.
     fn outcome(&self, used: &Use, identifier: &str) -> Option<&str> {
         let from_root = paths::is_searched(identifier).then(|| self.beside_root(used, identifier));
-        from_root.flatten().or_else(|| self.resolved.get(identifier)?.as_deref())
+        from_root.flatten().or_else(|| self.resolved.get(identifier).map(String::as_str))
     }
 
     /// Where a search path led from the root layer, if a loader took it from there, and unless
@@ -111,8 +111,8 @@ impl Pins {
         };
         from(WORKING_DIRECTORY).filter(|&it| it == identifier)?;
         let mut found = self.roots.iter().filter_map(|root| {
-            let anchor = paths::split_package(self.resolved.get(root)?.as_ref()?).0;
-            self.resolved.get(from(anchor)?)?.as_deref()
+            let anchor = paths::split_package(self.resolved.get(root)?).0;
+            self.resolved.get(from(anchor)?).map(String::as_str)
         });
         found.next().filter(|&first| found.all(|other| other == first))
     }

@@ -14,7 +14,7 @@ use crate::Result;
 /// The anchor of a layer that came from no file.
 pub(super) const WORKING_DIRECTORY: &str = "./";
 
-/// Where an asset path is written, and in which scene. Stages and dependencies search alike.
+/// Where an asset path is written, and in which scene.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
     pub(crate) layer: &'a LoadedLayer,

@@ -39,8 +39,7 @@ fn tried_also(error: Error, place: &str, at: impl FnOnce(&[&str]) -> Option<usiz
     error.with_help(help)
 }
 
-/// Has an error name a URL as it was `written`. As in OpenUSD, its `identifier`
-/// has lost a slash.
+/// Has an error name a URL as it was `written`. As in OpenUSD, its `identifier` has lost a slash.
 pub(super) fn naming_as_written(error: Error, identifier: &str, written: &str) -> Error {
     let [known, written] = [identifier, written].map(|it| not_found(paths::split_package(it).0));
     match error.message().strip_prefix(known.message()) {

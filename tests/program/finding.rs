@@ -1,11 +1,8 @@
 //! Assets are found alike by every command, wherever the scene comes from.
 
-use std::io::{Cursor, Write};
+use zip::CompressionMethod::Stored;
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
-
-use crate::support::{Folder, Outcome, prim};
+use crate::support::{Folder, Outcome, package, prim};
 
 const ROOT: &str = "#usda 1.0\n(subLayers = [@part.usda@])\n";
 
@@ -15,13 +12,7 @@ fn mapping(pairs: &[u8]) -> Vec<u8> {
 
 #[test]
 fn a_package_on_standard_input_has_its_own_members() {
-    let mut package = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("root.usda", ROOT.to_owned()), ("part.usda", prim("int i = 7"))] {
-        let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-        package.start_file(name, stored).unwrap();
-        package.write_all(text.as_bytes()).unwrap();
-    }
-    let package = package.finish().unwrap().into_inner();
+    let package = package(Stored, &[("root.usda", ROOT), ("part.usda", &prim("int i = 7"))]);
     let folder = Folder::new().with("part.usda", prim("int i = 8"));
     assert_eq!(folder.pipe("get - /A.i", &package).text(), "7\n");
     assert_eq!(folder.pipe("deps --json -", &package).json()["layers"][1], "<stdin>[part.usda]");

@@ -1,12 +1,10 @@
 //! Every flag, in every mode of its command, changes the result or is refused.
 
 use std::fs;
-use std::io::{Cursor, Write};
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
+use zip::CompressionMethod::Deflated;
 
-use crate::support::{Folder, Outcome};
+use crate::support::{Folder, Outcome, package};
 
 /// Each command in each of its modes. `FILE` stands for the input.
 const MODES: [&str; 17] = [
@@ -106,12 +104,6 @@ const CASES: [(&str, &str, &str, &str); 41] = [
 const INVISIBLE: [&str; 3] = ["--threads", "--no-mmap", "--help"];
 
 fn folder() -> Folder {
-    let mut package = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("a.usda", SCENE), ("part.usda", PART)] {
-        let deflated = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
-        package.start_file(name, deflated).unwrap();
-        package.write_all(text.as_bytes()).unwrap();
-    }
     let pairs = r#"string[] mappingPairs = ["./absent.usda", "./part.usda"]"#;
     let folder = Folder::new();
     fs::create_dir(folder.path("library")).unwrap();
@@ -119,7 +111,7 @@ fn folder() -> Folder {
         .with("a.usda", SCENE)
         .with("part.usda", PART)
         .with("library/shared.usda", PART)
-        .with("deflated.usdz", package.finish().unwrap().into_inner())
+        .with("deflated.usdz", package(Deflated, &[("a.usda", SCENE), ("part.usda", PART)]))
         .with("marked.usda", format!("\u{feff}{SCENE}"))
         .with("latin.usda", [SCENE.as_bytes(), b"# \xe9\n"].concat())
         .with("bad.usda", SCENE.replace("[3]", "[x]").replace("x = 1", "x = y"))

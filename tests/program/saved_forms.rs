@@ -1,12 +1,10 @@
 //! However an editor saved a file, it gives the clean file's result.
 
 use std::fs::File;
-use std::io::{Cursor, Write};
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
+use zip::CompressionMethod::Stored;
 
-use crate::support::{Folder, Outcome, SAMPLE, prim, usda};
+use crate::support::{Folder, Outcome, SAMPLE, package, prim, usda};
 
 fn clean() -> String {
     format!("{SAMPLE}\ndef \"München\" (doc = \"größer als ein 🫖\") {{}}\n")
@@ -105,13 +103,9 @@ fn a_pipe_too_long_for_memory_is_read_to_its_end() {
 
 #[test]
 fn a_package_stands_for_its_root_layer() {
-    let mut package = ZipWriter::new(Cursor::new(Vec::new()));
-    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    for (name, value) in [("root.usda", "1"), ("other.usda", "2"), ("bad.usda", "x")] {
-        package.start_file(name, stored).unwrap();
-        package.write_all(prim(&format!("int i = {value}")).as_bytes()).unwrap();
-    }
-    let package = package.finish().unwrap().into_inner();
+    let [root, other, bad] = ["1", "2", "x"].map(|value| prim(&format!("int i = {value}")));
+    let package =
+        package(Stored, &[("root.usda", &root), ("other.usda", &other), ("bad.usda", &bad)]);
     let folder = Folder::new().with("a.usdz", &package).with("misnamed.usda", &package);
     assert_eq!(folder.run("extract a.usdz /A.i").text(), "1\n");
     folder.run("check misnamed.usda").fails(&["a zip archive", "name it `.usdz`"]);

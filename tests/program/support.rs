@@ -1,12 +1,14 @@
 //! Runs the program in a folder of its own.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::thread;
 
 use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_usda");
 pub(crate) const SAMPLE: &str = include_str!("../../examples/scene.usda");
@@ -14,6 +16,16 @@ pub(crate) const SAMPLE: &str = include_str!("../../examples/scene.usda");
 /// A layer whose only prim, `/A`, has `body` from line 3 on.
 pub(crate) fn prim(body: &str) -> String {
     format!("#usda 1.0\ndef \"A\" {{\n{body}\n}}\n")
+}
+
+/// A zip archive of `members`, each a name and its text.
+pub(crate) fn package(method: CompressionMethod, members: &[(&str, &str)]) -> Vec<u8> {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, text) in members {
+        writer.start_file(name, SimpleFileOptions::default().compression_method(method)).unwrap();
+        writer.write_all(text.as_bytes()).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
 }
 
 /// Runs `usda` with `arguments`, split at spaces, beside a file `a.usda`.

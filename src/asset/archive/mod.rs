@@ -118,11 +118,10 @@ impl Archive {
             let what = if first.is_folder() { "a folder" } else { "not named as a USD file" };
             return Some(format!("a package whose first entry, {}, is {what}", quote(&first.name)));
         }
-        let mut files = self.members.list.iter().filter(|member| !member.is_folder());
-        files.find_map(|member| self.irregularity_of(&member.name))
+        self.members.list.iter().find_map(|member| self.irregularity_of(&member.name))
     }
 
-    /// The same for one member.
+    /// The same for one file of the package.
     pub(super) fn irregularity_of(&self, member: &str) -> Option<String> {
         let predicate = self.members.list[*self.positions.get(member)?].irregularity()?;
         Some(format!("a package whose member {} {predicate}", quote(member)))

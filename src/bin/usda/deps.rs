@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use usda_stream::Result;
-use usda_stream::asset::{CachingResolver, Dependencies, Dependency};
+use usda_stream::asset::{CachingResolver, Dependencies, Dependency, Loader};
 
 use crate::assets::{self, AssetOptions};
 use crate::diagnostic::{self, printable};
@@ -45,19 +45,17 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode> {
     let resolver = args.assets.resolver(&args.input)?;
-    let cache = CachingResolver::new(resolver.clone());
-    let loader = match args.pin {
-        Some(_) => args.input.loader(cache.clone()),
-        None => args.input.loader(resolver),
-    };
-    let root = assets::open_root(&loader, &args.input, &args.file)?;
-    let found = match args.pin {
-        Some(_) => loader.stage_dependencies(&root),
-        None => loader.dependencies(&root),
-    };
-    if args.pin.is_some() {
+    let open_root = |loader: &Loader| assets::open_root(loader, &args.input, &args.file);
+    let found = if args.pin.is_some() {
+        let cache = CachingResolver::new(resolver);
+        let loader = args.input.loader(cache.clone());
+        let found = loader.stage_dependencies(&*open_root(&loader)?);
         destination.write(|out| Ok(write!(out, "{}", cache.pins())?))?;
-    }
+        found
+    } else {
+        let loader = args.input.loader(resolver);
+        loader.dependencies(&*open_root(&loader)?)
+    };
     output::print(
         |out| {
             if args.json { write_lists(out, &found) } else { write_tree(out, &found) }

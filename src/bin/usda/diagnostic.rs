@@ -56,9 +56,14 @@ pub(crate) fn report_all(errors: impl IntoIterator<Item = impl Borrow<Error>>) -
 
 /// Shows the first warnings and counts the rest.
 pub(crate) fn warn_all(warnings: &[Error]) {
-    warnings.iter().take(MOST_SHOWN).for_each(warning);
-    if let rest @ 1.. = warnings.len().saturating_sub(MOST_SHOWN) {
-        note(format_args!("and {rest} more warnings"));
+    warn_of(&warnings[..warnings.len().min(MOST_SHOWN)], warnings.len());
+}
+
+/// Shows the `first` of `count` warnings, and says how many more there are.
+pub(crate) fn warn_of(first: &[Error], count: usize) {
+    first.iter().for_each(warning);
+    if count > first.len() {
+        note(format_args!("and {} more warnings", count - first.len()));
     }
 }
 

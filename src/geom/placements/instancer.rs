@@ -159,16 +159,18 @@ fn colors(instancer: &Holder<'_>, count: usize) -> Result<Option<Vec<[f32; 3]>>>
 
 /// Marks the instances that `invisibleIds` and `inactiveIds` name.
 fn mask(instancer: &Holder<'_>, prototypes: &mut [i32], warnings: &mut Vec<Error>) -> Result<()> {
-    let ids = |name| instancer.field(name)?.map(|field| field.to_vec::<i64>()).transpose();
-    let mut hidden: FastSet<i64> = ids("invisibleIds")?.into_iter().flatten().collect();
+    let invisible = instancer.field("invisibleIds")?.map(|it| it.to_vec::<i64>()).transpose()?;
+    let mut hidden: FastSet<i64> = invisible.into_iter().flatten().collect();
     if let Some(Value::IntListOp(inactive)) = instancer.prim.metadata("inactiveIds")? {
         hidden.extend(inactive.items(ListPosition::Explicit));
     }
     if !hidden.is_empty() {
-        let ids = ids("ids")?.unwrap_or_else(|| (0..).take(prototypes.len()).collect());
-        if ids.len() != prototypes.len()
-            && let Some(field) = instancer.field("ids")?
-        {
+        let field = instancer.field("ids")?;
+        let ids = match &field {
+            Some(field) => field.to_vec::<i64>()?,
+            None => (0..).take(prototypes.len()).collect(),
+        };
+        if let Some(field) = field.filter(|_| ids.len() != prototypes.len()) {
             let warning = wrong_length(&field, ids.len(), prototypes.len());
             warnings.push(warning.with_help("an instance with no id cannot be hidden"));
         }

@@ -92,9 +92,6 @@ impl Warnings {
     }
 
     pub(super) fn print(&self) {
-        self.first.iter().for_each(diagnostic::warning);
-        if self.count > self.first.len() {
-            diagnostic::note(format_args!("and {} more warnings", self.count - self.first.len()));
-        }
+        diagnostic::warn_of(&self.first, self.count);
     }
 }
