@@ -65,7 +65,8 @@ impl FileResolver {
         self
     }
 
-    /// What is doubtful in the mapping files so far: see [`Mapping::warnings`].
+    /// What is doubtful in the mapping files so far: a source that one of them gives twice.
+    /// Here the first counts, but in some studios' resolvers the last does.
     pub fn warnings(&self) -> &[Error] {
         self.rules.warnings()
     }

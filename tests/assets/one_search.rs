@@ -45,8 +45,9 @@ fn loaded(folder: &Folder, loader: Loader) -> String {
 
 fn pinned(folder: &Folder, cache: &CachingResolver<FileResolver>) -> Loader {
     let pins = Mapping::read(folder.write("pins.usda", cache.pins().to_string())).unwrap();
-    assert!(pins.warnings().is_empty());
-    Loader::new().resolver(FileResolver::new().mapping(pins))
+    let resolver = FileResolver::new().mapping(pins);
+    assert!(resolver.warnings().is_empty());
+    Loader::new().resolver(resolver)
 }
 
 #[test]

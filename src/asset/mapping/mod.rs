@@ -126,9 +126,8 @@ impl Mapping {
         self
     }
 
-    /// What is doubtful in the files that it was read from: a source that one of them gives twice.
-    /// Here the first counts, but in some studios' resolvers the last does.
-    pub fn warnings(&self) -> &[Error] {
+    /// What is doubtful in the files that it was read from.
+    pub(super) fn warnings(&self) -> &[Error] {
         &self.warnings
     }
 
