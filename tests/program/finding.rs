@@ -76,3 +76,11 @@ fn folders_whose_names_are_not_utf8_work() {
     assert_eq!(run(&mut inside("get a.usda /A.i")), "7\n");
     assert_eq!(run(inside("tree --stage a.usda --mute").arg(library.join("part.usda"))), "");
 }
+
+#[test]
+fn deps_names_every_path_that_it_could_not_follow() {
+    let paths: String =
+        (0..30).map(|i| format!("asset a{i} = @`\"${{UNSET}}/{i}.png`@\n")).collect();
+    let printed = Folder::new().with("a.usda", prim(&paths)).run("deps a.usda").exits(0, &[]);
+    assert_eq!(printed.matches("warning:").count(), 30, "{printed}");
+}

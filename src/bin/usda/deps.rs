@@ -61,7 +61,7 @@ pub(crate) fn run(args: &Args, destination: &mut Destination) -> Result<ExitCode
             if args.json { write_lists(out, &found) } else { write_tree(out, &found) }
         },
     )?;
-    diagnostic::warn_all(found.warnings());
+    found.warnings().iter().for_each(diagnostic::warning);
     Ok(diagnostic::report_all(found.errors()))
 }
 
