@@ -1,4 +1,4 @@
-//! Reads and writes USDA, the text form of Universal Scene Description.
+//! Reads and writes USDA, the text form of Universal Scene Description, and reads its binary form.
 //!
 //! A [`Source`] is the text of a file. A [`Parser`] pulls [`Event`]s that borrow from it, and each
 //! value stays a [`Literal`] until it is decoded, to the same bits as in OpenUSD.
@@ -31,6 +31,7 @@
 //! | Validate one file | [`check`], [`Checker`] | |
 //! | Filter a file, or write one | [`Writer`] | |
 //! | Look up the specs of one file | `Layer` | `layer` |
+//! | Do the same for a binary crate file | `Layer::read` | `usdc` |
 //! | Make a layer from values | `LayerBuilder` | `layer` |
 //! | Find the files of a scene | `asset::Loader` | `stage` |
 //! | Compose a scene | `stage::Stage` | `stage` |
@@ -70,6 +71,8 @@ mod source;
 pub mod stage;
 mod threads;
 mod types;
+#[cfg(feature = "usdc")]
+mod usdc;
 mod vector;
 mod write;
 
@@ -77,7 +80,7 @@ pub use check::{Checker, check};
 pub use decode::{ArrayReader, Decode, Literal};
 pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
 #[cfg(feature = "layer")]
-pub use layer::{Layer, LayerBuilder, LazyValue, Spec, TimeSamples};
+pub use layer::{Layer, LayerBuilder, LayerFile, LazyValue, Spec, TimeSamples};
 pub use parse::event::Event;
 pub use parse::{Parser, event};
 pub use source::{Bytes, ReadOptions, Source};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::archive::is_archive;
 use super::arguments::FormatArguments;
-use crate::{Bytes, Error, ErrorKind, Layer, ReadOptions, Result, Source};
+use crate::{Bytes, Error, ErrorKind, Layer, ReadOptions, Result};
 
 /// Reads files of some kind as layers. Register it with [`Loader::format`](super::Loader::format).
 ///
@@ -120,26 +120,10 @@ impl<'a> FormatInput<'a> {
 
 /// How a file is read.
 pub(super) enum Reader<'a> {
-    /// By [`read_text`].
-    Text,
+    /// As text or as a crate file, whichever the contents are.
+    BuiltIn,
     Package,
     Registered(&'a dyn FileFormat),
-}
-
-/// The built-in reader of everything but packages.
-pub(super) fn read_text(
-    name: &str,
-    bytes: Bytes,
-    irregularity: Option<String>,
-    options: &ReadOptions,
-) -> Result<Source> {
-    if bytes.starts_with(b"PXR-USDC") {
-        let message =
-            format!("{name} is in the binary crate format (usdc), which is not supported");
-        let help = "convert it with OpenUSD's `usdcat FILE -o FILE.usda`";
-        return Err(Error::new(ErrorKind::Unsupported, message).with_help(help));
-    }
-    options.read_irregular(name, bytes, irregularity)
 }
 
 /// The error for an arc to a file that no format reads.
@@ -172,7 +156,7 @@ impl Formats {
         };
         match (self.0.iter().rfind(claims), extension) {
             (Some(format), _) => Some(Reader::Registered(&**format)),
-            (None, "usda" | "usdc" | "sdf") => Some(Reader::Text),
+            (None, "usda" | "usdc" | "sdf") => Some(Reader::BuiltIn),
             (None, "usdz") => Some(Reader::Package),
             (None, _) => None,
         }
@@ -182,7 +166,7 @@ impl Formats {
         match self.0.iter().rfind(|format| format.recognizes(contents)) {
             Some(format) => Reader::Registered(&**format),
             None if is_archive(contents) => Reader::Package,
-            None => Reader::Text,
+            None => Reader::BuiltIn,
         }
     }
 

@@ -14,7 +14,7 @@ use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
 use super::unresolved::{naming_as_written, tried_first};
 use super::{archive, paths, udim};
-use crate::{Bytes, Layer, ReadOptions, Result, Source};
+use crate::{Bytes, Error, Layer, LayerFile, ReadOptions, Result, Source};
 
 /// Finds layers, reads them and keeps them, so that each is opened once.
 ///
@@ -165,6 +165,28 @@ impl Loader {
         self.0.read_source(self.look_up(arguments::split(&root).0, None)?.resolved)
     }
 
+    /// The same for a layer that may also be a crate file.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere, and as [`LayerFile::new`].
+    pub fn open_file(&self, root: impl AsRef<Path>) -> Result<LayerFile> {
+        let root = encode_file_path(root.as_ref());
+        self.0.read_file(self.look_up(arguments::split(&root).0, None)?.resolved)
+    }
+
+    /// Reads every member of a package, those of the packages in it too, and gives an error for
+    /// each that does not have its checksum. Nothing else compares those of stored members. A path
+    /// into a package checks that member, and any other file has nothing to check.
+    ///
+    /// # Errors
+    ///
+    /// If the path leads nowhere.
+    pub fn verify_checksums(&self, root: impl AsRef<Path>) -> Result<Vec<Error>> {
+        let root = encode_file_path(root.as_ref());
+        self.0.check_members(&self.look_up(arguments::split(&root).0, None)?.resolved)
+    }
+
     /// Makes a layer of a source that no resolver found, such as standard input or a session
     /// layer. Its relative paths start from the working directory.
     ///
@@ -196,7 +218,8 @@ impl Loader {
     pub fn adopt_bytes(&self, name: &str, bytes: impl Into<Bytes>) -> Result<Arc<LoadedLayer>> {
         let bytes = bytes.into();
         if !archive::is_archive(&bytes) {
-            return self.adopt(self.0.options.read_bytes(name, bytes)?);
+            let layer = LayerFile::new(name, bytes, &self.0.options)?.into_layer()?;
+            return Ok(self.adopt_layer(layer));
         }
         self.open_resolved(name, &self.0.locator.adopt(name, bytes)?, FormatArguments::new())
     }
@@ -238,7 +261,8 @@ impl Loader {
         }
         let mut all = arguments::parse(written);
         all.extend(arguments.clone());
-        self.open_resolved(identifier, resolved, all)
+        let layer = self.open_resolved(identifier, resolved, all)?;
+        layer.check_composition_fields().map(|()| layer)
     }
 
     /// The identifier of `asset_path` where it is written in `anchor`, or as a root.

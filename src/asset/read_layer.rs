@@ -1,14 +1,15 @@
 //! From a resolved path to a layer: through any packages, and then through its format.
 
+use super::archive::is_archive;
 use super::arguments::FormatArguments;
-use super::format::{self, FileFormat, FormatInput, Reader};
+use super::format::{FileFormat, FormatInput, Reader};
 use super::loader::Shared;
 use super::locator::ResolvedPath;
 use crate::error::quote;
-use crate::{Bytes, Layer, Result, Source};
+use crate::{Bytes, Error, Layer, LayerFile, Result, Source};
 
 /// The file that holds a layer, which for a package is its first member.
-struct LayerFile<'a> {
+struct Unwrapped<'a> {
     path: String,
     bytes: Bytes,
     /// `None` if it is built in.
@@ -24,24 +25,44 @@ impl Shared {
         resolved: ResolvedPath,
         arguments: &FormatArguments,
     ) -> Result<(Layer, String)> {
-        let LayerFile { path, bytes, format, irregularity } = self.unwrap_packages(resolved)?;
+        let Unwrapped { path, bytes, format, irregularity } = self.unwrap_packages(resolved)?;
         let options = &self.options;
         let layer = match format {
             Some(format) => {
                 format.read(FormatInput { name: &path, bytes: &bytes, arguments, options })
             }
-            None => Layer::new(format::read_text(&path, bytes, irregularity, options)?),
+            None => LayerFile::irregular(&path, bytes, irregularity, options)?.into_layer(),
         };
         Ok((layer?, path))
     }
 
     /// The text of the layer at a resolved path.
     pub(super) fn read_source(&self, resolved: ResolvedPath) -> Result<Source> {
-        let LayerFile { path, bytes, irregularity, .. } = self.unwrap_packages(resolved)?;
-        format::read_text(&path, bytes, irregularity, &self.options)
+        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(resolved)?;
+        self.options.read_irregular(&path, bytes, irregularity)
     }
 
-    fn unwrap_packages(&self, mut resolved: ResolvedPath) -> Result<LayerFile<'_>> {
+    /// The file of the layer at a resolved path.
+    pub(super) fn read_file(&self, resolved: ResolvedPath) -> Result<LayerFile> {
+        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(resolved)?;
+        LayerFile::irregular(&path, bytes, irregularity, &self.options)
+    }
+
+    /// What is wrong with the checksums at a resolved path: that of a member, and those of all that
+    /// is in a package.
+    pub(super) fn check_members(&self, resolved: &ResolvedPath) -> Result<Vec<Error>> {
+        if let Some((member, packages)) = resolved.members.split_last() {
+            return Ok(self.locator.archive(resolved, packages)?.check_member(member));
+        }
+        match self.locator.read(resolved)? {
+            bytes if is_archive(&bytes) => {
+                Ok(self.locator.outermost(resolved, || Ok(bytes))?.check_members())
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn unwrap_packages(&self, mut resolved: ResolvedPath) -> Result<Unwrapped<'_>> {
         let Self { locator, formats, .. } = self;
         let mut irregularity = resolved.members.iter().enumerate().find_map(|(depth, member)| {
             locator.archive(&resolved, &resolved.members[..depth]).ok()?.irregularity_of(member)
@@ -50,7 +71,7 @@ impl Shared {
             let (bytes, extension) = (locator.read(&resolved)?, resolved.extension());
             let reader = formats.by_extension(&extension);
             let format = match reader.unwrap_or_else(|| formats.by_contents(&bytes)) {
-                Reader::Text => None,
+                Reader::BuiltIn => None,
                 Reader::Registered(format) => Some(format),
                 Reader::Package => {
                     locator.outermost(&resolved, || Ok(bytes))?;
@@ -61,7 +82,7 @@ impl Shared {
                     continue;
                 }
             };
-            return Ok(LayerFile { path: resolved.path(), bytes, format, irregularity });
+            return Ok(Unwrapped { path: resolved.path(), bytes, format, irregularity });
         }
     }
 }

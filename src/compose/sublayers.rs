@@ -44,6 +44,7 @@ impl Composer<'_> {
         session: Option<&Arc<LoadedLayer>>,
         overrides: &Variables,
     ) -> Result<Arc<LayerStack>> {
+        session.into_iter().chain([root]).try_for_each(|it| it.check_composition_fields())?;
         let of_session = session.map(|session| Variables::of(session)).unwrap_or_default();
         let variables = overrides.over(&of_session).over(&Variables::of(root));
         let mut rates = ["timeCodesPerSecond", "framesPerSecond"].into_iter().flat_map(|field| {

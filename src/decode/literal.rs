@@ -50,6 +50,11 @@ pub struct Literal<'src> {
 }
 
 impl<'src> Literal<'src> {
+    /// All the text of `source` as one value.
+    pub(crate) fn whole(source: &'src Source, form: Form, position: ListPosition) -> Self {
+        Self { source, start: 0, end: source.text().len(), form, position, owner: "" }
+    }
+
     /// The text, as written.
     pub fn text(&self) -> &'src str {
         &self.source.text()[self.span()]
@@ -310,7 +315,8 @@ impl<'src> Literal<'src> {
     #[inline]
     fn typed(&self, wants: &str, suits: impl FnOnce(ValueType) -> bool) -> Result<ValueType> {
         let found = match self.value_type() {
-            _ if self.is_block() || self.is_animation_block() => Actual::Word(self.text()),
+            _ if self.is_block() => Actual::Block,
+            _ if self.is_animation_block() => Actual::AnimationBlock,
             _ if self.is_array_edit() => Actual::ArrayEdit,
             Some(ty) if suits(ty) => return Ok(ty),
             ty => Actual::Typed(ty),
@@ -320,18 +326,19 @@ impl<'src> Literal<'src> {
 }
 
 /// What a value turned out to be, when that is not what the caller asked for.
-pub(crate) enum Actual<'a> {
-    /// `None` or `AnimationBlock`.
-    Word(&'a str),
+pub(crate) enum Actual {
+    Block,
+    AnimationBlock,
     ArrayEdit,
     Typed(Option<ValueType>),
 }
 
-impl Actual<'_> {
+impl Actual {
     #[cold]
     pub(crate) fn does_not_decode_to(self, wants: &str) -> Error {
         let found = match self {
-            Self::Word(word) => format!("`{word}`"),
+            Self::Block => "`None`".into(),
+            Self::AnimationBlock => "`AnimationBlock`".into(),
             Self::ArrayEdit => "an array edit".into(),
             Self::Typed(Some(ty)) => format!("a `{ty}`"),
             Self::Typed(None) => "a value of no known type".into(),

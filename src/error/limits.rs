@@ -1,6 +1,9 @@
-//! How deep input may nest.
+//! How deep input may nest, and how far it may expand.
 
-/// How deep input may nest before it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+use super::{Error, ErrorKind};
+
+/// How deep input may nest, and how far it may expand, before it is refused with
+/// [`ErrorKind::Limit`].
 ///
 /// Nothing that these limits govern is read by recursion, so raising a limit costs memory and never stack.
 ///
@@ -19,12 +22,19 @@ pub struct Limits {
     pub(crate) variant_depth: usize,
     pub(crate) dictionary_depth: usize,
     pub(crate) list_depth: usize,
+    pub(crate) crate_expansion: u64,
 }
 
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { prim_depth: 4096, variant_depth: 1024, dictionary_depth: 1024, list_depth: 256 }
+        Self {
+            prim_depth: 4096,
+            variant_depth: 1024,
+            dictionary_depth: 1024,
+            list_depth: 256,
+            crate_expansion: 1 << 30,
+        }
     }
 
     /// Prims inside prims: 4,096 by default.
@@ -54,10 +64,27 @@ impl Limits {
         self.list_depth = levels;
         self
     }
+
+    /// The memory that the index of a crate file may take, or any one value of it that is decoded
+    /// whole, on top of 32 times the size of the file: 1 GiB by default. An array that is read in
+    /// chunks takes none of it.
+    #[must_use]
+    pub const fn crate_expansion(mut self, bytes: u64) -> Self {
+        self.crate_expansion = bytes;
+        self
+    }
 }
 
 impl Default for Limits {
     fn default() -> Self {
         Self::new()
     }
+}
+
+/// The error for `things` that nest deeper than the `limit` of the setting `name`.
+#[cold]
+pub(crate) fn too_deep(things: &str, name: &str, limit: usize) -> Error {
+    let message = format!("{things} nest deeper than the limit of {limit} levels");
+    Error::new(ErrorKind::Limit, message)
+        .with_help(format!("to read it all the same, raise `Limits::{name}_depth`"))
 }

@@ -10,6 +10,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 pub use limits::Limits;
+pub(crate) use limits::too_deep;
 pub(crate) use location::Origin;
 pub use location::{Excerpt, Location, Span};
 #[cfg(all(unix, feature = "stage"))]
@@ -25,13 +26,14 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum ErrorKind {
     /// Reading or writing failed.
     Io,
-    /// The input is not USDA, or its header names a version that does not exist.
+    /// The input is not USDA, its header names a version that does not exist, or it is a damaged
+    /// crate file or package.
     Format,
     /// The input is not valid in its character encoding.
     Encoding,
     /// The text breaks the grammar.
     Syntax,
-    /// The input ends inside a string, a comment, a value or a prim.
+    /// The input ends inside a string, a comment, a value or a prim, or a crate file is cut short.
     UnexpectedEnd,
     /// A value does not fit its declared type.
     Value,

@@ -1,13 +1,14 @@
-//! Finds the value of one attribute in a single pass, and explains when there is none.
+//! Finds the value of one attribute, in text or in a layer, and explains when there is none.
 
 use std::borrow::Cow;
 
 use crate::decode::Literal;
 use crate::error::{Error, ErrorKind, Location, Result};
+use crate::layer::{Layer, LazyValue};
 use crate::parse::Parser;
 use crate::parse::event::Event;
 use crate::source::Source;
-use crate::types::Path;
+use crate::types::{Path, SpecKind};
 
 /// How many other attributes a message offers.
 const MOST_OFFERED: usize = 8;
@@ -23,8 +24,6 @@ enum NestingStep<'a> {
 /// What the file says about the attribute.
 #[derive(Default)]
 struct Findings<'src> {
-    /// How many steps of the way exist.
-    steps: usize,
     neighbours: Vec<&'src str>,
     declaration: Option<Location>,
     is_relationship: bool,
@@ -61,21 +60,14 @@ pub fn find_value<'src>(
     attribute: &Path,
     time: Option<f64>,
 ) -> Result<Literal<'src>> {
-    if !(attribute.is_absolute() && attribute.is_property()) {
-        let message = format!("<{attribute}> is not the absolute path of an attribute");
-        return Err(Error::new(ErrorKind::Usage, message));
-    }
-    let mut owners: Vec<&Path> = attribute.ancestors().filter(|it| !it.is_property()).collect();
-    owners.retain(|owner| !owner.is_root());
-    owners.reverse();
-    let way: Vec<(NestingStep<'_>, &Path)> = owners
+    let way: Vec<(NestingStep<'_>, &Path)> = owners(attribute)?
         .into_iter()
         .flat_map(|it| steps_to(it).into_iter().map(move |step| (step, it)))
         .collect();
 
     let mut found = Findings::default();
     // Of the `open` levels, the outer `on_way` ones are the first steps of the way.
-    let (mut open, mut on_way) = (0, 0);
+    let (mut open, mut on_way, mut furthest) = (0, 0, 0);
     let mut parser = Parser::new(source);
     while let Some(event) = parser.next().transpose()? {
         let step = match event {
@@ -96,7 +88,7 @@ pub fn find_value<'src>(
         };
         if on_way == open && way.get(open).is_some_and(|(next, _)| *next == step) {
             on_way += 1;
-            found.steps = found.steps.max(on_way);
+            furthest = furthest.max(on_way);
         } else if matches!(step, NestingStep::Prim(_)) {
             parser.skip_prim()?;
             continue;
@@ -105,13 +97,53 @@ pub fn find_value<'src>(
     }
 
     let wanted = if time.is_some() { found.sample } else { found.default };
-    wanted.ok_or_else(|| match (way.get(found.steps), found.declaration.take()) {
-        (Some((_, missing)), _) => absent(source, missing).with_help(
-            "`Layer::specs` lists this layer's prims; a `Stage` also follows references and variants",
-        ),
-        (None, None) => found.offer_neighbours(absent(source, attribute)),
-        (None, Some(declaration)) => found.explain(time).at(declaration).with_subject(attribute),
+    let missing = way.get(furthest).map(|(_, owner)| *owner);
+    wanted.ok_or_else(|| found.why_none(source.name(), missing, attribute, time))
+}
+
+/// As [`find_value`], in a layer that is open already, such as that of a crate file.
+///
+/// # Errors
+///
+/// [`ErrorKind::Unresolved`] and [`ErrorKind::Usage`], as [`find_value`].
+pub fn find_layer_value<'a>(
+    layer: &'a Layer,
+    attribute: &Path,
+    time: Option<f64>,
+) -> Result<LazyValue<'a>> {
+    let owners = owners(attribute)?;
+    let spec = layer.spec(attribute);
+    let wanted = spec.and_then(|spec| match time {
+        Some(time) => spec.time_samples()?.at(time),
+        None => spec.field("default").filter(LazyValue::is_registered),
+    });
+    wanted.ok_or_else(|| {
+        let mut found = Findings::default();
+        let siblings = owners.last().and_then(|it| layer.spec(it)).map(|it| it.properties());
+        let attributes =
+            siblings.into_iter().flatten().filter(|it| it.kind() == SpecKind::Attribute);
+        found.neighbours.extend(attributes.map(|it| it.name().as_str()).take(MOST_OFFERED + 1));
+        if let Some(spec) = spec {
+            found.declaration = Some(spec.location());
+            found.is_relationship = spec.kind() == SpecKind::Relationship;
+            let times = spec.time_samples().map_or(&[][..], |samples| samples.times());
+            times.iter().for_each(|&at| found.note_time(at, time));
+        }
+        let missing = owners.into_iter().find(|owner| layer.spec(owner).is_none());
+        found.why_none(layer.name(), missing, attribute, time)
     })
+}
+
+/// The prims and variants that `attribute` is in, from the outermost.
+fn owners(attribute: &Path) -> Result<Vec<&Path>> {
+    if !(attribute.is_absolute() && attribute.is_property()) {
+        let message = format!("<{attribute}> is not the absolute path of an attribute");
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    let mut owners = Vec::from_iter(attribute.ancestors());
+    owners.retain(|owner| !owner.is_property() && !owner.is_root());
+    owners.reverse();
+    Ok(owners)
 }
 
 fn steps_to(owner: &Path) -> Vec<NestingStep<'_>> {
@@ -121,10 +153,6 @@ fn steps_to(owner: &Path) -> Vec<NestingStep<'_>> {
         }
         None => vec![NestingStep::Prim(owner.name().into())],
     }
-}
-
-fn absent(source: &Source, path: &Path) -> Error {
-    Error::new(ErrorKind::Unresolved, format!("{} has no {path}", source.name()))
 }
 
 impl<'src> Findings<'src> {
@@ -147,23 +175,46 @@ impl<'src> Findings<'src> {
             Event::Relationship(_) => self.is_relationship = true,
             // A second block of samples replaces the first.
             Event::TimeSamplesStart(_) => (self.sample, self.nearest) = (None, [None; 2]),
-            Event::TimeSample(sample) => {
-                let at = sample.time();
-                let [low, high] = &mut self.nearest;
-                let keep = |slot: &mut Option<f64>, better: fn(f64, f64) -> f64| {
-                    *slot = Some(slot.map_or(at, |held| better(held, at)));
-                };
-                match time {
-                    Some(time) if at == time => self.sample = Some(sample.value()),
-                    Some(time) if at < time => keep(low, f64::max),
-                    Some(_) => keep(high, f64::min),
-                    None => {
-                        keep(low, f64::min);
-                        keep(high, f64::max);
-                    }
-                }
+            Event::TimeSample(sample) if Some(sample.time()) == time => {
+                self.sample = Some(sample.value());
             }
+            Event::TimeSample(sample) => self.note_time(sample.time(), time),
             _ => {}
+        }
+    }
+
+    /// Takes in a sample `at` another time than the `wanted` one.
+    fn note_time(&mut self, at: f64, wanted: Option<f64>) {
+        let [low, high] = &mut self.nearest;
+        let keep = |slot: &mut Option<f64>, better: fn(f64, f64) -> f64| {
+            *slot = Some(slot.map_or(at, |held| better(held, at)));
+        };
+        match wanted {
+            Some(time) if at < time => keep(low, f64::max),
+            Some(_) => keep(high, f64::min),
+            None => {
+                keep(low, f64::min);
+                keep(high, f64::max);
+            }
+        }
+    }
+
+    /// Why `file` has no such value. `missing` is the first owner of `attribute` that it lacks.
+    fn why_none(
+        self,
+        file: &str,
+        missing: Option<&Path>,
+        attribute: &Path,
+        time: Option<f64>,
+    ) -> Error {
+        let absent =
+            |path: &Path| Error::new(ErrorKind::Unresolved, format!("{file} has no {path}"));
+        match (missing, &self.declaration) {
+            (Some(missing), _) => absent(missing).with_help(
+                "`Layer::specs` lists this layer's prims; a `Stage` also follows references and variants",
+            ),
+            (None, None) => self.offer_neighbours(absent(attribute)),
+            (None, Some(at)) => self.explain(time).at(at.clone()).with_subject(attribute),
         }
     }
 

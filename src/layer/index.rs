@@ -1,13 +1,12 @@
 //! The flat tables behind a layer.
 
-use std::num::NonZeroUsize;
 use std::ops::{Index as Indexing, Range};
 use std::sync::OnceLock;
 
 use super::names::{NameId, Names};
 use crate::error::Span;
 use crate::types::{
-    FastMap, Form, ListPosition, SpecKind, Specifier, Value, ValueType, Variability,
+    FastMap, Form, ListPosition, Path, SpecKind, Specifier, Value, ValueType, Variability,
 };
 
 /// A spec's row in its layer's tables.
@@ -30,8 +29,9 @@ pub(super) struct Index {
     by_name: OnceLock<FastMap<(SpecId, SpecKind, NameId), SpecId>>,
     /// The statements of each spec side by side, and among them those of each field.
     pub(super) statements: Vec<Statement>,
-    /// Where the samples of an attribute are in `times` and `samples`.
-    pub(super) sampled: FastMap<SpecId, Range<usize>>,
+    /// Where the samples of an attribute are in `times`, which attributes may share, and where
+    /// their values are.
+    pub(super) sampled: FastMap<SpecId, (Range<usize>, SampleValues)>,
     pub(super) times: Vec<f64>,
     pub(super) samples: Vec<Stored>,
     /// The values that are in no file.
@@ -76,8 +76,10 @@ pub(super) struct Statement {
 /// Where a value is kept.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stored {
-    /// A span of the layer's text. That `end` is not 0 spares this enum a tag.
-    Text { start: usize, end: NonZeroUsize },
+    /// A span of the layer's text.
+    Text { start: usize, end: ShortOffset },
+    #[cfg(feature = "usdc")]
+    Crate(crate::usdc::ValueRep),
     /// A row of [`Index::owned`].
     Owned(usize),
 }
@@ -85,12 +87,33 @@ pub(super) enum Stored {
 impl Stored {
     #[inline]
     pub(super) fn text(span: Span) -> Self {
-        // The header comes first, so no value ends at 0.
-        Self::Text {
-            start: span.start,
-            end: NonZeroUsize::new(span.end).unwrap_or(NonZeroUsize::MIN),
-        }
+        let end = span.end as u64;
+        Self::Text { start: span.start, end: ShortOffset(end as u32, (end >> 32) as u16) }
     }
+}
+
+/// An offset of 48 bits, which reaches past any map. It leaves [`Stored`] room for its tag.
+#[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed(2))]
+pub(super) struct ShortOffset(u32, u16);
+
+impl ShortOffset {
+    #[inline]
+    pub(super) fn get(self) -> usize {
+        (u64::from(self.1) << 32 | u64::from(self.0)) as usize
+    }
+}
+
+const _: () = assert!(size_of::<Stored>() <= 16);
+
+/// Where the first value is of the time samples of one attribute. The others follow it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum SampleValues {
+    /// A row of [`Index::samples`].
+    Index(usize),
+    /// An offset in the crate file.
+    #[cfg(feature = "usdc")]
+    Crate(usize),
 }
 
 impl SpecData {
@@ -179,7 +202,29 @@ impl Index {
     }
 
     pub(super) fn reachable(&self) -> impl Iterator<Item = SpecId> {
-        let ids = (0..).map(SpecId).zip(&self.specs);
-        ids.filter(|(_, data)| data.listing == Listing::Listed).map(|(id, _)| id)
+        self.ids().filter(|&id| self[id].listing == Listing::Listed)
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = SpecId> + use<> {
+        (0..self.specs.len() as u32).map(SpecId)
+    }
+
+    /// The path of a spec, which takes a step for each ancestor to build.
+    pub(super) fn path(&self, id: SpecId) -> Path {
+        let up = |&id: &SpecId| (id != SpecId::ROOT).then(|| self[id].parent);
+        let mut lineage = Vec::from_iter(std::iter::successors(Some(id), up));
+        let name = |id: SpecId| self.names.token(self[id].name).clone();
+        let mut path = Path::root();
+        while let Some(id) = lineage.pop() {
+            path = match self[id].kind {
+                SpecKind::Prim => path.with_child(name(id)),
+                SpecKind::Attribute | SpecKind::Relationship => path.with_property(name(id)),
+                SpecKind::VariantSet => {
+                    path.with_variant(name(id), lineage.pop().map(name).unwrap_or_default())
+                }
+                SpecKind::Layer | SpecKind::Variant => path,
+            };
+        }
+        path
     }
 }

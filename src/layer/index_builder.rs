@@ -1,13 +1,16 @@
 //! Fills the tables of a layer. It knows nothing of any file format, so every reader can use it.
 
+use std::ops::Range;
+
 use super::group::Ungrouped;
-use super::index::{Index, Listing, SpecData, SpecId, Statement, Stored};
+use super::index::{Index, Listing, SampleValues, SpecData, SpecId, Statement, Stored};
 use super::names::NameId;
 use crate::error::{Error, ErrorKind, Result};
-use crate::types::{Form, ListPosition, SpecKind, Specifier, Value, ValueType, Variability};
+use crate::types::{Form, ListPosition, Path, SpecKind, Specifier, Value, ValueType, Variability};
 
 /// Takes specs and fields in any order, parents first. It applies no rule: its callers have
-/// checked names, and give each spec once.
+/// checked names, and give each spec once. A caller that has a table of names of its own
+/// [`intern`](Self::intern)s each once, and calls the methods that take the result.
 pub(super) struct IndexBuilder {
     index: Index,
     ungrouped: Ungrouped,
@@ -41,6 +44,20 @@ impl IndexBuilder {
         &mut self.index.specs[spec.0 as usize]
     }
 
+    #[inline]
+    pub(super) fn intern(&mut self, name: &str) -> NameId {
+        self.index.names.intern(name)
+    }
+
+    #[inline]
+    pub(super) fn name(&self, name: NameId) -> &str {
+        self.index.names.token(name)
+    }
+
+    pub(super) fn path(&self, spec: SpecId) -> Path {
+        self.index.path(spec)
+    }
+
     /// Fails when the 32-bit numbers of the tables are about to run out.
     #[inline]
     pub(super) fn check_room(&self) -> Result<()> {
@@ -54,9 +71,20 @@ impl IndexBuilder {
 
     #[inline]
     pub(super) fn add_spec(&mut self, parent: SpecId, kind: SpecKind, name: &str) -> SpecId {
+        let name = self.intern(name);
+        self.add_interned_spec(parent, kind, name)
+    }
+
+    #[inline]
+    pub(super) fn add_interned_spec(
+        &mut self,
+        parent: SpecId,
+        kind: SpecKind,
+        name: NameId,
+    ) -> SpecId {
         let spec = SpecId(self.len() as u32);
         self.ungrouped.children.push((parent, spec));
-        self.index.specs.push(SpecData::new(parent, kind, self.index.names.intern(name)));
+        self.index.specs.push(SpecData::new(parent, kind, name));
         spec
     }
 
@@ -85,7 +113,17 @@ impl IndexBuilder {
     /// Sets the type of a prim, a variant or an attribute. Only the last has a `value_type`.
     #[inline]
     pub(super) fn set_type(&mut self, spec: SpecId, name: &str, value_type: Option<ValueType>) {
-        let name = self.index.names.intern(name);
+        let name = self.intern(name);
+        self.set_interned_type(spec, name, value_type);
+    }
+
+    #[inline]
+    pub(super) fn set_interned_type(
+        &mut self,
+        spec: SpecId,
+        name: NameId,
+        value_type: Option<ValueType>,
+    ) {
         let data = self.data_mut(spec);
         (data.type_name, data.value_type) = (name, value_type);
     }
@@ -136,10 +174,22 @@ impl IndexBuilder {
         position: ListPosition,
         value: Stored,
     ) {
+        let field = self.intern(name);
+        self.set_interned_field(spec, field, form, position, value);
+    }
+
+    #[inline]
+    pub(super) fn set_interned_field(
+        &mut self,
+        spec: SpecId,
+        field: NameId,
+        form: Form,
+        position: ListPosition,
+        value: Stored,
+    ) {
         if matches!(form, Form::References | Form::Payloads | Form::Paths(_) | Form::VariantSets) {
             self.data_mut(spec).has_arcs = true;
         }
-        let field = self.index.names.intern(name);
         self.ungrouped.statements.push((spec, Statement { field, form, position, value }));
     }
 
@@ -150,13 +200,29 @@ impl IndexBuilder {
         let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
         let order = |left: &(f64, _), right: &(f64, _)| key(left.0).total_cmp(&key(right.0));
         samples.sort_by(order);
-        let (first, index) = (self.index.times.len(), &mut self.index);
+        let index = &mut self.index;
+        let (first, values) = (index.times.len(), SampleValues::Index(index.samples.len()));
         for run in samples.chunk_by(|left, right| order(left, right).is_eq()) {
             index.times.push(run[0].0);
             index.samples.push(run[run.len() - 1].1);
         }
         samples.clear();
-        index.sampled.insert(attribute, first..index.times.len());
+        self.set_sorted_samples(attribute, first..self.index.times.len(), values);
+    }
+
+    /// Keeps times that rise, for any number of attributes to have.
+    pub(super) fn add_times(&mut self, times: &[f64]) -> Range<usize> {
+        self.index.times.extend_from_slice(times);
+        self.index.times.len() - times.len()..self.index.times.len()
+    }
+
+    pub(super) fn set_sorted_samples(
+        &mut self,
+        attribute: SpecId,
+        times: Range<usize>,
+        values: SampleValues,
+    ) {
+        self.index.sampled.insert(attribute, (times, values));
         self.data_mut(attribute).has_samples = true;
     }
 

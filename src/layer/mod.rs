@@ -1,17 +1,21 @@
 //! A lazy index of the specs of one file.
 //!
 //! A layer is one [`Index`] of specs and fields, whatever it was made from. The index says where
-//! each value is [`Stored`](index::Stored): in the text, or in the layer itself. Only
-//! [`LazyValue`] asks which.
+//! each value is [`Stored`](index::Stored): in the text, in a crate file, or in the layer itself.
+//! Only [`LazyValue`] asks which.
 //!
 //! ```text
-//! text --> load --> events --+
-//!                            +--> index_builder --> Index --> walk --> a writer
-//! a caller's own --> builder-+
+//! text --> load --> events ----+
+//! a crate file --> from_crate -+--> index_builder --> Index --> walk --> a writer
+//! a caller's own --> builder --+
 //! ```
 
+mod binary;
 mod builder;
 mod events;
+mod file;
+#[cfg(feature = "usdc")]
+mod from_crate;
 mod group;
 mod index;
 mod index_builder;
@@ -30,6 +34,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use builder::LayerBuilder;
+pub use file::LayerFile;
 use index::Index;
 pub(crate) use index::SpecId;
 #[cfg(feature = "stage")]
@@ -44,7 +49,8 @@ use crate::types::{Path, PathElement};
 
 /// One file as a tree of [`Spec`]s. Values stay in the file until they are asked for.
 ///
-/// A [`LayerBuilder`] makes one that has no file, and [`Writer::layer`](crate::Writer::layer) saves one.
+/// [`Layer::read`] opens text or a binary crate file, and nothing that follows depends on which.
+/// A [`LayerBuilder`] makes a layer that has no file, and [`Writer::layer`](crate::Writer::layer) saves one.
 ///
 /// ```
 /// use usda_stream::{Layer, Source};
@@ -73,6 +79,8 @@ enum Backing {
         /// Where each spec is declared, by its id.
         starts: Vec<usize>,
     },
+    #[cfg(feature = "usdc")]
+    Crate(Box<from_crate::CrateBacking>),
     Memory {
         name: Arc<str>,
         /// The number after `1.` in the version that text would need for its values.
@@ -95,6 +103,8 @@ impl Layer {
     pub fn name(&self) -> &str {
         match &self.backing {
             Backing::Text { source, .. } => source.name(),
+            #[cfg(feature = "usdc")]
+            Backing::Crate(backing) => backing.file.name(),
             Backing::Memory { name, .. } => name,
         }
     }
@@ -119,6 +129,25 @@ impl Layer {
     /// Every spec, in the order of the file.
     pub fn specs(&self) -> impl Iterator<Item = Spec<'_>> {
         self.index.reachable().map(|id| self.by_id(id))
+    }
+
+    /// Sees that the fields which shape a stage can be decoded. For text, indexing has done that.
+    #[cfg(feature = "stage")]
+    pub(crate) fn check_composition_fields(&self) -> Result<()> {
+        match &self.backing {
+            Backing::Crate(backing) => backing.check_composition_fields(self),
+            _ => Ok(()),
+        }
+    }
+
+    /// For whoever holds a value of a crate file, which no other layer has.
+    #[cfg(feature = "usdc")]
+    #[inline]
+    fn crate_backing(&self) -> &from_crate::CrateBacking {
+        match &self.backing {
+            Backing::Crate(backing) => backing,
+            _ => unreachable!("only the indexer of a crate file points into one, and it keeps it"),
+        }
     }
 
     #[inline]

@@ -10,6 +10,11 @@ impl NameId {
     /// The empty name, which every table starts with.
     pub(super) const EMPTY: Self = Self(0);
     const FREE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// It probes by hand, because a `HashMap` would need each text twice or a token to search with.
@@ -32,7 +37,7 @@ impl Names {
 
     #[inline]
     pub(super) fn token(&self, id: NameId) -> &Token {
-        &self.tokens[id.0 as usize]
+        &self.tokens[id.index()]
     }
 
     /// The number of `text`, which is added if it is new.

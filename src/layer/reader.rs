@@ -1,6 +1,7 @@
 //! The numbers of a layer's value on demand.
 
 use super::LazyValue;
+use super::binary::{BinaryValue, ComponentReader};
 use super::owned::OwnedReader;
 use super::value::Held;
 use crate::decode::{ArrayReader, TextReader};
@@ -30,6 +31,8 @@ pub(crate) struct LazyReader<'a, T: Element> {
 enum HeldReader<'a, T: Element> {
     /// With the value, whose path its errors name.
     Text(TextReader<'a, T>, LazyValue<'a>),
+    #[cfg(feature = "usdc")]
+    Crate(crate::usdc::NumberReader<'a>, super::from_crate::CrateValue<'a>),
     Owned(OwnedReader<'a>),
 }
 
@@ -41,9 +44,14 @@ impl<'a, T: Element> LazyReader<'a, T> {
                 let reader = text.text_reader(ty).map_err(|error| value.blame(error))?;
                 Ok(Self { ty, inner: HeldReader::Text(reader, value) })
             }
+            #[cfg(feature = "usdc")]
+            Held::Crate(held) => {
+                let (ty, reader) = held.reader::<T>()?;
+                Ok(Self { ty, inner: HeldReader::Crate(reader, held) })
+            }
             Held::Owned(owned) => {
-                let reader = owned.reader::<T>()?;
-                Ok(Self { ty: reader.numbers.ty, inner: HeldReader::Owned(reader) })
+                let (ty, reader) = owned.reader::<T>()?;
+                Ok(Self { ty, inner: HeldReader::Owned(reader) })
             }
         }
     }
@@ -52,7 +60,11 @@ impl<'a, T: Element> LazyReader<'a, T> {
     pub(crate) fn read(&mut self, out: &mut [T]) -> Result<usize> {
         match &mut self.inner {
             HeldReader::Text(reader, value) => reader.read(out).map_err(|error| value.blame(error)),
-            HeldReader::Owned(reader) => Ok(reader.read(out)),
+            #[cfg(feature = "usdc")]
+            HeldReader::Crate(reader, value) => {
+                reader.read(self.ty, out).map_err(|error| value.blame(error))
+            }
+            HeldReader::Owned(reader) => reader.read(self.ty, out),
         }
     }
 }

@@ -57,21 +57,7 @@ impl<'a> Spec<'a> {
 
     /// Its path, which takes a step for each ancestor to build.
     pub fn path(self) -> Path {
-        let mut specs = Vec::from_iter(std::iter::successors(Some(self), |spec| spec.parent()));
-        let mut path = Path::root();
-        while let Some(spec) = specs.pop() {
-            let name = spec.name().clone();
-            path = match spec.kind() {
-                SpecKind::Prim => path.with_child(name),
-                SpecKind::Attribute | SpecKind::Relationship => path.with_property(name),
-                SpecKind::VariantSet => {
-                    let variant = specs.pop().map(|variant| variant.name().clone());
-                    path.with_variant(name, variant.unwrap_or_default())
-                }
-                SpecKind::Layer | SpecKind::Variant => path,
-            };
-        }
-        path
+        self.layer.index.path(self.id)
     }
 
     /// The spec that holds it. That of a variant is its variant set.
@@ -87,6 +73,8 @@ impl<'a> Spec<'a> {
                 let start = starts[self.id.0 as usize];
                 source.location(start..start)
             }
+            #[cfg(feature = "usdc")]
+            Backing::Crate(backing) => Location::of_spec(backing.file.name().clone(), self.path()),
             Backing::Memory { name, .. } => Location::of_spec(name.clone(), self.path()),
         }
     }
@@ -204,9 +192,8 @@ impl<'a> Spec<'a> {
     #[inline]
     pub fn time_samples(self) -> Option<TimeSamples<'a>> {
         let index = &self.layer.index;
-        let range = self.data().has_samples.then(|| index.sampled.get(&self.id))??;
-        let (times, values) = (&index.times[range.clone()], &index.samples[range.clone()]);
-        Some(TimeSamples { spec: self, times, values })
+        let (times, values) = self.data().has_samples.then(|| index.sampled.get(&self.id))??;
+        Some(TimeSamples { spec: self, times: &index.times[times.clone()], values: *values })
     }
 }
 

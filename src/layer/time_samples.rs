@@ -1,6 +1,6 @@
 //! The time samples of one attribute in one layer.
 
-use super::index::Stored;
+use super::index::SampleValues;
 use super::{LazyValue, Spec};
 
 /// The time samples of an attribute, in the order of their times. Only those asked for are read.
@@ -8,7 +8,7 @@ use super::{LazyValue, Spec};
 pub struct TimeSamples<'a> {
     pub(super) spec: Spec<'a>,
     pub(super) times: &'a [f64],
-    pub(super) values: &'a [Stored],
+    pub(super) values: SampleValues,
 }
 
 impl<'a> TimeSamples<'a> {
@@ -29,7 +29,7 @@ impl<'a> TimeSamples<'a> {
 
     /// The value at the time that has this `index` in [`times`](Self::times).
     pub fn get(&self, index: usize) -> Option<LazyValue<'a>> {
-        self.values.get(index).map(|&value| LazyValue::of_sample(self.spec, value))
+        (index < self.len()).then(|| self.value(index))
     }
 
     /// The value written for exactly `time`.
@@ -40,8 +40,20 @@ impl<'a> TimeSamples<'a> {
 
     /// Each time with its value.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, LazyValue<'a>)> + use<'a> {
-        let spec = self.spec;
-        let values = self.values.iter().map(move |&value| LazyValue::of_sample(spec, value));
-        self.times.iter().copied().zip(values)
+        let samples = *self;
+        self.times.iter().enumerate().map(move |(index, &time)| (time, samples.value(index)))
+    }
+
+    #[inline]
+    fn value(&self, index: usize) -> LazyValue<'a> {
+        let layer = self.spec.layer;
+        let stored = match self.values {
+            SampleValues::Index(first) => layer.index.samples[first + index],
+            #[cfg(feature = "usdc")]
+            SampleValues::Crate(first) => {
+                super::from_crate::read_sample(layer.crate_backing(), first, index)
+            }
+        };
+        LazyValue::of_sample(self.spec, stored)
     }
 }

@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use super::binary::BinaryValue;
+#[cfg(feature = "usdc")]
+use super::from_crate::CrateValue;
 use super::index::{Statement, Stored};
 use super::merge::{accumulates, merge};
 use super::names::NameId;
@@ -15,7 +18,7 @@ use crate::types::{AlignedVec, Element, Form, ListPosition, Path, SpecKind, Valu
 /// A field or a time sample of a [`Spec`], which stays in the file until it is decoded.
 ///
 /// Its methods are those of [`Literal`], without the ones that show the text. They work alike
-/// where the layer holds the value itself.
+/// on text, on a crate file and where the layer holds the value itself.
 #[derive(Clone, Copy)]
 pub struct LazyValue<'a> {
     spec: Spec<'a>,
@@ -27,6 +30,8 @@ pub struct LazyValue<'a> {
 /// The value of one statement, as what it is kept in can decode it.
 pub(super) enum Held<'a> {
     Text(Literal<'a>),
+    #[cfg(feature = "usdc")]
+    Crate(CrateValue<'a>),
     Owned(OwnedValue<'a>),
 }
 
@@ -35,6 +40,8 @@ macro_rules! with_held {
     ($value:expr, $held:ident => $body:expr) => {
         match $value.held() {
             Held::Text($held) => $body,
+            #[cfg(feature = "usdc")]
+            Held::Crate($held) => $body,
             Held::Owned($held) => $body,
         }
     };
@@ -50,7 +57,14 @@ impl<'a> LazyValue<'a> {
 
     #[inline]
     pub(super) fn of_sample(spec: Spec<'a>, value: Stored) -> Self {
-        let (form, position) = (Form::of_sample(spec.value_type()), ListPosition::Explicit);
+        let form = match value {
+            #[cfg(feature = "usdc")]
+            Stored::Crate(rep) => {
+                crate::usdc::attribute_form(Form::of_sample, spec.value_type(), rep)
+            }
+            _ => Form::of_sample(spec.value_type()),
+        };
+        let position = ListPosition::Explicit;
         Self { spec, last: Statement { field: NameId::EMPTY, form, position, value }, earlier: &[] }
     }
 
@@ -66,8 +80,12 @@ impl<'a> LazyValue<'a> {
             (Stored::Text { start, end }, Backing::Text { source, .. }) => {
                 Held::Text(Literal { source, start, end: end.get(), form, position, owner: "" })
             }
-            (Stored::Text { .. }, Backing::Memory { .. }) => {
+            (Stored::Text { .. }, _) => {
                 unreachable!("only the indexer of events stores spans, and it keeps their text")
+            }
+            #[cfg(feature = "usdc")]
+            (Stored::Crate(rep), _) => {
+                Held::Crate(CrateValue { spec, form, backing: spec.layer.crate_backing(), rep })
             }
             (Stored::Owned(row), _) => {
                 Held::Owned(OwnedValue { spec, form, value: &spec.layer.index.owned[row] })
@@ -93,7 +111,8 @@ impl<'a> LazyValue<'a> {
         with_held!(self, held => held.location())
     }
 
-    /// The declared type, if it is one that attributes can have.
+    /// The declared type, if it is one that attributes can have. A crate file can store a value
+    /// of another type than its attribute's, and then this is the stored one.
     pub fn value_type(&self) -> Option<ValueType> {
         with_held!(self, held => held.value_type())
     }
@@ -123,7 +142,8 @@ impl<'a> LazyValue<'a> {
     ///
     /// # Errors
     ///
-    /// For a bad element of an array, or a string that is not UTF-8.
+    /// For a bad element of an array, a string that is not UTF-8, or a value of a crate file that
+    /// is damaged or expands past [`Limits::crate_expansion`](crate::Limits::crate_expansion).
     pub fn to_value(&self) -> Result<Value> {
         self.read(Arrays::Convert)
     }
@@ -172,6 +192,35 @@ impl<'a> LazyValue<'a> {
     /// As [`Literal::decode`].
     pub fn decode<T: Element>(&self) -> Result<T> {
         with_held!(self, held => held.decode()).map_err(|error| self.blame(error))
+    }
+
+    /// The numbers where they are, with no copy, if they lie there exactly as `T`.
+    ///
+    /// That holds for the values that a layer owns, and in a crate file for arrays that are
+    /// aligned and not compressed. It never does for text, for a crate file's quaternions, which
+    /// have their real part last, or for its halves as `f32`. With `None`, decode the value: that
+    /// gives the numbers, or says what is wrong.
+    ///
+    /// ```
+    /// use std::borrow::Cow;
+    /// use usda_stream::{LazyValue, Result};
+    ///
+    /// fn points(value: LazyValue<'_>) -> Result<Cow<'_, [[f32; 3]]>> {
+    ///     if let Some(in_place) = value.as_slice() {
+    ///         return Ok(Cow::Borrowed(in_place));
+    ///     }
+    ///     let mut copy = Vec::new();
+    ///     value.decode_into(&mut copy)?;
+    ///     Ok(Cow::Owned(copy))
+    /// }
+    /// ```
+    pub fn as_slice<T: Element>(&self) -> Option<&'a [T]> {
+        match self.held() {
+            Held::Text(_) => None,
+            #[cfg(feature = "usdc")]
+            Held::Crate(held) => held.as_slice(),
+            Held::Owned(held) => held.as_slice(),
+        }
     }
 
     /// Appends the numbers to `out`, and returns how many `T` they made.
@@ -260,6 +309,8 @@ impl<'a> LazyValue<'a> {
                 let context = ValueContext { arrays, anchor: Some(&anchor), ..text.context() };
                 text.read(|cursor| decode::read(cursor, context)).map_err(|error| self.blame(error))
             }
+            #[cfg(feature = "usdc")]
+            Held::Crate(held) => held.read(arrays),
             Held::Owned(owned) => Ok(owned.value.clone()),
         }
     }

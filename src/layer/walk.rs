@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::index::Listing;
 use super::{Backing, Layer, Spec};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::parse::Parser;
 use crate::parse::event::Event;
 use crate::types::{Form, PathUse, SpecKind, Specifier, TOKEN, Token, Words};
@@ -57,6 +57,8 @@ impl Layer {
     fn minor_version(&self) -> Result<u8> {
         match &self.backing {
             Backing::Memory { minor_version, .. } => Ok(*minor_version),
+            #[cfg(feature = "usdc")]
+            Backing::Crate(backing) => backing.minor_version(self),
             Backing::Text { source, .. } => match Parser::new(source).next().transpose()? {
                 Some(Event::Header(header)) => write::minor(header.version()),
                 _ => Ok(0),
@@ -115,11 +117,21 @@ fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     fields(spec, sink, |form| form == Form::Order)
 }
 
+fn declaration(spec: Spec<'_>) -> Result<Declaration<'_>> {
+    let declaration = Declaration::new(spec.type_name().map_or("rel", Token::as_str), spec.name());
+    // In a crate file, an attribute can have any text as its type, or none.
+    if declaration.kind() != spec.kind() {
+        return Err(Error::new(ErrorKind::Invalid, "text cannot hold an attribute with no type"));
+    }
+    if spec.kind() == SpecKind::Attribute && spec.value_type().is_none() {
+        declaration.validate()?;
+    }
+    Ok(declaration.with_custom(spec.is_custom()).with_variability(spec.variability()))
+}
+
 /// The default or the targets, the metadata, the time samples, and the spline and connections.
 fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
-    let declaration = Declaration::new(spec.type_name().map_or("rel", Token::as_str), spec.name())
-        .with_custom(spec.is_custom())
-        .with_variability(spec.variability());
+    let declaration = declaration(spec).map_err(|error| error.at(spec.location()))?;
     let is_main = |form: Form| form.is_of_attribute() || form == Form::Paths(PathUse::Target);
     let is_extra = |form: Form| matches!(form, Form::Spline(_) | Form::Paths(PathUse::Connection));
     let is_metadata = |form: Form| !is_main(form) && !is_extra(form);

@@ -18,6 +18,8 @@ impl Sealed for LazyValue<'_> {
         Ok(Opaque(match self.held() {
             _ if self.statements().len() > 1 || self.has_paths() => Data::owned(self.to_value()?),
             Held::Text(text) => Data::Literal(text),
+            #[cfg(feature = "usdc")]
+            Held::Crate(_) => self.decoded()?,
             Held::Owned(owned) => Data::Value(Cow::Borrowed(owned.value)),
         }))
     }
@@ -35,8 +37,23 @@ impl<'a> LazyValue<'a> {
                 text.verify().map_err(|error| self.blame(error))?;
                 take(Data::Literal(text))
             }
+            #[cfg(feature = "usdc")]
+            Held::Crate(held) => held.check_has_text().and_then(|()| take(statement.decoded()?)),
             Held::Owned(owned) => take(Data::Value(Cow::Borrowed(owned.value))),
         })
+    }
+
+    /// A value that has no text to copy. A long array of numbers is decoded as it is written.
+    #[cfg(feature = "usdc")]
+    fn decoded(self) -> Result<Data<'a>> {
+        const LONGEST_DECODED_WHOLE: usize = 4096;
+        let is_long = || self.count().is_ok_and(|count| count > LONGEST_DECODED_WHOLE);
+        match self.value_type().filter(|ty| ty.scalar().is_numeric() && is_long()) {
+            Some(ty) => crate::decode::with_component!(ty.scalar(), C => {
+                crate::write::Numeric::decoded::<C>(ty, self).map(Data::Numeric)
+            }),
+            None => self.to_value().map(Data::owned),
+        }
     }
 
     /// Whether its text may have relative paths, which would lead elsewhere from another prim.

@@ -211,9 +211,8 @@ impl Cursor<'_> {
     /// `things` nest deeper here than the `limit` that the setting `name` allows.
     #[cold]
     pub(crate) fn too_deep(&self, things: &str, name: &str, limit: usize) -> Error {
-        let message = format!("{things} nest deeper than the limit of {limit} levels");
-        let error = self.error(ErrorKind::Limit, self.at..self.at + 1, message);
-        error.with_help(format!("to read it all the same, raise `Limits::{name}_depth`"))
+        let here = self.at..self.at + 1;
+        crate::error::too_deep(things, name, limit).at(self.source.location(here))
     }
 
     #[cold]

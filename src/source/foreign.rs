@@ -9,7 +9,7 @@ const FETCH_AGAIN: &str = "the download probably fetched a page about the file; 
 /// How a file starts, what it then is, and what to do about it.
 #[rustfmt::skip]
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (b"PXR-USDC", "a binary crate file (usdc)", "convert it with OpenUSD's `usdcat FILE -o FILE.usda`"),
+    (b"PXR-USDC", "a binary crate file (usdc)", "it has no text and no events: open it with `Layer::read`"),
     (b"PK\x03\x04", "a zip archive or a usdz package", "unpack it, or name it `.usdz` and open it as a package (`asset::Loader`)"),
     (b"PK\x05\x06", "an empty zip archive", "a package needs a root layer as its first file"),
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),

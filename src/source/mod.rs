@@ -19,6 +19,8 @@ use crate::error::{Limits, Location, Origin, Result, Span};
 
 pub use bytes::Bytes;
 pub use options::ReadOptions;
+#[cfg(feature = "usdc")]
+pub(crate) use transcode::extension;
 
 /// The text of one file, known to be UTF-8. Clones share it.
 ///

@@ -26,7 +26,7 @@ type Report = dyn Fn(&str, usize, usize) + Send + Sync;
 /// ```
 #[derive(Clone, Default)]
 pub struct ReadOptions {
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
     #[cfg(feature = "parallel")]
     pub(crate) parallel: bool,
     // Errors hold on to these through their location, and must stay usable across `catch_unwind`.
@@ -40,7 +40,7 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Sets how deep the input may nest.
+    /// Sets how deep the input may nest, and how far it may expand.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;

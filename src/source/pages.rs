@@ -1,6 +1,6 @@
 //! Gives mapped pages back behind a reader, and reports how far it has come.
 
-use super::{Bytes, Contents};
+use super::{Bytes, Contents, ReadOptions};
 use crate::error::Span;
 
 /// Pages go back in steps of this many bytes: one system call for each.
@@ -19,23 +19,30 @@ pub(super) fn window(contents: &Contents, threads: usize) -> usize {
     }
 }
 
-/// Acts when `span` reaches into a new step. It keeps no state, so threads need not take turns.
 #[inline]
 pub(super) fn passed(contents: &Contents, span: Span) {
-    if span.start / STEP < span.end / STEP {
-        crossed(contents, span);
-    }
+    contents.options.passed(&contents.name, &contents.bytes, span);
 }
 
-#[cold]
-fn crossed(contents: &Contents, span: Span) {
-    let len = contents.bytes.len();
-    let end = span.end.min(len);
-    // The kernel maps the neighbours of a page along with it, so the step before may be back.
-    let start = (span.start / STEP).saturating_sub(1) * STEP;
-    contents.bytes.release(start..end / STEP * STEP);
-    if let Some(report) = &contents.options.progress {
-        report(&contents.name, end, len);
+impl ReadOptions {
+    /// Says that `span` of the file `name` was read. This acts when the span reaches into a new
+    /// step. It keeps no state, so threads need not take turns.
+    #[inline]
+    pub(crate) fn passed(&self, name: &str, bytes: &Bytes, span: Span) {
+        if span.start / STEP < span.end / STEP {
+            self.crossed(name, bytes, span);
+        }
+    }
+
+    #[cold]
+    fn crossed(&self, name: &str, bytes: &Bytes, span: Span) {
+        let end = span.end.min(bytes.len());
+        // The kernel maps the neighbours of a page along with it, so the step before may be back.
+        let start = (span.start / STEP).saturating_sub(1) * STEP;
+        bytes.release(start..end / STEP * STEP);
+        if let Some(report) = &self.progress {
+            report(name, end, bytes.len());
+        }
     }
 }
 

@@ -31,8 +31,13 @@ pub(super) fn read(mut contents: Contents) -> Result<Source> {
 
 /// OpenUSD chooses its reader by the extension, also for the member of a package.
 fn is_named_as_binary(name: &str) -> bool {
-    let extension = name.trim_end_matches(']').rsplit_once('.').map_or("", |(_, it)| it);
-    ["usdc", "usdz"].iter().any(|binary| extension.eq_ignore_ascii_case(binary))
+    extension(name).is_some_and(|it| ["usdc", "usdz"].iter().any(|of| it.eq_ignore_ascii_case(of)))
+}
+
+/// What follows the last dot in the name of a file, or of the member of a package.
+pub(crate) fn extension(name: &str) -> Option<&str> {
+    let file = name.trim_end_matches(']').rsplit(['/', '\\', '[']).next()?;
+    file.rsplit_once('.').map(|(_, extension)| extension)
 }
 
 /// Makes a source of contents that are known to be UTF-8.

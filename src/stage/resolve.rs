@@ -176,7 +176,11 @@ impl<'a> Resolution<'a> {
                 let is_linear = self.attribute.prim().stage().interpolation()
                     == Interpolation::Linear
                     && lower.and_then(|it| it.value_type()).is_some_and(interpolate::applies_to);
-                (lower, ValueSource::TimeSamples, blend.filter(|_| is_linear))
+                // In a crate file, each sample has a type of its own.
+                let is_alike = |(upper, _): &(LazyValue<'_>, f64)| {
+                    lower.is_some_and(|lower| lower.value_type() == upper.value_type())
+                };
+                (lower, ValueSource::TimeSamples, blend.filter(|it| is_linear && is_alike(it)))
             }
             (Winner::Spline(_, spline), _) => {
                 return Err(self.unsupported("a spline", spline.location()));

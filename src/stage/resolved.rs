@@ -158,6 +158,13 @@ impl<'a> ResolvedValue<'a> {
         self.finish(&mut one).map(|()| one[0])
     }
 
+    /// The numbers with no copy, as [`LazyValue::as_slice`] gives them. A value that has to be
+    /// interpolated or moved in time has none to lend.
+    pub fn as_slice<T: Element>(&self) -> Option<&'a [T]> {
+        let is_as_stored = self.next.is_none() && self.time_offset(self.value_type()?).is_none();
+        self.value.as_slice().filter(|_| is_as_stored)
+    }
+
     /// Appends the numbers to `out`, and returns how many `T` they made.
     ///
     /// # Errors

@@ -42,6 +42,8 @@ mod sealed {
         fn wrap(components: &mut [Self]) -> ComponentSlice<'_>;
         fn store(components: Vec<Self>) -> Storage;
         fn stored(storage: &Storage) -> Option<&[Self]>;
+        /// The same memory, if it is aligned and every component in it is valid.
+        fn cast_bytes(bytes: &[u8]) -> Option<&[Self]>;
 
         /// Fills `out` with the components from `start` on. The caller has seen that they fit.
         fn load(storage: &Storage, start: usize, out: &mut [Self]) {
@@ -135,6 +137,9 @@ macro_rules! stored_components {
                     _ => None,
                 }
             }
+            fn cast_bytes(bytes: &[u8]) -> Option<&[Self]> {
+                bytemuck::checked::try_cast_slice(bytes).ok()
+            }
         }
     )*};
 }
@@ -155,6 +160,9 @@ impl Component for ::half::f16 {
     }
     fn stored(_: &Storage) -> Option<&[Self]> {
         None
+    }
+    fn cast_bytes(bytes: &[u8]) -> Option<&[Self]> {
+        bytemuck::try_cast_slice(bytes).ok()
     }
     fn load(storage: &Storage, start: usize, out: &mut [Self]) {
         use ::half::slice::HalfFloatSliceExt;

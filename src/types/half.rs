@@ -17,9 +17,31 @@ pub(crate) fn round_to_half(value: f32) -> f32 {
     rounded.copysign(value)
 }
 
+/// The `f32` of the same value as the 16-bit float with these `bits`.
+#[inline]
+pub(crate) fn half_from_bits(bits: u16) -> f32 {
+    let (sign, size) = (u32::from(bits >> 15) << 31, u32::from(bits & 0x7fff));
+    // With its exponent and fraction moved to their places, only the exponent's bias is wrong.
+    let size = match size {
+        0x7c00.. => size << 13 | 0x7f80_0000,
+        0x0400.. => (size << 13) + ((127 - 15) << 23),
+        subnormal => (subnormal as f32 / 16_777_216.0).to_bits(),
+    };
+    f32::from_bits(sign | size)
+}
+
 #[cfg(test)]
 mod tests {
     use super::round_to_half;
+
+    #[cfg(feature = "half")]
+    #[test]
+    fn every_half_has_the_value_that_the_half_crate_gives_it() {
+        for bits in 0..=u16::MAX {
+            let (ours, theirs) = (super::half_from_bits(bits), half::f16::from_bits(bits).to_f32());
+            assert!(ours.to_bits() == theirs.to_bits() || (ours.is_nan() && theirs.is_nan()));
+        }
+    }
 
     #[test]
     fn rounds_to_nearest_with_ties_to_even() {

@@ -39,7 +39,7 @@ impl Vector for Absent {
     methods! {
         and, and_not, or, xor, equals, max, sub_bytes, saturating_add, look_up, shuffle, fold_digits,
         low_lanes, high_lanes, add_lanes, sub_lanes, shift_lanes, equal_lanes, mul_low_words,
-        add_reals, sub_reals, mul_reals, div_reals: binary
+        add_words, sub_words, equal_words, add_reals, sub_reals, mul_reals, div_reals: binary
     }
 
     methods! {

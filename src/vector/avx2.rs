@@ -102,6 +102,9 @@ impl Vector for Ymm {
         };
         low_lanes(a, b) = _mm256_unpacklo_epi64(a, b);
         high_lanes(a, b) = _mm256_unpackhi_epi64(a, b);
+        add_words(a, b) = _mm256_add_epi32(a, b);
+        sub_words(a, b) = _mm256_sub_epi32(a, b);
+        equal_words(a, b) = _mm256_cmpeq_epi32(a, b);
         add_lanes(a, b) = _mm256_add_epi64(a, b);
         sub_lanes(a, b) = _mm256_sub_epi64(a, b);
         shift_lanes(a, counts) = _mm256_sllv_epi64(a, counts);

@@ -90,7 +90,7 @@ pub(crate) trait Processor: Copy {
     }
 }
 
-/// A *comparison* is a vector with all ones in each byte or lane where a test holds, and zeros
+/// A *comparison* is a vector with all ones in each byte, word or lane where a test holds, and zeros
 /// elsewhere. Methods work on unsigned bytes unless they name lanes, words or reals.
 pub(crate) trait Vector: Copy {
     fn and(self, other: Self) -> Self;
@@ -127,6 +127,10 @@ pub(crate) trait Vector: Copy {
     fn high_lanes(self, other: Self) -> Self;
     /// The low halves of both, and the high halves of both.
     fn transpose_halves(self, other: Self) -> [Self; 2];
+
+    fn add_words(self, other: Self) -> Self;
+    fn sub_words(self, other: Self) -> Self;
+    fn equal_words(self, other: Self) -> Self;
 
     fn add_lanes(self, other: Self) -> Self;
     fn sub_lanes(self, other: Self) -> Self;

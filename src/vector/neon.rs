@@ -84,6 +84,9 @@ impl Vector for Pair {
         };
         low_lanes(a, b) = vzip1q_u64(a, b);
         high_lanes(a, b) = vzip2q_u64(a, b);
+        add_words(a, b) = vaddq_u32(a, b);
+        sub_words(a, b) = vsubq_u32(a, b);
+        equal_words(a, b) = vceqq_u32(a, b);
         add_lanes(a, b) = vaddq_u64(a, b);
         sub_lanes(a, b) = vsubq_u64(a, b);
         shift_lanes(a, counts) = vshlq_u64(a, counts);

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::numeric::Numeric;
-use super::prepared::{Slot, whole};
+use super::prepared::Slot;
 use super::version::Needs;
 use super::writable::Data;
 use super::{quoting, spell};
-use crate::decode::{self, ValueContext};
+use crate::decode::{self, Literal, ValueContext};
 use crate::error::Result;
 use crate::types::{AssetPath, ListPosition, Scalar, Token, Value, ValueType};
 
@@ -63,7 +63,7 @@ impl Slot<'_> {
         let anchor = || self.anchor.prim_path();
         let statements = spell::positions(value).into_iter().map(|position| {
             let source = self.spell(value, position, needs)?;
-            let literal = whole(&source, self.form, position);
+            let literal = Literal::whole(&source, self.form, position);
             let context = ValueContext { anchor: Some(&anchor), ..literal.context() };
             Ok((position, literal.read(|cursor| decode::read(cursor, context))?))
         });

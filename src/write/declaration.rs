@@ -84,7 +84,7 @@ impl<'a> Declaration<'a> {
         needs
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let element = self.type_name.strip_suffix("[]").unwrap_or(&self.type_name);
         if !(self.is_relationship() || is_plain_word(element)) {
             let message = format!("{} cannot name the type of a property", quote(&self.type_name));

@@ -36,8 +36,8 @@ pub use declaration::Declaration;
 pub use writable::Writable;
 
 // What a layer needs to be built by the writer's rules, and to be written.
-#[cfg(feature = "stage")]
-pub(crate) use numeric::Numeric;
+#[cfg(feature = "usdc")]
+pub(crate) use {numeric::Numeric, spell::spell_value};
 #[cfg(feature = "layer")]
 pub(crate) use {
     prepared::Slot,

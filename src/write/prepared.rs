@@ -90,7 +90,7 @@ impl Slot<'_> {
         speller.value(readable.as_ref().unwrap_or(value), self.form, position)?;
         speller.needs.met_by(self.version)?;
         let source = Source::from(speller.text);
-        self.read_back(whole(&source, self.form, position))?;
+        self.read_back(Literal::whole(&source, self.form, position))?;
         needs.include(speller.needs);
         Ok(source)
     }
@@ -132,10 +132,6 @@ impl Slot<'_> {
     }
 }
 
-pub(super) fn whole(source: &Source, form: Form, position: ListPosition) -> Literal<'_> {
-    Literal { source, start: 0, end: source.text().len(), form, position, owner: "" }
-}
-
 impl Prepared<'_> {
     /// The value, if it is one number.
     pub(super) fn number(&self) -> Option<f64> {
@@ -151,7 +147,7 @@ impl Prepared<'_> {
             }
             Self::Copied(literal) => layout::copy(out, *literal),
             Self::Spelled(source, form) => {
-                layout::copy(out, whole(source, *form, ListPosition::Explicit))
+                layout::copy(out, Literal::whole(source, *form, ListPosition::Explicit))
             }
         }
     }

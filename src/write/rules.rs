@@ -176,7 +176,7 @@ impl Scopes {
         self.misuse("metadata must come right after its layer, prim, variant or property")
     }
 
-    fn illegal(&self, name: &str, what: &str) -> Error {
+    pub(super) fn illegal(&self, name: &str, what: &str) -> Error {
         self.blame(Error::new(ErrorKind::Invalid, format!("{} cannot name {what}", quote(name))))
     }
 

@@ -16,7 +16,7 @@ use crate::types::{Form, SpecKind, Specifier, keyword_of};
 ///
 /// The calls for one spec are: its start, its fields with the metadata first, the specs in it,
 /// and its end. A property has no start and no end: each call about it carries its declaration.
-/// The names come from a layer, so they are known to be legal.
+/// The names of specs come from a layer, so they are known to be legal.
 pub(crate) trait SpecSink {
     fn start_prim(&mut self, of: Specifier, type_name: Option<&str>, name: &str) -> Result<()>;
     fn start_variant_set(&mut self, name: &str) -> Result<()>;
@@ -74,7 +74,11 @@ impl<W: Write> SpecSink for Writer<W> {
         }
         let keyword = match (name, &value) {
             ("comment", _) => None,
-            _ if form == Form::Unknown => Some(name),
+            // A crate file can have any field on any spec.
+            _ if form == Form::Unknown => match self.scopes.metadata_key(owner, name)? {
+                key if key.form == Form::Unknown => Some(name),
+                _ => return Err(self.scopes.illegal(name, "unregistered metadata here")),
+            },
             // `doc` takes only a string, where its long name also takes a path or a dictionary.
             ("documentation", Data::Literal(it)) if it.value_type().is_none() => Some(name),
             _ => Some(keyword_of(name)),

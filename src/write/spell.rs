@@ -37,6 +37,15 @@ pub(super) fn positions(value: &Value) -> Vec<ListPosition> {
     }
 }
 
+/// `value` as a field of `form` has it in text, and the version that this needs. Of a list
+/// operation, that is its lists one after another.
+#[cfg(feature = "usdc")]
+pub(crate) fn spell_value(value: &Value, form: Form) -> Result<(String, Needs)> {
+    let mut speller = Speller::default();
+    positions(value).into_iter().try_for_each(|at| speller.value(value, form, at))?;
+    Ok((speller.text, speller.needs))
+}
+
 impl Speller {
     /// Spells `value`, or its list at `position` if it is a list operation.
     pub(super) fn value(&mut self, value: &Value, form: Form, at: ListPosition) -> Result<()> {

@@ -37,7 +37,7 @@ impl Needs {
         self.raise(other.minor, other.feature);
     }
 
-    pub(super) fn raise_for(&mut self, ty: ValueType) {
+    pub(crate) fn raise_for(&mut self, ty: ValueType) {
         if ty.scalar() == Scalar::Duration {
             self.raise(4, "the `duration` type");
         }

@@ -144,28 +144,40 @@ impl Archive {
         })
     }
 
+    /// Compares the checksum of each member, and of each in the packages among them.
+    pub(super) fn check_members(&self) -> Vec<Error> {
+        let mut names = Vec::from_iter(&self.positions);
+        names.sort_by_key(|&(_, position)| position);
+        names.into_iter().flat_map(|(name, _)| self.check_member(name)).collect()
+    }
+
+    pub(super) fn check_member(&self, member: &str) -> Vec<Error> {
+        let check = || {
+            let contents = self.read(member)?;
+            let name = paths::join_package(&self.file, &self.chain_to(member));
+            compare_checksum(&contents, &self.members.list[self.position(member)?], &name)?;
+            let is_package = paths::extension(member).eq_ignore_ascii_case("usdz");
+            Ok(if is_package { self.nested(member)?.check_members() } else { Vec::new() })
+        };
+        check().unwrap_or_else(|error| vec![error])
+    }
+
+    /// A stored member is not read here, so that whoever wants a part of it pays for that part.
     fn extract(&self, member: &Member) -> Result<Bytes> {
         let name = paths::join_package(&self.file, &self.chain_to(&member.name));
         let data = self.bytes.slice(member.data.clone());
-        let contents = match member.method {
-            Method::Stored => data,
+        match member.method {
+            Method::Stored => Ok(data),
             Method::Deflated => {
                 self.allowance.spend(member.measures.expanded_size, &name)?;
-                inflate(&data, member.measures.expanded_size, &name)?
+                let contents = inflate(&data, member.measures.expanded_size, &name)?;
+                compare_checksum(&contents, member, &name).map(|()| contents)
             }
-            Method::Encrypted => return Err(damaged(&name, "it is encrypted")),
+            Method::Encrypted => Err(damaged(&name, "it is encrypted")),
             Method::Other(method) => {
-                return Err(damaged(
-                    &name,
-                    format!("its compression method, {method}, is not deflate"),
-                ));
+                Err(damaged(&name, format!("its compression method, {method}, is not deflate")))
             }
-        };
-        // OpenUSD checks none, so some writers of packages do not bother to work them out.
-        if member.measures.crc != 0 && checksum(&contents) != member.measures.crc {
-            return Err(damaged(&name, "its checksum is not the one recorded"));
         }
-        Ok(contents)
     }
 
     fn name(&self) -> String {
@@ -198,6 +210,14 @@ fn inflate(data: &[u8], size: u64, name: &str) -> Result<Bytes> {
         Ok(length) if length as u64 == size => Ok(expanded.into()),
         Ok(_) => Err(damaged(name, "its size is not the one recorded")),
         Err(reason) => Err(damaged(name, reason)),
+    }
+}
+
+fn compare_checksum(contents: &Bytes, member: &Member, name: &str) -> Result<()> {
+    // OpenUSD checks none, so some writers of packages do not bother to work them out.
+    match member.measures.crc {
+        recorded if recorded == 0 || recorded == checksum(contents) => Ok(()),
+        _ => Err(damaged(name, "its checksum is not the one recorded")),
     }
 }
 

@@ -1,4 +1,4 @@
-//! `usda cat`: a layer written again from its events.
+//! `usda cat`: a layer as text, from its events or from a crate file.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -8,12 +8,14 @@ use usda_stream::{Parser, Result, Writer};
 use crate::io::input::InputOptions;
 use crate::io::output::Output;
 
-/// Write a layer again, neatly indented.
+/// Write a layer as text, neatly indented.
 ///
-/// Comments are kept, and numbers keep their digits. The whole layer is checked first: if it has
-/// a problem, nothing is written.
+/// Text keeps its comments, and its numbers their digits. The whole layer is checked first: if it
+/// has a problem, nothing is written.
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:\n  usda cat scene.usda\n  usda cat scene.usda -o scene.usda")]
+#[command(
+    after_help = "Examples:\n  usda cat scene.usda\n  usda cat scene.usda -o scene.usda\n  usda cat model.usdc -o model.usda"
+)]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,
@@ -25,13 +27,14 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let source = args.input.open(&args.file)?;
+    let file = args.input.open(&args.file)?;
     // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
-    usda_stream::check(&source)?;
+    file.problems(false).next().map_or(Ok(()), Err)?;
     output.write(|out| {
         let mut writer = Writer::new(out);
-        for event in Parser::new(&source).comments(true) {
-            writer.event(event?)?;
+        match file.text() {
+            Some(text) => Parser::new(text).comments(true).try_for_each(|it| writer.event(it?))?,
+            None => writer.layer(&file.into_layer()?)?,
         }
         writer.finish().map(|_| ExitCode::SUCCESS)
     })

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use usda_stream::export::JsonWriter;
-use usda_stream::{Checker, Error, Location, Result};
+use usda_stream::{Error, Location, Result};
 
 use crate::io::input::{self, InputOptions};
 use crate::io::output::{self, Output};
@@ -16,6 +16,7 @@ use crate::io::{diagnostic, watch};
 #[command(after_help = "Examples:
   usda check scene.usda
   usda check --strict assets/*.usda
+  usda check scene.usdz
   usda check --json scene.usda > problems.json
   gzip -dc scene.usda.gz | usda check -")]
 pub(crate) struct Args {
@@ -23,7 +24,7 @@ pub(crate) struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// Also refuse whatever OpenUSD refuses, such as a byte-order mark
+    /// Also refuse whatever OpenUSD refuses, such as a byte-order mark or an obsolete crate version
     #[arg(long)]
     strict: bool,
 
@@ -79,14 +80,18 @@ fn check_all(args: &Args, mut report: impl FnMut(&Path, &Error) -> Result<()>) -
 /// Stops at a change to the file, since the problems that follow from one are not worth reading.
 fn check_one(args: &Args, file: &Path, mut report: impl FnMut(&Error) -> Result<()>) -> Result<()> {
     let most = NonZeroUsize::new(args.max_errors).map_or(usize::MAX, usize::from);
-    let source = match args.input.open(file) {
-        Ok(source) => source,
-        Err(error) => return watch::verify().and_then(|()| report(&error)),
+    let (damage, opened) = match args.input.locate(file) {
+        Ok(input) => (input.verify_checksums().unwrap_or_default(), input.open()),
+        Err(error) => (Vec::new(), Err(error)),
     };
-    for (reported, error) in Checker::new(&source).strict(args.strict).enumerate() {
+    // A member that cannot be read fails in the same words when it is opened.
+    let is_new = |error: &&Error| damage.iter().all(|it| it.message() != error.message());
+    let failure = opened.as_ref().err().filter(is_new).cloned();
+    let problems = opened.iter().flat_map(|layer| layer.problems(args.strict));
+    for (reported, error) in damage.into_iter().chain(failure).chain(problems).enumerate() {
         watch::verify()?;
         if reported == most {
-            let name = source.name();
+            let name = opened.as_ref().map_or_else(|_| input::name_of(file), |it| it.name().into());
             diagnostic::note(format_args!("{name} has more problems; raise --max-errors"));
             break;
         }
@@ -124,6 +129,9 @@ fn write_problem(json: &mut JsonWriter<'_>, file: &Path, error: &Error) -> Resul
 
 fn write_location(json: &mut JsonWriter<'_>, location: &Location) -> Result<()> {
     json.key("file")?.string(location.file())?;
+    if let Some(spec) = location.spec() {
+        return json.key("spec")?.string(spec);
+    }
     json.key("line")?.count(location.line())?;
     json.key("column")?.count(location.column())?;
     json.key("span")?.list([location.span().start, location.span().end], JsonWriter::count)

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use usda_stream::Result;
 use usda_stream::export::JsonExporter;
+use usda_stream::{Error, ErrorKind, Result};
 
 use crate::io::input::InputOptions;
 use crate::io::output::Output;
@@ -15,7 +15,7 @@ use crate::io::output::Output;
   usda events scene.usda | head
   usda events --paths --no-values scene.usda | jq -r 'select(.typeName == "Mesh") | .path'"#)]
 pub(crate) struct Args {
-    /// The layer, or `-` for standard input
+    /// The layer as text, or `-` for standard input
     file: PathBuf,
 
     /// Give each event the full path of its prim or property
@@ -35,8 +35,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let source = args.input.open(&args.file)?;
+    let file = args.input.open(&args.file)?;
+    let source = file.text().ok_or_else(|| {
+        let message = format!("{} is a binary crate file, and only text has events", file.name());
+        Error::new(ErrorKind::Format, message)
+            .with_help("`usda cat FILE | usda events -` reads its text")
+    })?;
     let exporter = JsonExporter::new().event_paths(args.paths).event_values(!args.no_values);
-    output.write(|out| exporter.write_events(&source, out))?;
+    output.write(|out| exporter.write_events(source, out))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use usda_stream::export::{ArrayFormat, find_value};
-use usda_stream::{Error, ErrorKind, Literal, Path, Result};
+use usda_stream::export::{ArrayFormat, find_layer_value, find_value};
+use usda_stream::{Decode, Error, ErrorKind, Path, Result, Value};
 
 use crate::io::input::{InputOptions, is_standard_stream};
 use crate::io::output::{self, Output};
@@ -58,29 +58,38 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         (None, Some(path)) => ArrayFormat::from_path(path)
             .ok_or_else(|| output::unknown_format(path, ".npy, .csv, .bin"))?,
     };
-    let source = args.input.open(&args.file)?;
-    let value = find_value(&source, &args.property, args.time)?;
-    let written = output.write(|out| {
-        check_has_elements(value)?;
-        format.write_seekable(&value, out)
-    });
-    written.map_err(|error| match error.location() {
+    let file = args.input.open(&args.file)?;
+    let written = match file.text() {
+        Some(text) => write(&find_value(text, &args.property, args.time)?, format, output),
+        None => {
+            let layer = file.into_layer()?;
+            write(&find_layer_value(&layer, &args.property, args.time)?, format, output)
+        }
+    };
+    written.map(|_| ExitCode::SUCCESS).map_err(|error| match error.location() {
         Some(_) => error.with_subject(&args.property),
         None => error,
-    })?;
-    Ok(ExitCode::SUCCESS)
+    })
+}
+
+fn write(value: &impl Decode, format: ArrayFormat, output: &mut Output) -> Result<usize> {
+    output.write(|out| {
+        format.write_seekable(value, out).map_err(|error| match error.kind() {
+            ErrorKind::Type => lack_of_elements(value).unwrap_or(error),
+            _ => error,
+        })
+    })
 }
 
 /// The library refuses these too, but in terms of the Rust type that it was to decode to.
-fn check_has_elements(value: Literal<'_>) -> Result<()> {
-    let message = if value.is_block() || value.is_animation_block() {
-        format!("the value is blocked with `{}`", value.text())
-    } else if value.is_array_edit() {
-        "the value is an array edit, not an array".to_owned()
-    } else {
-        return Ok(());
+fn lack_of_elements(value: &impl Decode) -> Option<Error> {
+    let message = match value.count().err().and_then(|_| value.to_value().ok())? {
+        Value::Block => "the value is blocked with `None`",
+        Value::AnimationBlock => "the value is blocked with `AnimationBlock`",
+        Value::ArrayEdit(_) => "the value is an array edit, not an array",
+        _ => return None,
     };
-    Err(Error::new(ErrorKind::Type, message).at(value.location()))
+    Some(Error::new(ErrorKind::Type, message).at(value.location()))
 }
 
 fn attribute_path(text: &str) -> Result<Path, String> {

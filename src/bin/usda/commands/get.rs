@@ -135,7 +135,10 @@ fn explain(
 }
 
 fn write_opinion(json: &mut JsonWriter<'_>, opinion: Opinion<'_>, wins: bool) -> Result<()> {
-    let describe = |at: Location| format!("{}:{}:{}", at.file(), at.line(), at.column());
+    let describe = |at: Location| match at.spec() {
+        Some(spec) => format!("{}<{spec}>", at.file()),
+        None => format!("{}:{}:{}", at.file(), at.line(), at.column()),
+    };
     let spec = opinion.spec();
     if wins {
         json.key("winner")?.bool(true)?;

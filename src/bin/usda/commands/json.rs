@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::Result;
 use usda_stream::export::JsonExporter;
-use usda_stream::{Layer, Result};
 
 use crate::io::diagnostic;
 use crate::io::input::InputOptions;
@@ -60,7 +60,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         let unsupported = output.write(|out| exporter.write_stage(&stage, out))?;
         return Ok(diagnostic::report_all(stage.problems().iter().chain(&unsupported)));
     }
-    let layer = Layer::new(args.input.open(&args.file)?)?;
+    let layer = args.input.open(&args.file)?.into_layer()?;
     output.write(|out| exporter.write_layer(&layer, out))?;
     Ok(ExitCode::SUCCESS)
 }

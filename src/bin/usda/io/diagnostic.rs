@@ -23,6 +23,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Limits::variant_depth`", "`--max-variant-depth`"),
     ("`Limits::dictionary_depth`", "`--max-dictionary-depth`"),
     ("`Limits::list_depth`", "`--max-list-depth`"),
+    ("`Limits::crate_expansion`", "`--expansion-limit`"),
     ("`Loader::expansion_limit`", "`--expansion-limit`"),
     ("`Placements::limit`", "`--max-instances`"),
     ("`ReadOptions::legacy_encoding`", "`--encoding`, as in `--encoding windows-1252`"),
@@ -33,6 +34,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`StageOptions::proxy_limit`", "`--proxy-limit`"),
     ("export a smaller subtree", "export less with --prim"),
     ("the argument `time`", "--time"),
+    ("open it with `Layer::read`", "`usda cat` prints it as text"),
     ("`Layer::specs` lists", "`usda tree` lists"),
     ("a `Stage` also follows", "`usda get` also follows"),
     ("`Attribute::value` interpolates", "`usda get --time` interpolates"),
@@ -123,12 +125,14 @@ fn render(level: &Level<'_>, error: &Error) -> String {
 }
 
 fn groups<'a>(level: &Level<'a>, error: &'a Error, excerpts: usize) -> Vec<Group<'a>> {
-    let label = match (error.index(), error.subject().map(|subject| fit(subject, 210))) {
+    let location = error.location();
+    // A place with no line names the spec already.
+    let subject = error.subject().filter(|&it| location.and_then(Location::spec) != Some(it));
+    let label = match (error.index(), subject.map(|subject| fit(subject, 210))) {
         (Some(index), Some(subject)) => Some(format!("element {index} of {subject}")),
         (Some(index), None) => Some(format!("element {index}")),
         (None, subject) => subject.map(|subject| format!("in {subject}")),
     };
-    let location = error.location();
     let main = heading(level.clone(), location, error.message())
         .elements(excerpt(location.filter(|_| excerpts >= 1), label))
         .elements(help(error).map(|help| Level::HELP.message(fit(&help, 400).into_owned())));
@@ -139,14 +143,18 @@ fn groups<'a>(level: &Level<'a>, error: &'a Error, excerpts: usize) -> Vec<Group
     [main].into_iter().chain(related).collect()
 }
 
-/// `FILE:LINE:COLUMN: error: message`, the form that editors jump to. The renderer would count
-/// the column within the excerpt, which can start in the middle of its line.
+/// `FILE:LINE:COLUMN: error: message`, the form that editors jump to, or `FILE</Spec>: ...` where
+/// there is no line. The renderer would count the column within the excerpt, which can start in
+/// the middle of its line.
 fn heading<'a>(mut level: Level<'a>, location: Option<&Location>, message: &'a str) -> Group<'a> {
     if let Some(at) = location {
         let names = [(Level::WARNING, "warning"), (Level::NOTE, "note")];
         let name = names.iter().find(|(it, _)| *it == level).map_or("error", |(_, name)| name);
-        let (file, line, column) = (fit(at.file(), 300), at.line(), at.column());
-        level = level.with_name(format!("{file}:{line}:{column}: {name}"));
+        let file = fit(at.file(), 300);
+        level = level.with_name(match at.spec() {
+            Some(spec) => format!("{file}<{}>: {name}", fit(spec, 210)),
+            None => format!("{file}:{}:{}: {name}", at.line(), at.column()),
+        });
     }
     Group::with_title(level.primary_title(fit(message, 600)))
 }

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
@@ -11,7 +11,7 @@ use encoding_rs::{DecoderResult, Encoding};
 use usda_stream::asset::{
     FileResolver, Loader, MemoryResolver, Resolver, decode_file_path, encode_file_path,
 };
-use usda_stream::{Bytes, Error, Limits, ReadOptions, Result, Source};
+use usda_stream::{Bytes, Error, LayerFile, Limits, ReadOptions, Result};
 
 use super::{mmap, progress};
 
@@ -52,27 +52,33 @@ pub(crate) struct InputOptions {
     #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
     max_list_depth: Option<usize>,
 
-    /// How far the compressed members of one package may expand [default: 1 GiB]
+    /// How far the compressed members of one package may expand, and the index or one value of a
+    /// crate file [default: 1 GiB]
     #[arg(long, value_name = "BYTES", help_heading = "Limits", hide_short_help = true)]
     expansion_limit: Option<u64>,
 }
 
 impl InputOptions {
-    /// The text of one layer: a file, a pipe, standard input, a package's root layer, or a layer
-    /// named as `package.usdz[layer.usda]`.
-    pub(crate) fn open(&self, file: &Path) -> Result<Source> {
+    /// One layer: a file, a pipe, standard input, a package's root layer, or a layer named as
+    /// `package.usdz[layer.usda]`.
+    pub(crate) fn open(&self, file: &Path) -> Result<LayerFile> {
+        self.locate(file)?.open()
+    }
+
+    /// The same, before anything in it is read.
+    pub(crate) fn locate(&self, file: &Path) -> Result<Input> {
         const PACKAGE: &[u8] = b"PK\x03\x04";
         let name = name_of(file);
         if name.ends_with(']') && !file.exists() {
-            return self.loader(self.file_resolver(FileResolver::new())).open_source(file);
+            let loader = self.loader(self.file_resolver(FileResolver::new()));
+            return Ok(Input::Packaged { loader, path: file.to_owned() });
         }
         let bytes = self.bytes(file)?;
         if bytes.starts_with(PACKAGE) {
-            return self
-                .loader(MemoryResolver::new().with(&name, bytes))
-                .open_source(decode_file_path(&name));
+            let loader = self.loader(MemoryResolver::new().with(&name, bytes));
+            return Ok(Input::Packaged { loader, path: decode_file_path(&name).into_owned() });
         }
-        self.read_options().read_bytes(&name, bytes)
+        Ok(Input::Plain { name, bytes, options: self.read_options() })
     }
 
     /// A loader that reads as these options say.
@@ -142,7 +148,31 @@ impl InputOptions {
         let limits = set(Limits::new(), self.max_prim_depth, Limits::prim_depth);
         let limits = set(limits, self.max_variant_depth, Limits::variant_depth);
         let limits = set(limits, self.max_dictionary_depth, Limits::dictionary_depth);
-        set(limits, self.max_list_depth, Limits::list_depth)
+        let limits = set(limits, self.max_list_depth, Limits::list_depth);
+        self.expansion_limit.into_iter().fold(limits, Limits::crate_expansion)
+    }
+}
+
+/// Where the layer is that the command line names.
+pub(crate) enum Input {
+    Plain { name: String, bytes: Bytes, options: ReadOptions },
+    Packaged { loader: Loader, path: PathBuf },
+}
+
+impl Input {
+    pub(crate) fn open(self) -> Result<LayerFile> {
+        match self {
+            Self::Plain { name, bytes, options } => LayerFile::new(&name, bytes, &options),
+            Self::Packaged { loader, path } => loader.open_file(path),
+        }
+    }
+
+    /// What is wrong with the checksums of its package, if it has one.
+    pub(crate) fn verify_checksums(&self) -> Result<Vec<Error>> {
+        match self {
+            Self::Plain { .. } => Ok(Vec::new()),
+            Self::Packaged { loader, path } => loader.verify_checksums(path),
+        }
     }
 }
 

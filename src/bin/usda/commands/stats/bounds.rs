@@ -1,6 +1,6 @@
 //! The box around all points, found a chunk at a time.
 
-use usda_stream::{Element, Literal, Result, Scalar, ValueType};
+use usda_stream::{Decode, Element, Result, Scalar, ValueType};
 
 /// Components in a chunk: whole groups of four points, and few enough to stay in the cache.
 const CHUNK_LEN: usize = 12 * 3072;
@@ -31,7 +31,7 @@ impl Default for PointBounds {
 
 impl PointBounds {
     /// Takes in an array of real triples, and returns their number.
-    pub(super) fn add(&mut self, points: Literal<'_>, ty: ValueType) -> Result<usize> {
+    pub(super) fn add(&mut self, points: &impl Decode, ty: ValueType) -> Result<usize> {
         let is_double = !matches!(ty.scalar(), Scalar::Half | Scalar::Float);
         let count = match is_double {
             true => self.add_as(points, f64::INFINITY)?,
@@ -50,7 +50,7 @@ impl PointBounds {
         is_box.then_some([self.min, self.max])
     }
 
-    fn add_as<T: Real>(&mut self, points: Literal<'_>, infinity: T) -> Result<usize> {
+    fn add_as<T: Real>(&mut self, points: &impl Decode, infinity: T) -> Result<usize> {
         let mut buffer = std::mem::take(&mut self.buffer);
         buffer.resize(CHUNK_LEN, 0.0);
         let chunk = &mut bytemuck::cast_slice_mut(&mut buffer)[..CHUNK_LEN];

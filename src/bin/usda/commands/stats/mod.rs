@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use usda_stream::export::JsonWriter;
-use usda_stream::{Result, Scalar, Source, Value};
+use usda_stream::{Result, Scalar, Value};
 
 use crate::io::diagnostic::printable;
 use crate::io::input::InputOptions;
@@ -34,19 +34,23 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let source = args.input.open(&args.file)?;
-    let tally = Tally::of(&source)?;
+    let file = args.input.open(&args.file)?;
+    let (name, size) = (file.name().to_owned(), file.size());
     let write = if args.json { write_json } else { write_text };
-    output::print(|out| write(out, &source, &tally))?;
+    let print = |tally: Tally<'_>| output::print(|out| write(out, &name, size, &tally));
+    match file.text() {
+        Some(source) => print(Tally::of_text(source)?)?,
+        None => print(Tally::of_layer(&file.into_layer()?)?)?,
+    }
     Ok(ExitCode::SUCCESS)
 }
 
-fn write_text(out: &mut Printer<'_>, source: &Source, tally: &Tally<'_>) -> Result<()> {
+fn write_text(out: &mut Printer<'_>, file: &str, size: usize, tally: &Tally<'_>) -> Result<()> {
     let row = |out: &mut Printer<'_>, label: &str, count: usize, note: &str| {
         writeln!(out, "{:<28} {:>15}{note}", printable(label), grouped(count))
     };
-    writeln!(out, "{}", printable(source.name()))?;
-    row(out, "bytes", source.text().len(), "")?;
+    writeln!(out, "{}", printable(file))?;
+    row(out, "bytes", size, "")?;
     row(out, "prims", tally.prims(), "")?;
     let mut types: Vec<_> = tally.prims_by_type.iter().collect();
     types.sort_by_key(|&(_, count)| Reverse(count));
@@ -96,12 +100,12 @@ fn grouped(count: usize) -> String {
     digits
 }
 
-fn write_json(out: &mut Printer<'_>, source: &Source, tally: &Tally<'_>) -> Result<()> {
+fn write_json(out: &mut Printer<'_>, file: &str, size: usize, tally: &Tally<'_>) -> Result<()> {
     let mut json = JsonWriter::new(out, 2);
     json.object(|json| {
-        json.key("file")?.string(source.name())?;
+        json.key("file")?.string(file)?;
         for (key, count) in [
-            ("bytes", source.text().len()),
+            ("bytes", size),
             ("prims", tally.prims()),
             ("maxDepth", tally.deepest),
             ("variantSets", tally.variant_sets),

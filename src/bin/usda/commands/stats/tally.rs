@@ -1,11 +1,14 @@
-//! Counts what a layer holds, in one pass over its events.
+//! Counts what a layer holds, in one pass over its events or its specs.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use usda_stream::{Event, Literal, Parser, Path, Result, Source};
+use usda_stream::{
+    Decode, Event, Layer, LazyValue, Literal, Parser, Path, Result, Source, SpecKind,
+};
 
 use super::bounds::PointBounds;
+use crate::io::hierarchy;
 
 const LARGEST_KEPT: usize = 5;
 
@@ -40,7 +43,7 @@ pub(super) struct Array {
 }
 
 impl<'src> Tally<'src> {
-    pub(super) fn of(source: &'src Source) -> Result<Self> {
+    pub(super) fn of_text(source: &'src Source) -> Result<Self> {
         let mut tally = Self::default();
         // One property can have several statements, so each is counted when its owner ends. These
         // are the names in all open owners, with whether they are relationships, and where each
@@ -73,7 +76,7 @@ impl<'src> Tally<'src> {
                 Event::Attribute(attribute) => {
                     properties.push((attribute.name(), false));
                     if let Some(value) = attribute.value() {
-                        tally.add_value(attribute.name(), value, None, &parser)?;
+                        tally.add_literal(attribute.name(), value, None, &parser)?;
                     }
                 }
                 Event::Connections(it) | Event::Spline(it) | Event::TimeSamplesStart(it) => {
@@ -82,9 +85,41 @@ impl<'src> Tally<'src> {
                 Event::Relationship(relationship) => properties.push((relationship.name(), true)),
                 Event::TimeSample(sample) => {
                     tally.time_samples += 1;
-                    tally.add_value(sample.name(), sample.value(), Some(sample.time()), &parser)?;
+                    tally.add_literal(
+                        sample.name(),
+                        sample.value(),
+                        Some(sample.time()),
+                        &parser,
+                    )?;
                 }
                 _ => {}
+            }
+        }
+        Ok(tally)
+    }
+
+    pub(super) fn of_layer(layer: &'src Layer) -> Result<Self> {
+        let mut tally = Self::default();
+        for (spec, depth) in hierarchy::specs(layer) {
+            match spec.kind() {
+                SpecKind::Prim => {
+                    let type_name = spec.type_name().map_or("", |name| name.as_str());
+                    *tally.prims_by_type.entry(type_name.into()).or_default() += 1;
+                    tally.deepest = tally.deepest.max(depth.prims);
+                }
+                SpecKind::VariantSet => tally.variant_sets += 1,
+                SpecKind::Variant => tally.variants += 1,
+                SpecKind::Attribute => tally.attributes += 1,
+                SpecKind::Relationship => tally.relationships += 1,
+                _ => {}
+            }
+            let default = spec.field("default").map(|value| (None, value));
+            let samples = spec.time_samples().into_iter().flat_map(|samples| samples.iter());
+            for (time, value) in default.into_iter().chain(samples.map(|(at, it)| (Some(at), it))) {
+                tally.time_samples += usize::from(time.is_some());
+                if has_elements(value) {
+                    tally.add_value(spec.name(), &value, time, || spec.path())?;
+                }
             }
         }
         Ok(tally)
@@ -107,7 +142,7 @@ impl<'src> Tally<'src> {
         }
     }
 
-    fn add_value(
+    fn add_literal(
         &mut self,
         name: &str,
         value: Literal<'_>,
@@ -116,22 +151,34 @@ impl<'src> Tally<'src> {
     ) -> Result<()> {
         // Blocks and edits have the attribute's type too, but hold no elements.
         let is_list = value.text().starts_with('[');
-        let Some(ty) = value.value_type().filter(|ty| ty.is_array() && is_list) else {
-            return Ok(());
-        };
+        if is_list { self.add_value(name, &value, time, || parser.path()) } else { Ok(()) }
+    }
+
+    fn add_value(
+        &mut self,
+        name: &str,
+        value: &impl Decode,
+        time: Option<f64>,
+        path: impl Fn() -> Path,
+    ) -> Result<()> {
+        let Some(ty) = value.value_type().filter(|ty| ty.is_array()) else { return Ok(()) };
         let is_points = name == "points" && ty.scalar().is_real() && ty.width() == 3;
         let elements = if is_points { self.bounds.add(value, ty) } else { value.count() };
-        let elements = elements.map_err(|error| error.with_subject(parser.path()))?;
+        let elements = elements.map_err(|error| error.with_subject(path()))?;
 
         let sizes = self.arrays_by_type.entry(ty.name()).or_default();
         sizes.arrays += 1;
         sizes.elements += elements;
         let rank = self.largest.partition_point(|other| other.elements >= elements);
         if rank < LARGEST_KEPT {
-            let array = Array { path: parser.path(), type_name: ty.name(), time, elements };
+            let array = Array { path: path(), type_name: ty.name(), time, elements };
             self.largest.insert(rank, array);
             self.largest.truncate(LARGEST_KEPT);
         }
         Ok(())
     }
+}
+
+fn has_elements(value: LazyValue<'_>) -> bool {
+    !(value.is_block() || value.is_animation_block() || value.is_array_edit())
 }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use usda_stream::{Event, Parser, Result, Source};
+use usda_stream::{Event, Layer, Parser, Result, Source, SpecKind, Specifier};
 
 use crate::io::input::InputOptions;
 use crate::io::output::Printer;
@@ -52,13 +52,44 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         output::print(|out| stage::write(out, &stage, args.depth, args.properties))?;
         return Ok(diagnostic::report_all(stage.problems()));
     }
-    let source = args.input.open(&args.file)?;
-    output::print(|out| write_layer(out, &source, args))?;
+    let file = args.input.open(&args.file)?;
+    output::print(|out| match file.text() {
+        Some(source) => write_events(out, source, args),
+        None => write_specs(out, &file.into_layer()?, args),
+    })?;
     Ok(ExitCode::SUCCESS)
 }
 
+fn write_specs(out: &mut Printer<'_>, layer: &Layer, args: &Args) -> Result<()> {
+    for (spec, depth) in hierarchy::specs(layer) {
+        let (name, type_name) = (spec.name(), spec.type_name().map(|it| it.as_str()));
+        let label = match spec.kind() {
+            _ if args.depth.is_some_and(|most| depth.prims > most) => continue,
+            SpecKind::Prim => {
+                prim_label(spec.specifier().unwrap_or(Specifier::Over), type_name, name)
+            }
+            SpecKind::VariantSet => format!("variantSet {name}"),
+            SpecKind::Variant => format!("variant {name}"),
+            SpecKind::Attribute if args.properties => {
+                format!("{} .{name}", type_name.unwrap_or(""))
+            }
+            SpecKind::Relationship if args.properties => format!("rel .{name}"),
+            _ => continue,
+        };
+        hierarchy::line(out, depth.level, label)?;
+    }
+    Ok(())
+}
+
+fn prim_label(specifier: Specifier, type_name: Option<&str>, name: &str) -> String {
+    match type_name {
+        Some(type_name) => format!("{specifier} {type_name} {name}"),
+        None => format!("{specifier} {name}"),
+    }
+}
+
 /// Prints from the events, in file order, so that a file of any size takes little memory.
-fn write_layer(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()> {
+fn write_events(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()> {
     // For each open prim, variant set and variant, the properties that it has shown.
     let mut open: Vec<HashSet<&str>> = Vec::new();
     let mut prim_depth = 0;
@@ -70,8 +101,7 @@ fn write_layer(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()
         let label = match event {
             Event::PrimStart(prim) => {
                 open.push(HashSet::new());
-                let type_name = prim.type_name().map(|it| format!("{it} ")).unwrap_or_default();
-                format!("{} {type_name}{}", prim.specifier(), prim.name())
+                prim_label(prim.specifier(), prim.type_name().as_deref(), &prim.name())
             }
             Event::VariantSetStart(set) => {
                 open.push(HashSet::new());

@@ -1,0 +1,111 @@
+//! The passes over the values of a crate layer, which opening it leaves unread.
+
+use super::super::value::Held;
+use super::super::{Layer, LazyValue, Spec};
+use super::{CrateBacking, CrateValue};
+use crate::decode::Arrays;
+use crate::error::{Error, ErrorKind, Result};
+use crate::once::get_or_keep_first;
+use crate::source::extension;
+use crate::types::{FastSet, Form};
+use crate::usdc::{Kind, ValueRep, Version};
+use crate::write::{Needs, spell_value};
+
+impl CrateBacking {
+    /// What is wrong with each value of `layer`. One that specs share is reported for the first.
+    pub(in crate::layer) fn problems<'a>(
+        &self,
+        layer: &'a Layer,
+        is_strict: bool,
+    ) -> impl Iterator<Item = Error> + use<'a> {
+        let refusal = self.refusal().filter(|_| is_strict).map(|what| {
+            Error::new(ErrorKind::Invalid, format!("OpenUSD refuses {what}"))
+                .with_help("this reader accepts it, unless it is asked to be strict")
+                .at(layer.root().location())
+        });
+        let values = distinct(all_specs(layer).flat_map(values_of));
+        refusal.into_iter().chain(values.filter_map(|value| value.verify().err()))
+    }
+
+    /// Why OpenUSD would not open this file, as a noun phrase.
+    fn refusal(&self) -> Option<String> {
+        let (version, oldest) = (self.file.version(), Version::OLDEST_IN_OPENUSD);
+        if version < oldest {
+            return Some(format!("a crate file of version {version}, or any before {oldest}"));
+        }
+        // One with no extension is most likely a pipe, and its real name unknown.
+        let is_misnamed = extension(self.file.name())
+            .is_some_and(|it| !["usd", "usdc"].iter().any(|own| it.eq_ignore_ascii_case(own)));
+        let misnamed = || "a crate file whose name does not end in `.usdc` or `.usd`".to_owned();
+        self.irregularity.clone().or_else(|| is_misnamed.then(misnamed))
+    }
+
+    /// Verifies the fields that shape a stage. Composition reads them where it could report no
+    /// error, and relies on this as it relies on text having been checked when it was indexed.
+    pub(in crate::layer) fn check_composition_fields(&self, layer: &Layer) -> Result<()> {
+        let check = || {
+            let owners = all_specs(layer).filter(|spec| !spec.kind().is_property());
+            let fields = owners.flat_map(|spec| spec.fields()).filter(|(name, field)| match field
+                .form()
+            {
+                Form::Dictionary => matches!(*name, "expressionVariables" | "fallbackPrimTypes"),
+                form => form != Form::Unknown,
+            });
+            distinct(fields.map(|(_, field)| field)).try_for_each(|value| value.verify())
+        };
+        get_or_keep_first(&self.composition_check, check).clone()
+    }
+
+    /// The number after `1.` in the earliest version of text that holds `layer`.
+    pub(in crate::layer) fn minor_version(&self, layer: &Layer) -> Result<u8> {
+        let find = || {
+            let mut needs = Needs::default();
+            layer.specs().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
+            for value in distinct(layer.specs().flat_map(values_of)) {
+                needs.include(needs_of(value)?);
+            }
+            Ok(needs.minor)
+        };
+        get_or_keep_first(&self.minor_version, find).clone()
+    }
+}
+
+/// The version of text that `value` needs. Only a few kinds can need a late one.
+fn needs_of(value: CrateValue<'_>) -> Result<Needs> {
+    let may_need = match value.rep.kind() {
+        Kind::ArrayEdit(_) | Kind::Spline => true,
+        Kind::Dictionary | Kind::ListOp(_) | Kind::Unregistered => {
+            value.backing.file.version() >= Version::DURATIONS
+        }
+        _ => false,
+    };
+    if !may_need {
+        return Ok(Needs::default());
+    }
+    // What cannot be spelled is an error when it is written, and with its place.
+    let spelled = spell_value(&value.read(Arrays::Skip)?, value.form);
+    Ok(spelled.map(|(_, needs)| needs).unwrap_or_default())
+}
+
+/// Those that are not listed too, since they can be found by their paths.
+fn all_specs(layer: &Layer) -> impl Iterator<Item = Spec<'_>> {
+    layer.index.ids().map(|id| layer.by_id(id))
+}
+
+fn values_of(spec: Spec<'_>) -> impl Iterator<Item = LazyValue<'_>> {
+    let samples = spec.time_samples().into_iter().flat_map(|samples| samples.iter());
+    spec.fields().map(|(_, field)| field).chain(samples.map(|(_, sample)| sample))
+}
+
+/// Leaves out the values that have been seen, where that saves more than remembering them costs.
+fn distinct<'a>(
+    values: impl Iterator<Item = LazyValue<'a>>,
+) -> impl Iterator<Item = CrateValue<'a>> {
+    let mut seen = FastSet::<(ValueRep, std::mem::Discriminant<Form>)>::default();
+    values.filter_map(move |value| {
+        let Held::Crate(value) = value.held() else { return None };
+        let is_new = value.rep.takes_constant_time()
+            || seen.insert((value.rep, std::mem::discriminant(&value.form)));
+        is_new.then_some(value)
+    })
+}

@@ -1,0 +1,126 @@
+//! A value that is still in its crate file.
+
+use std::borrow::Cow;
+
+use super::super::Spec;
+use super::super::binary::{BinaryValue, ComponentReader};
+use super::super::index::Stored;
+use super::CrateBacking;
+use crate::decode::{Actual, Arrays};
+use crate::error::{Error, ErrorKind, Result};
+use crate::types::{Component, ComponentSlice, Element, Form, Scalar, Value, ValueType};
+use crate::usdc::{Kind, NumberReader, ValueRep};
+
+#[derive(Clone, Copy)]
+pub(in crate::layer) struct CrateValue<'a> {
+    pub(in crate::layer) spec: Spec<'a>,
+    pub(in crate::layer) form: Form,
+    pub(in crate::layer) backing: &'a CrateBacking,
+    pub(in crate::layer) rep: ValueRep,
+}
+
+/// Sample number `index` of those whose representations start at the offset `first`.
+#[inline]
+pub(in crate::layer) fn read_sample(backing: &CrateBacking, first: usize, index: usize) -> Stored {
+    let bytes = backing.file.sample_values(first, index + 1).last().copied();
+    Stored::Crate(backing.file.direct(ValueRep::from_bytes(bytes.unwrap_or_default())))
+}
+
+impl CrateValue<'_> {
+    pub(in crate::layer) fn read(&self, arrays: Arrays) -> Result<Value> {
+        let CrateBacking { file, sublayer_offsets, .. } = self.backing;
+        let value = match self.form {
+            Form::SubLayers => file.sublayers(self.rep, *sublayer_offsets),
+            form => file.value(self.rep, form, arrays),
+        };
+        value.map_err(|error| self.blame(error))
+    }
+
+    /// Refuses the value of an attribute if its text would not read back as the declared type.
+    pub(in crate::layer) fn check_has_text(&self) -> Result<()> {
+        let types = self.spec.value_type().zip(self.form.value_type());
+        let Some((declared, stored)) = types.filter(|_| self.form.is_of_attribute()) else {
+            return Ok(());
+        };
+        let is_convertible = match (stored.scalar(), declared.scalar()) {
+            (Scalar::String | Scalar::Token, Scalar::String | Scalar::Token) => true,
+            (stored, declared) => {
+                stored == declared
+                    || (stored.is_numeric() && stored != Scalar::Bool && declared.is_real())
+            }
+        };
+        let layout = |ty: ValueType| (ty.shape(), ty.is_array());
+        if is_convertible && layout(stored) == layout(declared) {
+            return Ok(());
+        }
+        let message =
+            format!("text cannot give a `{declared}` attribute a value of the type `{stored}`");
+        Err(self.blame(Error::new(ErrorKind::Type, message)))
+    }
+
+    /// Sees that the value is whole. An array of numbers takes constant memory.
+    pub(in crate::layer) fn verify(&self) -> Result<()> {
+        match self.form {
+            Form::SubLayers => self.read(Arrays::Convert).map(drop),
+            form => self.backing.file.verify(self.rep, form).map_err(|error| self.blame(error)),
+        }
+    }
+}
+
+impl<'a> BinaryValue<'a> for CrateValue<'a> {
+    type Reader = NumberReader<'a>;
+
+    fn spec(&self) -> Spec<'a> {
+        self.spec
+    }
+
+    #[inline]
+    fn actual(&self) -> Actual {
+        match self.rep.kind() {
+            Kind::Block => Actual::Block,
+            Kind::AnimationBlock => Actual::AnimationBlock,
+            Kind::ArrayEdit(_) => Actual::ArrayEdit,
+            Kind::Plain(_) | Kind::Vector(_) => Actual::Typed(self.form.value_type()),
+            _ => Actual::Typed(None),
+        }
+    }
+
+    fn declared_type(&self) -> Option<ValueType> {
+        self.form.value_type()
+    }
+
+    fn element_count(&self, ty: ValueType) -> Result<usize> {
+        match ty.scalar().is_numeric() {
+            true => Ok(self.open(ty)?.left() / ty.width()),
+            false => Ok(self.backing.file.text_tokens(self.rep, ty)?.len()),
+        }
+    }
+
+    fn texts(&self, ty: ValueType) -> Result<impl Iterator<Item = Result<Cow<'a, str>>>> {
+        let file = &self.backing.file;
+        Ok(file.text_tokens(self.rep, ty)?.map(move |token| file.text(token?, ty.scalar())))
+    }
+
+    #[inline]
+    fn open(&self, ty: ValueType) -> Result<NumberReader<'a>> {
+        self.backing.file.numbers(self.rep, ty)
+    }
+}
+
+impl<'a> ComponentReader<'a> for NumberReader<'a> {
+    fn left(&self) -> usize {
+        self.left()
+    }
+
+    fn fill<C: Component>(&mut self, out: &mut [C]) -> Result<()> {
+        self.fill(ComponentSlice::new(out))
+    }
+
+    fn borrow<T: Element>(&self) -> Option<&'a [T]> {
+        self.borrow()
+    }
+
+    fn check_expansion<C: Component>(&self) -> Result<()> {
+        self.check_expansion::<C>()
+    }
+}

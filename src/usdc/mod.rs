@@ -1,0 +1,42 @@
+//! The bytes of the binary crate format, which USD calls usdc.
+//!
+//! ```text
+//! header | values ... | TOKENS | STRINGS | FIELDS | FIELDSETS | PATHS | SPECS | table of contents
+//! ```
+//!
+//! The six sections are tables that refer to each other by index. A *spec* is a path and a *field
+//! set*; a field set is a run of *fields*; a field is a token for its name and a [`ValueRep`]. That
+//! is eight bytes which hold a small value, or say where a larger one is. So opening a file reads
+//! the tables alone, and a value costs nothing until someone asks for it.
+//!
+//! Nothing in the file is trusted. Every read goes through a [`Cursor`](cursor::Cursor), which
+//! checks offsets and counts, and whatever can be larger in memory than in the file is paid for
+//! from a [`Budget`] before it is allocated.
+//!
+//! Chapter 16 of the AOUSD Core Specification describes versions 0.8 to 0.12. The rest is known
+//! from files that OpenUSD writes, and comments say where those differ from the specification.
+
+mod budget;
+mod cursor;
+mod file;
+mod form;
+mod header;
+mod integers;
+mod lz4;
+mod numbers;
+mod paths;
+mod rep;
+mod samples;
+mod tables;
+mod tokens;
+mod value;
+
+pub(crate) use budget::Budget;
+pub(crate) use cursor::damaged;
+pub(crate) use file::CrateFile;
+pub(crate) use form::{attribute_form, metadata_form};
+pub(crate) use header::{Version, is_crate};
+pub(crate) use numbers::NumberReader;
+pub(crate) use paths::variant_selection;
+pub(crate) use rep::{Kind, ValueRep};
+pub(crate) use tables::{Field, Tables};

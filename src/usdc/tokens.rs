@@ -1,0 +1,56 @@
+//! The table of every name and every string in a file.
+
+use super::budget::Budget;
+use super::cursor::{Cursor, damaged, no_such};
+use super::header::Version;
+use super::lz4::Compressed;
+use crate::error::Result;
+
+#[derive(Default)]
+pub(super) struct Tokens {
+    /// Each token with a zero byte after it. They need not be UTF-8.
+    text: Vec<u8>,
+    /// Where each of those zero bytes is.
+    ends: Vec<usize>,
+}
+
+impl Tokens {
+    pub(super) fn read(
+        mut cursor: Cursor<'_>,
+        version: Version,
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        let (count, size) = (cursor.u64()?, cursor.u64()?);
+        if count > size {
+            return Err(damaged(format_args!("{size} bytes cannot hold {count} tokens")));
+        }
+        let text = if version < Version::COMPRESSED_TABLES {
+            cursor.items(size, 1)?.to_vec()
+        } else {
+            let compressed = Compressed::read(&mut cursor)?;
+            let size = compressed.check_room(size, 1)?;
+            budget.spend(size, 1)?;
+            compressed.expand(size)?
+        };
+        let count = count as usize;
+        budget.spend(count, size_of::<usize>())?;
+        let mut ends = Vec::with_capacity(count);
+        ends.extend(memchr::memchr_iter(0, &text).take(count));
+        if ends.len() < count {
+            return Err(damaged(format_args!("it has {} of its {count} tokens", ends.len())));
+        }
+        Ok(Self { text, ends })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub(super) fn get(&self, index: u32) -> Result<&[u8]> {
+        let index = index as usize;
+        let end = *self.ends.get(index).ok_or_else(|| no_such("token", index, self.len()))?;
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before] + 1);
+        Ok(&self.text[start..end])
+    }
+}
