@@ -28,3 +28,17 @@ where
 pub(crate) fn for_each<I: Iterator>(_: usize, items: I, work: impl Fn(I::Item)) {
     items.for_each(work);
 }
+
+/// Runs two jobs: side by side if there are `threads` for that, and else in order.
+#[cfg(feature = "usdc")]
+pub(crate) fn join<A: Send, B: Send>(
+    threads: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    match threads {
+        #[cfg(feature = "parallel")]
+        2.. => rayon::join(first, second),
+        _ => (first(), second()),
+    }
+}

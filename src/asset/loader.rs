@@ -14,7 +14,7 @@ use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
 use super::unresolved::{naming_as_written, tried_first};
 use super::{archive, paths, udim};
-use crate::{Bytes, Error, Layer, LayerFile, ReadOptions, Result, Source};
+use crate::{Bytes, Layer, LayerFile, ReadOptions, Result, Source};
 
 /// Finds layers, reads them and keeps them, so that each is opened once.
 ///
@@ -173,18 +173,6 @@ impl Loader {
     pub fn open_file(&self, root: impl AsRef<Path>) -> Result<LayerFile> {
         let root = encode_file_path(root.as_ref());
         self.0.read_file(self.look_up(arguments::split(&root).0, None)?.resolved)
-    }
-
-    /// Reads every member of a package, those of the packages in it too, and gives an error for
-    /// each that does not have its checksum. Nothing else compares those of stored members. A path
-    /// into a package checks that member, and any other file has nothing to check.
-    ///
-    /// # Errors
-    ///
-    /// If the path leads nowhere.
-    pub fn verify_checksums(&self, root: impl AsRef<Path>) -> Result<Vec<Error>> {
-        let root = encode_file_path(root.as_ref());
-        self.0.check_members(&self.look_up(arguments::split(&root).0, None)?.resolved)
     }
 
     /// Makes a layer of a source that no resolver found, such as standard input or a session

@@ -32,6 +32,7 @@ mod locator;
 mod mapping;
 mod memory_resolver;
 mod once_map;
+mod package_check;
 mod paths;
 mod pins;
 mod read_layer;

@@ -1,12 +1,11 @@
 //! From a resolved path to a layer: through any packages, and then through its format.
 
-use super::archive::is_archive;
 use super::arguments::FormatArguments;
 use super::format::{FileFormat, FormatInput, Reader};
 use super::loader::Shared;
 use super::locator::ResolvedPath;
 use crate::error::quote;
-use crate::{Bytes, Error, Layer, LayerFile, Result, Source};
+use crate::{Bytes, Layer, LayerFile, Result, Source};
 
 /// The file that holds a layer, which for a package is its first member.
 struct Unwrapped<'a> {
@@ -48,25 +47,16 @@ impl Shared {
         LayerFile::irregular(&path, bytes, irregularity, &self.options)
     }
 
-    /// What is wrong with the checksums at a resolved path: that of a member, and those of all that
-    /// is in a package.
-    pub(super) fn check_members(&self, resolved: &ResolvedPath) -> Result<Vec<Error>> {
-        if let Some((member, packages)) = resolved.members.split_last() {
-            return Ok(self.locator.archive(resolved, packages)?.check_member(member));
-        }
-        match self.locator.read(resolved)? {
-            bytes if is_archive(&bytes) => {
-                Ok(self.locator.outermost(resolved, || Ok(bytes))?.check_members())
-            }
-            _ => Ok(Vec::new()),
-        }
+    /// What keeps OpenUSD from reaching a file in a package, as a noun phrase.
+    pub(super) fn irregularity(&self, resolved: &ResolvedPath) -> Option<String> {
+        resolved.members.iter().enumerate().find_map(|(depth, member)| {
+            self.locator.archive(resolved, &resolved.members[..depth]).ok()?.irregularity_of(member)
+        })
     }
 
     fn unwrap_packages(&self, mut resolved: ResolvedPath) -> Result<Unwrapped<'_>> {
         let Self { locator, formats, .. } = self;
-        let mut irregularity = resolved.members.iter().enumerate().find_map(|(depth, member)| {
-            locator.archive(&resolved, &resolved.members[..depth]).ok()?.irregularity_of(member)
-        });
+        let mut irregularity = self.irregularity(&resolved);
         loop {
             let (bytes, extension) = (locator.read(&resolved)?, resolved.extension());
             let reader = formats.by_extension(&extension);

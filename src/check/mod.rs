@@ -17,7 +17,7 @@ pub(crate) use declarations::Declared;
 pub(crate) use name_table::NameTable;
 
 use crate::decode::{self, ValueContext};
-use crate::error::{Error, ErrorKind, Result, Span};
+use crate::error::{Error, Result, Span, refused_by_openusd};
 use crate::parse::{self, Parser, Values};
 use crate::scan::Cursor;
 use crate::source::Source;
@@ -116,10 +116,7 @@ impl<'src> Checker<'src> {
 
     #[cold]
     fn refuse(&mut self, span: Span, what: &str) {
-        let message = format!("OpenUSD refuses {what}");
-        let error = self.parser.cursor.error(ErrorKind::Invalid, span, message);
-        let error = error.with_help("this reader accepts it, unless it is asked to be strict");
-        self.report(error);
+        self.report(refused_by_openusd(what).at(self.parser.cursor.source.location(span)));
     }
 
     #[cold]

@@ -12,7 +12,7 @@ use super::layer_stack::{LayerStack, StackSpec};
 use super::map_function::MapFunction;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
-use crate::{LayerOffset, Location, Path, Spec};
+use crate::{LayerOffset, Location, Path, Spec, Token};
 
 /// The arcs from a root node to another node. A node keeps its chain in the indexes of all the
 /// prim's descendants, so there is one chain for each arc, and not one for each prim.
@@ -88,9 +88,16 @@ impl ArcChains {
         &self.get(entry.chain).arc.stack
     }
 
-    /// The entry for the child `name` of the entry's spec, if it has that child.
-    pub(super) fn child(&self, entry: PrimStackEntry, name: &str) -> Option<PrimStackEntry> {
-        Some(PrimStackEntry { spec: self.stack(entry).child(entry.spec, name)?, ..entry })
+    /// The entry for the child `name` of the entry's spec, if it has that child. The composed prim
+    /// has `later` children after that one.
+    pub(super) fn child(
+        &self,
+        entry: PrimStackEntry,
+        name: &Token,
+        later: usize,
+    ) -> Option<PrimStackEntry> {
+        let id = self.spec(entry).child_in_order(name, later)?.id();
+        Some(PrimStackEntry { spec: StackSpec { id, ..entry.spec }, ..entry })
     }
 
     pub(crate) fn spec(&self, entry: PrimStackEntry) -> Spec<'_> {

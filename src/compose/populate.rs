@@ -134,8 +134,8 @@ impl Populator<'_> {
         let first = self.composition.prim_stacks.len();
 
         let Composition { prims, prim_stacks, chains, .. } = &mut self.composition;
-        let name = &prims[id.0 as usize].name;
-        prim_stacks.extend(open.prim_stack.iter().filter_map(|&entry| chains.child(entry, name)));
+        let (name, later) = (&prims[id.0 as usize].name, open.children.len());
+        prim_stacks.extend(open.prim_stack.iter().filter_map(|&it| chains.child(it, name, later)));
         self.composer.charge(Cost::VISIT, open.prim_stack.len());
         let needs_index = open.graph.as_ref().is_some_and(Graph::has_relocates)
             || prim_stacks[first..].iter().any(|&entry| chains.spec(entry).has_arcs());

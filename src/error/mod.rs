@@ -186,6 +186,13 @@ impl Error {
     }
 }
 
+/// The error of strict mode, where `what` is a noun phrase.
+#[cold]
+pub(crate) fn refused_by_openusd(what: &str) -> Error {
+    Error::new(ErrorKind::Invalid, format!("OpenUSD refuses {what}"))
+        .with_help("this reader accepts it, unless it is asked to be strict")
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(location) = self.location() {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::names::{NameId, Names};
 use crate::error::Span;
 use crate::types::{
-    FastMap, Form, ListPosition, Path, SpecKind, Specifier, Value, ValueType, Variability,
+    FastMap, Form, ListPosition, Path, SpecKind, Specifier, Token, Value, ValueType, Variability,
 };
 
 /// A spec's row in its layer's tables.
@@ -39,6 +39,7 @@ pub(super) struct Index {
     pub(super) names: Names,
 }
 
+#[derive(Clone)]
 pub(super) struct SpecData {
     pub(super) name: NameId,
     pub(super) type_name: NameId,
@@ -191,6 +192,21 @@ impl Index {
         let matches =
             |data: &SpecData| data.family() == family && self.names.token(data.name) == name;
         children.iter().copied().find(|&id| matches(&self[id]))
+    }
+
+    /// [`find`](Self::find) for a prim, which is likely to have `later` children after it.
+    #[inline]
+    pub(super) fn find_prim_near(
+        &self,
+        parent: SpecId,
+        name: &Token,
+        later: usize,
+    ) -> Option<SpecId> {
+        let is_it = |&id: &SpecId| {
+            self[id].kind == SpecKind::Prim && self.names.token(self[id].name) == name
+        };
+        let guess = self.children(parent).iter().copied().nth_back(later).filter(is_it);
+        guess.or_else(|| self.find(parent, SpecKind::Prim, name))
     }
 
     fn by_name(&self) -> &FastMap<(SpecId, SpecKind, NameId), SpecId> {

@@ -77,13 +77,22 @@ impl Names {
         self.tokens.push(Token::new(text));
         self.slots[slot] = (hash, id);
         if self.tokens.len() * 2 > self.slots.len() {
-            let larger = vec![(0, NameId::FREE); self.slots.len() * 2];
-            let held = std::mem::replace(&mut self.slots, larger);
-            for (hash, id) in held.into_iter().filter(|&(_, id)| id != NameId::FREE) {
-                let slot = self.slot(hash, |_| false);
-                self.slots[slot] = (hash, id);
-            }
+            self.rehash(self.slots.len() * 2);
         }
         id
+    }
+
+    /// Makes room for `count` more names.
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.tokens.reserve(count);
+        self.rehash(((self.tokens.len() + count) * 2).next_power_of_two().max(self.slots.len()));
+    }
+
+    fn rehash(&mut self, size: usize) {
+        let held = std::mem::replace(&mut self.slots, vec![(0, NameId::FREE); size]);
+        for (hash, id) in held.into_iter().filter(|&(_, id)| id != NameId::FREE) {
+            let slot = self.slot(hash, |_| false);
+            self.slots[slot] = (hash, id);
+        }
     }
 }

@@ -126,6 +126,13 @@ impl<'a> Spec<'a> {
         self.member(SpecKind::Prim, name)
     }
 
+    /// [`child`](Self::child), for a caller who goes through the children in order and has `later`
+    /// of them left. If this spec has the same ones, that spares looking up the name.
+    #[inline]
+    pub(crate) fn child_in_order(self, name: &Token, later: usize) -> Option<Self> {
+        self.layer.index.find_prim_near(self.id, name, later).map(|id| self.layer.by_id(id))
+    }
+
     /// Its attributes and relationships, in the order of the file.
     pub fn properties(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
         self.family(SpecKind::Attribute)

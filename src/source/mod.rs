@@ -173,11 +173,7 @@ impl Contents {
     }
 
     fn threads(&self) -> usize {
-        #[cfg(feature = "parallel")]
-        if self.options.parallel {
-            return rayon::current_num_threads();
-        }
-        1
+        self.options.threads()
     }
 
     fn into_location(self, span: Span) -> Location {

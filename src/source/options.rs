@@ -124,7 +124,17 @@ impl ReadOptions {
         self.read_irregular(name, bytes.into(), None)
     }
 
-    /// The same, for a file that OpenUSD would not reach because of `irregularity`, a noun phrase.
+    /// How many threads may share work. Asking may start `rayon`'s global pool.
+    pub(crate) fn threads(&self) -> usize {
+        #[cfg(feature = "parallel")]
+        if self.parallel {
+            return rayon::current_num_threads();
+        }
+        1
+    }
+
+    /// The same as [`read_bytes`](Self::read_bytes), for a file that OpenUSD would not reach
+    /// because of `irregularity`, a noun phrase.
     pub(crate) fn read_irregular(
         &self,
         name: &str,

@@ -57,6 +57,9 @@ impl Prim<'_> {
 
     /// Each layer stack edits a list of its own.
     fn variant_set_names(self) -> Vec<Token> {
+        if !self.opinions().any(|opinion| opinion.spec().has_arcs()) {
+            return Vec::new();
+        }
         let opinions: Vec<_> = self.opinions().collect();
         let mut all = Vec::new();
         for of_one_stack in opinions.chunk_by(|left, right| left.node() == right.node()) {

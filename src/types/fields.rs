@@ -74,6 +74,15 @@ impl Form {
         }
     }
 
+    /// Whether composition has to follow it: arcs, and the names of variant sets.
+    #[inline]
+    pub(crate) fn is_arc(self) -> bool {
+        matches!(
+            self,
+            Self::References | Self::Payloads | Self::Paths(PathUse::Class) | Self::VariantSets
+        )
+    }
+
     /// Whether `prepend` and its kin apply.
     pub(crate) fn is_list_op(self) -> bool {
         matches!(

@@ -1,6 +1,7 @@
 //! How much memory the contents of a file may take.
 
 use crate::error::{Error, ErrorKind, Limits, Result};
+use crate::threads;
 
 /// What an ordinary file grows by, which does not count against the limit.
 const ORDINARY_GROWTH: u64 = 32;
@@ -18,9 +19,10 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    pub(super) fn for_tables(file_size: usize, limits: Limits) -> Self {
+    pub(crate) fn for_tables(file_size: usize, limits: Limits) -> Self {
         let ordinary = ORDINARY_GROWTH.saturating_mul(file_size as u64);
-        let total = ordinary.saturating_add(limits.crate_expansion);
+        // No allocation can be larger, whatever the limit.
+        let total = ordinary.saturating_add(limits.crate_expansion).min(isize::MAX as u64);
         Self { total, spent: 0, is_adjustable: true }
     }
 
@@ -30,6 +32,21 @@ impl Budget {
             total if total < tables.total => Self { total, spent: 0, is_adjustable: false },
             _ => tables,
         }
+    }
+
+    /// Runs two jobs, perhaps side by side, each with half of what is left.
+    pub(crate) fn share<A: Send, B: Send>(
+        &mut self,
+        threads: usize,
+        first: impl FnOnce(&mut Self) -> A + Send,
+        second: impl FnOnce(&mut Self) -> B + Send,
+    ) -> (A, B) {
+        let start = self.spent + self.total.saturating_sub(self.spent) / 2;
+        let [mut left, mut right] = [(); 2].map(|()| Self { spent: start, ..*self });
+        let results = threads::join(threads, || first(&mut left), || second(&mut right));
+        self.spent =
+            self.spent.saturating_add(left.spent - start).saturating_add(right.spent - start);
+        results
     }
 
     pub(super) fn spent(&self) -> u64 {
@@ -45,8 +62,7 @@ impl Budget {
     #[inline]
     pub(super) fn spend_bytes(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
-        // No allocation can be larger than `isize::MAX`, whatever the limit.
-        if self.spent <= self.total.min(isize::MAX as u64) { Ok(()) } else { Err(self.exceeded()) }
+        if self.spent <= self.total { Ok(()) } else { Err(self.exceeded()) }
     }
 
     #[cold]

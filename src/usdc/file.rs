@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::cursor::{Cursor, damaged, no_such};
-use super::header::{Header, Version};
-use super::paths::{self, PathNode};
-use super::rep::{Kind, ValueRep};
-use super::tables::Tables;
+use super::paths::PathNode;
+use super::rep::ValueRep;
+use super::sections::Sections;
 use super::tokens::Tokens;
-use crate::error::{Error, ErrorKind, Limits, Result, Span, quote};
+use super::version::Version;
+use crate::error::{Limits, Result, Span};
 use crate::source::{Bytes, ReadOptions};
 
 /// OpenUSD writes no pointer to a pointer at all.
@@ -28,29 +28,20 @@ pub(crate) struct CrateFile {
 }
 
 impl CrateFile {
-    /// Reads the sections and no value. What is left of the budget is for the caller's index.
-    pub(crate) fn open(
+    /// Takes the `sections` of `bytes`, and the two tables that have been read from them.
+    pub(crate) fn new(
         name: Arc<str>,
-        bytes: Bytes,
+        bytes: &Bytes,
+        sections: &Sections<'_>,
+        (tokens, paths): (Tokens, Vec<PathNode>),
         options: &ReadOptions,
-    ) -> Result<(Self, Tables, Budget)> {
-        let mut budget = Budget::for_tables(bytes.len(), options.limits);
-        let header = Header::read(&bytes)?;
-        let version = header.version;
-        let tokens = header.section("TOKENS")?.map(|it| Tokens::read(it, version, &mut budget));
-        let tokens = tokens.transpose()?.unwrap_or_default();
-        let strings = match header.section("STRINGS")? {
-            Some(mut cursor) => {
-                let size = size_of_val(cursor.counted::<4>()?);
-                cursor.position() - size..cursor.position()
-            }
-            None => 0..0,
-        };
-        let paths = header.section("PATHS")?.map(|it| paths::read(it, version, &mut budget));
-        let paths = paths.transpose()?.unwrap_or_default();
-        let tables = Tables::read(&header, &mut budget)?;
-        let file = Self { name, bytes, options: options.clone(), version, tokens, strings, paths };
-        Ok((file, tables, budget))
+    ) -> Result<Self> {
+        let strings = sections.read("STRINGS", |mut cursor| {
+            let size = size_of_val(cursor.counted::<4>()?);
+            Ok(cursor.position() - size..cursor.position())
+        })?;
+        let (bytes, options, version) = (bytes.clone(), options.clone(), sections.version);
+        Ok(Self { name, bytes, options, version, tokens, strings, paths })
     }
 
     pub(crate) fn name(&self) -> &Arc<str> {
@@ -69,24 +60,14 @@ impl CrateFile {
         self.options.limits
     }
 
-    pub(crate) fn token_count(&self) -> usize {
-        self.tokens.len()
+    #[inline]
+    pub(crate) fn tokens(&self) -> &Tokens {
+        &self.tokens
     }
 
     /// Every path, by its index.
-    pub(crate) fn paths(&self) -> &[PathNode] {
+    pub(super) fn paths(&self) -> &[PathNode] {
         &self.paths
-    }
-
-    /// The text of a token, which has to be UTF-8.
-    #[inline]
-    pub(crate) fn token(&self, index: u32) -> Result<&str> {
-        utf8(self.tokens.get(index)?)
-    }
-
-    #[inline]
-    pub(super) fn token_bytes(&self, index: u32) -> Result<&[u8]> {
-        self.tokens.get(index)
     }
 
     /// The token that has the text of a string.
@@ -127,17 +108,17 @@ impl CrateFile {
         self.options.passed(&self.name, &self.bytes, span);
     }
 
-    /// What `value` points to if it is [`Kind::Indirect`], and otherwise itself. A pointer that
-    /// leads nowhere stays one, and is an error when it is decoded.
+    /// What `value` points to if it is a pointer, and otherwise itself. One that
+    /// leads nowhere stays as it is, and is an error when it is decoded.
     #[inline]
     pub(crate) fn direct(&self, value: ValueRep) -> ValueRep {
-        if value.kind() == Kind::Indirect { self.follow(value).unwrap_or(value) } else { value }
+        if value.is_indirect() { self.follow(value).unwrap_or(value) } else { value }
     }
 
     #[cold]
     pub(super) fn follow(&self, mut value: ValueRep) -> Result<ValueRep> {
         for _ in 0..MOST_INDIRECTIONS {
-            if value.kind() != Kind::Indirect {
+            if !value.is_indirect() {
                 return Ok(value);
             }
             value = nested(&mut self.data(value)?)?;
@@ -151,12 +132,4 @@ impl CrateFile {
 pub(super) fn nested(cursor: &mut Cursor<'_>) -> Result<ValueRep> {
     cursor.follow_offset()?;
     cursor.array().map(ValueRep::from_bytes)
-}
-
-#[inline]
-pub(super) fn utf8(bytes: &[u8]) -> Result<&str> {
-    str::from_utf8(bytes).map_err(|_| {
-        let message = format!("{} is not UTF-8", quote(&String::from_utf8_lossy(bytes)));
-        Error::new(ErrorKind::Encoding, message)
-    })
 }

@@ -22,32 +22,35 @@ pub(crate) fn attribute_form(
     })
 }
 
-/// The form of any other field of an `owner`, which if it is an attribute has a `declared` type.
-pub(crate) fn metadata_form(
-    name: &str,
-    owner: SpecKind,
-    declared: Option<ValueType>,
-    value: ValueRep,
-) -> Form {
-    use SpecKind::{Attribute, Layer, Prim, Relationship, Variant};
+/// The form of the spline of an attribute.
+pub(crate) fn spline_form(declared: Option<ValueType>) -> Form {
+    let ty = declared.filter(|ty| ty.takes_spline());
+    Form::Spline(ty.unwrap_or(const { ValueType::known("double") }))
+}
 
-    let form = match (name, owner) {
+/// The form that any other field of an `owner` is meant to have.
+pub(crate) fn metadata_form(name: &str, owner: SpecKind) -> Form {
+    use SpecKind::{Attribute, Layer, Prim, Relationship, Variant, VariantSet};
+
+    match (name, owner) {
+        (_, VariantSet) => Form::Unknown,
         ("comment", _) => STRING,
         ("primOrder", Layer | Prim | Variant) | ("propertyOrder", Prim | Variant) => Form::Order,
         ("targetPaths", Relationship) => Form::Paths(PathUse::Target),
         ("connectionPaths", Attribute) => Form::Paths(PathUse::Connection),
-        ("spline", Attribute) => {
-            let ty = declared.filter(|ty| ty.takes_spline());
-            Form::Spline(ty.unwrap_or(const { ValueType::known("double") }))
-        }
         _ => match meaning(keyword_of(name), owner) {
             Meaning::Registered(field, form) if field == name => form,
             _ => Form::Unknown,
         },
-    };
-    match (form, value.value_type()) {
+    }
+}
+
+/// The form that such a field has when it holds `value`.
+#[inline]
+pub(crate) fn stored_form(meant: Form, value: ValueRep) -> Form {
+    match (meant, value.value_type()) {
         (Form::Typed(declared), Some(stored)) => Form::Typed(with_role(declared, stored)),
-        _ => form,
+        _ => meant,
     }
 }
 

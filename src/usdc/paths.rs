@@ -5,10 +5,16 @@
 
 use super::budget::Budget;
 use super::cursor::{Cursor, damaged, no_such};
-use super::header::Version;
-use super::integers::read_column;
-use super::lz4::MOST_EXPANSION;
-use crate::error::Result;
+use super::integers::Columns;
+use super::sections::Sections;
+use super::version::Version;
+use crate::error::{Error, Result};
+
+/// An index, a token and flags.
+const SMALLEST_PLAIN_ROW: usize = 12;
+
+/// How many paths may have an index and no row. OpenUSD leaves out only the empty path.
+const MOST_WITHOUT_ROW: u64 = 1024;
 
 /// One path.
 #[derive(Clone, Copy)]
@@ -27,10 +33,6 @@ impl PathNode {
 
     pub(crate) fn is_empty(self) -> bool {
         self.parent == Self::EMPTY.parent
-    }
-
-    pub(crate) fn is_root(self) -> bool {
-        self.parent == Self::NO_PARENT
     }
 
     /// The index of the parent. Following these always ends at the root.
@@ -55,43 +57,43 @@ struct Row {
 }
 
 /// Reads the table, by the index of each path.
-pub(super) fn read(
+pub(crate) fn read_paths(sections: &Sections<'_>, budget: &mut Budget) -> Result<Vec<PathNode>> {
+    sections.read("PATHS", |cursor| link_rows(cursor, sections.version, budget))
+}
+
+fn link_rows(
     mut cursor: Cursor<'_>,
     version: Version,
     budget: &mut Budget,
 ) -> Result<Vec<PathNode>> {
     let count = cursor.u64()?;
-    // A row takes two bits at the very least.
-    let most = (cursor.remaining() as u64).saturating_mul(4 * MOST_EXPANSION as u64);
-    if count > most.min(PathNode::NO_PARENT.into()) {
-        return Err(damaged(format_args!("its table of paths cannot hold {count}")));
-    }
-    budget.spend(count as usize, size_of::<PathNode>())?;
     if count == 0 {
         return Ok(Vec::new());
     }
     if version < Version::COMPRESSED_TABLES {
-        cursor.check_room(count - 1, 12)?;
-        return link(count, cursor.position() as u64, |at| plain_row(cursor.seek(at)?, version));
+        let rows = cursor.remaining() / SMALLEST_PLAIN_ROW;
+        let mut tree = Linker::new(count, rows, cursor.position() as u64, budget)?;
+        while let Some(at) = tree.next_position() {
+            tree.add(at, plain_row(cursor.seek(at)?, version)?)?;
+        }
+        return Ok(tree.nodes);
     }
-    let row_count = cursor.u64()?;
-    let indices = read_column(&mut cursor, row_count, budget)?;
-    let tokens = read_column(&mut cursor, row_count, budget)?;
-    let jumps = read_column(&mut cursor, row_count, budget)?;
-    link(count, 0, |at| {
-        let row = usize::try_from(at).ok().filter(|&row| row < indices.len());
-        let row = row.ok_or_else(|| no_such("row of paths", at, indices.len()))?;
+    let columns = Columns::new(&mut cursor)?;
+    let (mut tree, mut at) = (Linker::new(count, columns.len(), 0, budget)?, 0);
+    columns.for_each_row(|[index, token, jump]| {
         // A property has its token negated. A jump is the distance to the sibling if there is
         // also a child, 0 for only a sibling, -1 for only a child, and -2 for neither.
-        let (token, jump) = (tokens[row].cast_signed(), jumps[row].cast_signed());
-        Ok(Row {
-            index: indices[row],
+        let row = Row {
+            index: index.cast_unsigned(),
             token: token.unsigned_abs(),
             is_property: token < 0,
             child: (jump > 0 || jump == -1).then_some(at + 1),
             sibling: (jump >= 0).then(|| at + jump.max(1) as u64),
-        })
-    })
+        };
+        at += 1;
+        tree.add(at - 1, row)
+    })?;
+    tree.next_position().map_or(Ok(tree.nodes), |_| Err(not_a_tree()))
 }
 
 /// The row at the cursor, in a file from before tables were compressed.
@@ -107,25 +109,57 @@ fn plain_row(mut cursor: Cursor<'_>, version: Version) -> Result<Row> {
     Ok(Row { index, token, is_property, child, sibling })
 }
 
-/// Walks the rows from the `first`, which is the root, and gives each path its parent.
+/// Takes the rows depth first, and gives each path its parent.
 ///
 /// No index may come twice. That alone makes the result a tree, and ends any walk in which rows
 /// lead to themselves or several lead to one.
-fn link(count: u64, first: u64, row_at: impl Fn(u64) -> Result<Row>) -> Result<Vec<PathNode>> {
-    let mut nodes = vec![PathNode::EMPTY; count as usize];
-    let mut pending = vec![(first, PathNode::NO_PARENT)];
-    while let Some((at, parent)) = pending.pop() {
-        let Row { index, token, is_property, child, sibling } = row_at(at)?;
-        match nodes.get_mut(index as usize) {
-            Some(node) if node.is_empty() => *node = PathNode { parent, token, is_property },
-            Some(_) => return Err(damaged(format_args!("its paths lead to path {index} twice"))),
-            None => return Err(no_such("path", index, count as usize)),
+struct Linker {
+    nodes: Vec<PathNode>,
+    /// The position of each row that an earlier one leads to, the next last, and its parent.
+    expected: Vec<(u64, u32)>,
+}
+
+impl Linker {
+    /// For `count` paths, in `rows` rows at most, of which the root's is at the position `first`.
+    fn new(count: u64, rows: usize, first: u64, budget: &mut Budget) -> Result<Self> {
+        if count > (rows as u64 + MOST_WITHOUT_ROW).min(PathNode::NO_PARENT.into()) {
+            return Err(damaged(format_args!("its table of paths cannot hold {count}")));
         }
-        if sibling.is_some() && parent == PathNode::NO_PARENT {
-            return Err(damaged("its root path has a sibling"));
-        }
-        pending.extend(sibling.map(|sibling| (sibling, parent)));
-        pending.extend(child.map(|child| (child, index)));
+        budget.spend(count as usize, size_of::<PathNode>() + size_of::<(u64, u32)>())?;
+        let nodes = vec![PathNode::EMPTY; count as usize];
+        Ok(Self { nodes, expected: vec![(first, PathNode::NO_PARENT)] })
     }
-    Ok(nodes)
+
+    fn next_position(&self) -> Option<u64> {
+        self.expected.last().map(|&(position, _)| position)
+    }
+
+    #[inline]
+    fn add(
+        &mut self,
+        at: u64,
+        Row { index, token, is_property, child, sibling }: Row,
+    ) -> Result<()> {
+        let (_, parent) = self.expected.pop().filter(|next| next.0 == at).ok_or_else(not_a_tree)?;
+        match self.nodes.get_mut(index as usize) {
+            Some(node) if node.is_empty() => *node = PathNode { parent, token, is_property },
+            Some(_) => return Err(not_a_tree()),
+            None => return Err(no_such("path", index, self.nodes.len())),
+        }
+        if let Some(sibling) = sibling {
+            if parent == PathNode::NO_PARENT {
+                return Err(not_a_tree());
+            }
+            self.expected.push((sibling, parent));
+        }
+        if let Some(child) = child {
+            self.expected.push((child, index));
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn not_a_tree() -> Error {
+    damaged("its paths do not form a tree: one leads to itself, to another's place or nowhere")
 }

@@ -114,6 +114,18 @@ impl ValueRep {
         }
     }
 
+    /// Whether its kind is [`Kind::Nothing`].
+    #[inline]
+    pub(crate) fn is_nothing(self) -> bool {
+        self.type_number() == 0
+    }
+
+    /// Whether its kind is [`Kind::Indirect`].
+    #[inline]
+    pub(super) fn is_indirect(self) -> bool {
+        matches!(KINDS.get(usize::from(self.type_number())), Some(Kind::Indirect))
+    }
+
     /// The type of the elements that it holds. It has no role: the file stores none.
     #[inline]
     pub(crate) fn value_type(self) -> Option<ValueType> {

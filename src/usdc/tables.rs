@@ -2,10 +2,11 @@
 
 use super::budget::Budget;
 use super::cursor::{Cursor, damaged, no_such};
-use super::header::{Header, Version};
-use super::integers::read_column;
+use super::integers::{Columns, read_column};
 use super::lz4::Compressed;
 use super::rep::ValueRep;
+use super::sections::Sections;
+use super::version::Version;
 use crate::error::Result;
 use crate::types::SpecKind;
 
@@ -24,57 +25,43 @@ pub(crate) struct SpecRow {
     /// The index of its path.
     pub(crate) path: u32,
     /// Where its fields start among the field sets.
-    field_set: u32,
+    pub(crate) field_set: u32,
     pub(crate) kind: SpecKind,
 }
 
-pub(crate) struct Tables {
-    field_names: Vec<u32>,
-    /// Eight bytes for each field.
-    field_values: Vec<u8>,
+pub(crate) struct FieldSets {
     /// The index of each field of each set.
-    field_sets: Vec<u32>,
-    /// Those of a kind that a layer has.
-    pub(crate) specs: Vec<SpecRow>,
+    members: Vec<u32>,
+    names: Vec<u32>,
+    /// Eight bytes for each field.
+    values: Vec<u8>,
 }
 
-impl Tables {
-    pub(super) fn read(header: &Header<'_>, budget: &mut Budget) -> Result<Self> {
-        let version = header.version;
-        let fields = header.section("FIELDS")?.map(|it| read_fields(it, version, budget));
-        let (field_names, field_values) = fields.transpose()?.unwrap_or_default();
-        let sets = header.section("FIELDSETS")?.map(|it| read_field_sets(it, version, budget));
-        let field_sets = sets.transpose()?.unwrap_or_default();
-        let specs = header.section("SPECS")?.map(|it| read_specs(it, version, budget));
-        let specs = specs.transpose()?.unwrap_or_default();
-
-        let is_out_of_range =
-            |&&field: &&u32| field != END_OF_SET && field as usize >= field_names.len();
-        if let Some(field) = field_sets.iter().find(is_out_of_range) {
-            return Err(no_such("field", field, field_names.len()));
+impl FieldSets {
+    pub(crate) fn read(sections: &Sections<'_>, budget: &mut Budget) -> Result<Self> {
+        let version = sections.version;
+        let (names, values) = sections.read("FIELDS", |it| read_fields(it, version, budget))?;
+        let members = sections.read("FIELDSETS", |it| read_field_sets(it, version, budget))?;
+        // The end of a set wraps around to zero.
+        let needed = members.iter().map(|field| field.wrapping_add(1)).max().unwrap_or_default();
+        if needed as usize > names.len() {
+            return Err(no_such("field", needed - 1, names.len()));
         }
-        if field_sets.last().is_some_and(|&last| last != END_OF_SET) {
+        if members.last().is_some_and(|&last| last != END_OF_SET) {
             return Err(damaged("its last field set has no end"));
         }
-        if let Some(spec) = specs.iter().find(|it| it.field_set as usize >= field_sets.len()) {
-            return Err(no_such("field set", spec.field_set, field_sets.len()));
-        }
-        Ok(Self { field_names, field_values, field_sets, specs })
+        Ok(Self { members, names, values })
     }
 
+    /// The fields of the set that starts at `set`.
     #[inline]
-    pub(crate) fn fields(&self, spec: SpecRow) -> impl Iterator<Item = Field> {
-        let set = self.field_sets[spec.field_set as usize..].iter();
-        set.take_while(|&&field| field != END_OF_SET).map(|&field| Field {
-            name: self.field_names[field as usize],
-            value: ValueRep::from_bytes(self.field_values.as_chunks().0[field as usize]),
-        })
-    }
-
-    /// Pays `size` bytes for each field of each spec. Specs share their field sets, so there may
-    /// be far more of those than the file has fields.
-    pub(crate) fn pay_for_fields(&self, size: usize, budget: &mut Budget) -> Result<()> {
-        self.specs.iter().try_for_each(|&spec| budget.spend(self.fields(spec).count(), size))
+    pub(crate) fn fields(&self, set: u32) -> Result<impl Iterator<Item = Field> + Clone> {
+        let rest = self.members.get(set as usize..).filter(|rest| !rest.is_empty());
+        let rest = rest.ok_or_else(|| no_such("field set", set, self.members.len()))?;
+        Ok(rest.iter().take_while(|&&field| field != END_OF_SET).map(|&field| Field {
+            name: self.names[field as usize],
+            value: ValueRep::from_bytes(self.values.as_chunks().0[field as usize]),
+        }))
     }
 }
 
@@ -109,35 +96,35 @@ fn read_field_sets(
     read_column(&mut cursor, count, budget)
 }
 
-fn read_specs(
+/// The specs that are of a kind that a layer has.
+pub(crate) fn read_specs(sections: &Sections<'_>, budget: &mut Budget) -> Result<Vec<SpecRow>> {
+    sections.read("SPECS", |cursor| spec_rows(cursor, sections.version, budget))
+}
+
+fn spec_rows(
     mut cursor: Cursor<'_>,
     version: Version,
     budget: &mut Budget,
 ) -> Result<Vec<SpecRow>> {
     let mut specs = Vec::new();
-    let count = cursor.u64()?;
     if version < Version::COMPRESSED_TABLES {
-        for _ in 0..cursor.check_room(count, 12)? {
+        for _ in 0..cursor.count(12)? {
             if version < Version::UNPADDED_ROWS {
                 cursor.u32()?;
             }
-            specs.extend(spec_row(cursor.u32()?, cursor.u32()?, cursor.u32()?)?);
+            specs.extend(spec_row([cursor.u32()?, cursor.u32()?, cursor.u32()?])?);
         }
         return Ok(specs);
     }
-    let paths = read_column(&mut cursor, count, budget)?;
-    let field_sets = read_column(&mut cursor, count, budget)?;
-    let kinds = read_column(&mut cursor, count, budget)?;
-    budget.spend(paths.len(), size_of::<SpecRow>())?;
-    specs.reserve_exact(paths.len());
-    for ((path, field_set), kind) in paths.into_iter().zip(field_sets).zip(kinds) {
-        specs.extend(spec_row(path, field_set, kind)?);
-    }
+    let columns = Columns::new(&mut cursor)?;
+    budget.spend(columns.len(), size_of::<SpecRow>())?;
+    specs.reserve_exact(columns.len());
+    columns.for_each_row(|row| spec_row(row.map(i32::cast_unsigned)).map(|it| specs.extend(it)))?;
     Ok(specs)
 }
 
 #[inline]
-fn spec_row(path: u32, field_set: u32, kind: u32) -> Result<Option<SpecRow>> {
+fn spec_row([path, field_set, kind]: [u32; 3]) -> Result<Option<SpecRow>> {
     let kind = match kind {
         1 => SpecKind::Attribute,
         6 => SpecKind::Prim,

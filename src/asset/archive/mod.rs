@@ -110,7 +110,7 @@ impl Archive {
         self.contents.get_or_insert_with(&index, || self.extract(&self.members.list[index]))
     }
 
-    /// What keeps OpenUSD from opening this package, or from reading all of it, as a noun phrase.
+    /// What keeps OpenUSD from opening this package, as a noun phrase.
     pub(super) fn irregularity(&self) -> Option<String> {
         let first = self.members.list.first()?;
         let extension = paths::extension(&first.name).to_ascii_lowercase();
@@ -118,13 +118,18 @@ impl Archive {
             let what = if first.is_folder() { "a folder" } else { "not named as a USD file" };
             return Some(format!("a package whose first entry, {}, is {what}", quote(&first.name)));
         }
-        self.members.list.iter().find_map(|member| self.irregularity_of(&member.name))
+        self.irregularity_of(&first.name)
     }
 
-    /// The same for one file of the package.
+    /// What keeps it from reading one file of the package.
     pub(super) fn irregularity_of(&self, member: &str) -> Option<String> {
         let predicate = self.members.list[*self.positions.get(member)?].irregularity()?;
         Some(format!("a package whose member {} {predicate}", quote(member)))
+    }
+
+    /// Whether OpenUSD cannot read one of the members, or one is a package that may hold such.
+    pub(super) fn may_have_irregular_members(&self) -> bool {
+        self.members.list.iter().any(|it| it.irregularity().is_some() || is_package(&it.name))
     }
 
     /// The member as a package of its own.
@@ -156,8 +161,7 @@ impl Archive {
             let contents = self.read(member)?;
             let name = paths::join_package(&self.file, &self.chain_to(member));
             compare_checksum(&contents, &self.members.list[self.position(member)?], &name)?;
-            let is_package = paths::extension(member).eq_ignore_ascii_case("usdz");
-            Ok(if is_package { self.nested(member)?.check_members() } else { Vec::new() })
+            Ok(if is_package(member) { self.nested(member)?.check_members() } else { Vec::new() })
         };
         check().unwrap_or_else(|error| vec![error])
     }
@@ -201,6 +205,10 @@ impl Allowance {
         Err(Error::new(ErrorKind::Limit, message)
             .with_help("store the member without compression, as USDZ requires, or raise `Loader::expansion_limit`"))
     }
+}
+
+fn is_package(member: &str) -> bool {
+    paths::extension(member).eq_ignore_ascii_case("usdz")
 }
 
 fn inflate(data: &[u8], size: u64, name: &str) -> Result<Bytes> {

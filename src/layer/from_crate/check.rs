@@ -4,7 +4,7 @@ use super::super::value::Held;
 use super::super::{Layer, LazyValue, Spec};
 use super::{CrateBacking, CrateValue};
 use crate::decode::Arrays;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result, refused_by_openusd};
 use crate::once::get_or_keep_first;
 use crate::source::extension;
 use crate::types::{FastSet, Form};
@@ -18,11 +18,8 @@ impl CrateBacking {
         layer: &'a Layer,
         is_strict: bool,
     ) -> impl Iterator<Item = Error> + use<'a> {
-        let refusal = self.refusal().filter(|_| is_strict).map(|what| {
-            Error::new(ErrorKind::Invalid, format!("OpenUSD refuses {what}"))
-                .with_help("this reader accepts it, unless it is asked to be strict")
-                .at(layer.root().location())
-        });
+        let refusal = self.refusal().filter(|_| is_strict);
+        let refusal = refusal.map(|what| refused_by_openusd(&what).at(layer.root().location()));
         let values = distinct(all_specs(layer).flat_map(values_of));
         refusal.into_iter().chain(values.filter_map(|value| value.verify().err()))
     }
@@ -44,13 +41,12 @@ impl CrateBacking {
     /// error, and relies on this as it relies on text having been checked when it was indexed.
     pub(in crate::layer) fn check_composition_fields(&self, layer: &Layer) -> Result<()> {
         let check = || {
-            let owners = all_specs(layer).filter(|spec| !spec.kind().is_property());
-            let fields = owners.flat_map(|spec| spec.fields()).filter(|(name, field)| match field
-                .form()
-            {
+            let shapes_stage = |(name, field): &(&str, LazyValue<'_>)| match field.form() {
                 Form::Dictionary => matches!(*name, "expressionVariables" | "fallbackPrimTypes"),
                 form => form != Form::Unknown,
-            });
+            };
+            let owners = all_specs(layer).filter(|spec| !spec.kind().is_property());
+            let fields = owners.flat_map(Spec::fields).filter(shapes_stage);
             distinct(fields.map(|(_, field)| field)).try_for_each(|value| value.verify())
         };
         get_or_keep_first(&self.composition_check, check).clone()

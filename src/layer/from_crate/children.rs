@@ -1,4 +1,4 @@
-//! Finds the children of each spec.
+//! Puts the children of each spec in order.
 //!
 //! A file says what they are twice. The table of paths says which specs exist, in no useful order.
 //! A field of the parent, such as `primChildren`, lists their names in the author's order. As in
@@ -10,233 +10,169 @@ use std::collections::BTreeMap;
 use super::super::names::NameId;
 use super::fields::ChildLists;
 use super::specs::SpecIndexer;
+use super::tree::Node;
 use crate::error::{Error, Result, quote};
 use crate::types::{SpecKind, is_variant_name, is_variant_set_name};
-use crate::usdc::{Budget, CrateFile, Tables, ValueRep, damaged, variant_selection};
-
-/// In place of an index.
-const NONE: u32 = u32::MAX;
+use crate::usdc::{ValueRep, damaged, variant_selection};
 
 /// What looking at one listed name is charged as. Many specs may share one long list.
 const LISTED_NAME_COST: usize = 32;
 
-/// The row of each spec by its name. A variant set has itself under the empty name.
-type Variants<'f> = BTreeMap<&'f str, u32>;
+/// Each variant of a set by its name, and the set itself under the empty name.
+type Variants<'f> = BTreeMap<&'f str, Node>;
 
 /// A spec that is about to be added.
-pub(super) struct Child<'f> {
-    /// Its place among the specs of the file.
-    pub(super) row: u32,
-    pub(super) kind: SpecKind,
+#[derive(Clone, Copy)]
+pub(super) struct Child {
+    pub(super) node: Node,
     pub(super) name: NameId,
     pub(super) is_listed: bool,
-    /// Those of a variant set. Their paths lie beside its own and not below it.
-    variants: Variants<'f>,
 }
 
-impl Child<'_> {
-    pub(super) fn new(row: u32, kind: SpecKind, name: NameId) -> Self {
-        Self { row, kind, name, is_listed: true, variants: Variants::new() }
-    }
-}
-
-/// The specs of a file, linked by their paths.
-pub(super) struct PathTree {
-    /// By the index of a path, the row of the first spec right below it.
-    first_child: Vec<u32>,
-    /// By the row of a spec, that of the next with the same parent.
-    next_sibling: Vec<u32>,
-    /// By name, the rows of the children that are being put in order. Empty between parents.
-    waiting: Vec<u32>,
-}
-
-impl PathTree {
-    pub(super) fn new(file: &CrateFile, tables: &Tables, budget: &mut Budget) -> Result<Self> {
-        let paths = file.paths();
-        budget.spend(paths.len(), size_of::<u32>())?;
-        let mut first_child = vec![NONE; paths.len()];
-        let mut next_sibling = vec![NONE; tables.specs.len()];
-        for (row, spec) in tables.specs.iter().enumerate().rev() {
-            let path = paths.get(spec.path as usize).filter(|path| !path.is_empty());
-            if let Some(parent) = path.ok_or_else(|| damaged("a spec has no path"))?.parent() {
-                let row =
-                    u32::try_from(row).map_err(|_| damaged("it has more specs than paths"))?;
-                next_sibling[row as usize] =
-                    std::mem::replace(&mut first_child[parent as usize], row);
-            }
-        }
-        Ok(Self { first_child, next_sibling, waiting: Vec::new() })
-    }
-
-    /// The row of the spec at `/`. Only a file with no specs at all may lack it.
-    pub(super) fn root(&self, file: &CrateFile, tables: &Tables) -> Result<Option<u32>> {
-        let rows = (0..).zip(&tables.specs);
-        let mut roots = rows.filter(|(_, spec)| file.paths()[spec.path as usize].is_root());
-        match (roots.next(), roots.next()) {
-            (Some((row, spec)), None) if spec.kind == SpecKind::Layer => Ok(Some(row)),
-            (None, _) if tables.specs.is_empty() => Ok(None),
-            _ => Err(damaged("it does not have one spec for the layer, at `/`")),
-        }
-    }
-
-    fn waiting(&mut self, name: NameId) -> &mut u32 {
-        if self.waiting.len() <= name.index() {
-            self.waiting.resize(name.index() + 1, NONE);
-        }
-        &mut self.waiting[name.index()]
-    }
+/// What is kept from one parent to the next.
+#[derive(Default)]
+pub(super) struct Ordering<'f> {
+    /// The properties and the prims of one parent, as the table of paths has them.
+    properties: Vec<Child>,
+    prims: Vec<Child>,
+    /// By name, one more than the place of a child in either of those. Zero between parents.
+    places: Vec<u32>,
+    /// The variants of each set that is still to be added, the next one last. Their paths lie
+    /// beside that of the set and not below it, so they are found along with it.
+    variants: Vec<Variants<'f>>,
 }
 
 impl<'f> SpecIndexer<'f> {
     /// Appends the children of `parent` to `found`: properties, then prims, then variant sets.
     pub(super) fn find_children(
         &mut self,
-        parent: &mut Child<'f>,
+        parent: Child,
         lists: ChildLists,
-        found: &mut Vec<Child<'f>>,
+        found: &mut Vec<Child>,
     ) -> Result<()> {
-        if parent.kind == SpecKind::VariantSet {
-            return self.find_variants(std::mem::take(&mut parent.variants), lists.variants, found);
+        if parent.node.kind == SpecKind::VariantSet {
+            let variants = self.ordering.variants.pop().unwrap_or_default();
+            let variants = self.by_list(variants, lists.variants)?.into_iter();
+            found.extend(variants.map(|(name, node, is_listed)| Child { node, name, is_listed }));
+            return Ok(());
         }
-        let first = self.tree.first_child[self.tables.specs[parent.row as usize].path as usize];
-        let has_properties =
-            self.find_named(first, SpecKind::is_property, lists.properties, found)?;
-        self.find_named(first, |kind| kind == SpecKind::Prim, lists.prims, found)?;
-        let has_variant_sets = self.find_variant_sets(first, lists.variant_sets, found)?;
-        if parent.kind == SpecKind::Layer && (has_properties || has_variant_sets) {
+        let mut properties = std::mem::take(&mut self.ordering.properties);
+        let mut prims = std::mem::take(&mut self.ordering.prims);
+        let mut sets = BTreeMap::new();
+        for &node in self.tree.below(parent.node) {
+            match node.kind {
+                SpecKind::Prim => prims.push(self.named(node)?),
+                kind if kind.is_property() => properties.push(self.named(node)?),
+                _ => self.add_variant(node, &mut sets)?,
+            }
+        }
+        if parent.node.kind == SpecKind::Layer && !(properties.is_empty() && sets.is_empty()) {
             return Err(damaged("a property or a variant set is in no prim"));
         }
-        Ok(())
+        self.move_in_order(&mut properties, lists.properties, found)?;
+        self.move_in_order(&mut prims, lists.prims, found)?;
+        (self.ordering.properties, self.ordering.prims) = (properties, prims);
+        if sets.is_empty() {
+            Ok(())
+        } else {
+            self.add_variant_sets(sets, lists.variant_sets, found)
+        }
     }
 
-    /// Appends the properties or the prims among the siblings from `first` on, in the order of
-    /// `list`. Returns whether there were any.
-    fn find_named(
-        &mut self,
-        first: u32,
-        is_wanted: impl Fn(SpecKind) -> bool,
-        list: Option<ValueRep>,
-        found: &mut Vec<Child<'f>>,
-    ) -> Result<bool> {
-        let mut count = 0;
-        self.for_each_named(first, &is_wanted, |this, name, row| {
-            count += 1;
-            match std::mem::replace(this.tree.waiting(name), row) {
-                NONE => Ok(()),
-                _ => Err(damaged("two of the specs in it have one name")),
-            }
-        })?;
-        if count == 0 {
-            return Ok(false);
-        }
-        let before = found.len();
-        let mut take = |this: &mut Self, name: NameId, is_listed: bool| {
-            let row = std::mem::replace(this.tree.waiting(name), NONE);
-            if let Some(spec) = this.tables.specs.get(row as usize) {
-                found.push(Child { is_listed, ..Child::new(row, spec.kind, name) });
-            }
-            found.len() - before
+    /// A prim or a property, not yet known to be listed.
+    #[inline]
+    fn named(&mut self, node: Node) -> Result<Child> {
+        let name = self.name(node.token)?;
+        let is_legal = match node.kind {
+            SpecKind::Prim => name.suits_prim && !node.has_property_path,
+            // A property's token is negated, which old writers could not do for token 0.
+            _ => name.suits_property && (node.has_property_path || node.token == 0),
         };
-        let mut taken = 0;
+        if is_legal {
+            Ok(Child { node, name: name.id, is_listed: false })
+        } else {
+            Err(self.illegal(node))
+        }
+    }
+
+    /// Moves `children` to `found`: those that `list` names in its order, and then the others.
+    fn move_in_order(
+        &mut self,
+        children: &mut Vec<Child>,
+        list: Option<ValueRep>,
+        found: &mut Vec<Child>,
+    ) -> Result<()> {
+        if children.is_empty() {
+            return Ok(());
+        }
+        self.ordering.places.resize(self.builder.name_count(), 0);
+        for (place, child) in (1..).zip(&*children) {
+            if std::mem::replace(&mut self.ordering.places[child.name.index()], place) != 0 {
+                return Err(same_name());
+            }
+        }
+        let take = |places: &mut [u32], name: NameId| {
+            let place = std::mem::take(places.get_mut(name.index())?);
+            Some(children[(place as usize).checked_sub(1)?])
+        };
+        let end = found.len() + children.len();
         for token in self.listed(list)? {
             let name = self.name(token)?.id;
-            taken = take(self, name, true);
-        }
-        if taken < count {
-            self.for_each_named(first, &is_wanted, |this, name, _| {
-                take(this, name, false);
-                Ok(())
-            })?;
-        }
-        Ok(true)
-    }
-
-    /// Gives `visit` the name and the row of each wanted property or prim from `first` on.
-    fn for_each_named(
-        &mut self,
-        first: u32,
-        is_wanted: &impl Fn(SpecKind) -> bool,
-        mut visit: impl FnMut(&mut Self, NameId, u32) -> Result<()>,
-    ) -> Result<()> {
-        let mut row = first;
-        while let Some(&spec) = self.tables.specs.get(row as usize) {
-            if is_wanted(spec.kind) {
-                let path = self.file.paths()[spec.path as usize];
-                let name = self.name(path.token)?;
-                let is_legal = match spec.kind {
-                    SpecKind::Prim => name.suits_prim && !path.is_property,
-                    // A property's token is negated, which old writers could not do for token 0.
-                    _ => name.suits_property && (path.is_property || path.token == 0),
-                };
-                if !is_legal {
-                    return Err(illegal(self.file.token(path.token)?, spec.kind));
-                }
-                visit(self, name.id, row)?;
+            if let Some(child) = take(&mut self.ordering.places, name) {
+                found.push(Child { is_listed: true, ..child });
             }
-            row = self.tree.next_sibling[row as usize];
         }
+        if found.len() < end {
+            found.extend(children.iter().filter_map(|it| take(&mut self.ordering.places, it.name)));
+        }
+        children.clear();
         Ok(())
     }
 
-    /// As [`find_named`](Self::find_named). The paths end in `{set=}` and `{set=variant}`.
-    fn find_variant_sets(
+    /// Files a variant set, whose path ends in `{set=}`, or a variant, `{set=variant}`.
+    fn add_variant(
         &mut self,
-        first: u32,
-        list: Option<ValueRep>,
-        found: &mut Vec<Child<'f>>,
-    ) -> Result<bool> {
-        let mut sets = BTreeMap::<&str, Variants<'f>>::new();
-        let mut row = first;
-        while let Some(&spec) = self.tables.specs.get(row as usize) {
-            if !(spec.kind.is_property() || spec.kind == SpecKind::Prim) {
-                let element = self.file.token(self.file.paths()[spec.path as usize].token)?;
-                self.budget.spend(element.len(), 1)?;
-                let is_legal = |&(set, variant): &(&str, &str)| match spec.kind {
-                    SpecKind::VariantSet => is_variant_set_name(set) && variant.is_empty(),
-                    SpecKind::Variant => is_variant_set_name(set) && is_variant_name(variant),
-                    _ => false,
-                };
-                let names = variant_selection(element).filter(is_legal);
-                let (set, variant) = names.ok_or_else(|| illegal(element, spec.kind))?;
-                if sets.entry(set).or_default().insert(variant, row).is_some() {
-                    return Err(damaged("two of the specs in it have one name"));
-                }
-            }
-            row = self.tree.next_sibling[row as usize];
-        }
-        let has_any = !sets.is_empty();
-        for (name, mut variants, is_listed) in self.in_order(sets, list)? {
-            let row = variants.remove("").ok_or_else(|| damaged("a variant has no variant set"))?;
-            found.push(Child {
-                is_listed,
-                variants,
-                ..Child::new(row, SpecKind::VariantSet, name)
-            });
-        }
-        Ok(has_any)
+        node: Node,
+        sets: &mut BTreeMap<&'f str, Variants<'f>>,
+    ) -> Result<()> {
+        let element = self.file.tokens().text(node.token)?;
+        self.budget.spend(element.len(), 1)?;
+        let is_legal = |&(set, variant): &(&str, &str)| match node.kind {
+            SpecKind::VariantSet => is_variant_set_name(set) && variant.is_empty(),
+            SpecKind::Variant => is_variant_set_name(set) && is_variant_name(variant),
+            _ => false,
+        };
+        let names = variant_selection(element).filter(is_legal);
+        let (set, variant) = names.ok_or_else(|| self.illegal(node))?;
+        sets.entry(set).or_default().insert(variant, node).map_or(Ok(()), |_| Err(same_name()))
     }
 
-    fn find_variants(
+    fn add_variant_sets(
         &mut self,
-        variants: Variants<'f>,
+        sets: BTreeMap<&'f str, Variants<'f>>,
         list: Option<ValueRep>,
-        found: &mut Vec<Child<'f>>,
+        found: &mut Vec<Child>,
     ) -> Result<()> {
-        for (name, row, is_listed) in self.in_order(variants, list)? {
-            found.push(Child { is_listed, ..Child::new(row, SpecKind::Variant, name) });
+        let before = self.ordering.variants.len();
+        for (name, mut variants, is_listed) in self.by_list(sets, list)? {
+            let node =
+                variants.remove("").ok_or_else(|| damaged("a variant has no variant set"))?;
+            found.push(Child { node, name, is_listed });
+            self.ordering.variants.push(variants);
         }
+        self.ordering.variants[before..].reverse();
         Ok(())
     }
 
     /// What `list` names in its order and then the rest, each with whether it is listed.
-    fn in_order<T>(
+    fn by_list<T>(
         &mut self,
         mut by_name: BTreeMap<&str, T>,
         list: Option<ValueRep>,
     ) -> Result<Vec<(NameId, T, bool)>> {
         let mut ordered = Vec::new();
-        for token in self.listed(list.filter(|_| !by_name.is_empty()))? {
-            let text = self.file.token(token)?;
+        for token in self.listed(list)? {
+            let text = self.file.tokens().text(token)?;
             self.budget.spend(text.len(), 1)?;
             ordered.extend(by_name.remove(text).map(|it| (self.builder.intern(text), it, true)));
         }
@@ -245,14 +181,21 @@ impl<'f> SpecIndexer<'f> {
         Ok(ordered)
     }
 
+    #[inline]
     fn listed(&mut self, list: Option<ValueRep>) -> Result<impl Iterator<Item = u32> + use<'f>> {
-        let names = list.map(|list| self.file.names(list)).transpose()?;
-        self.budget.spend(names.as_ref().map_or(0, ExactSizeIterator::len), LISTED_NAME_COST)?;
-        Ok(names.into_iter().flatten())
+        let tokens = list.map(|list| self.file.names(list)).transpose()?.unwrap_or_default();
+        self.budget.spend(tokens.len(), LISTED_NAME_COST)?;
+        Ok(tokens.iter().copied().map(u32::from_le_bytes))
+    }
+
+    #[cold]
+    fn illegal(&self, Node { token, kind, .. }: Node) -> Error {
+        let element = quote(self.file.tokens().text(token).unwrap_or_default());
+        damaged(format_args!("{element} cannot end the path of a spec of the kind {kind:?}"))
     }
 }
 
 #[cold]
-fn illegal(element: &str, kind: SpecKind) -> Error {
-    damaged(format_args!("{} cannot end the path of a spec of the kind {kind:?}", quote(element)))
+fn same_name() -> Error {
+    damaged("two of the specs in it have one name")
 }

@@ -1,12 +1,18 @@
 //! Gives a spec the fields that its crate file has for it, and reads none of their values.
 
-use super::super::index::{SampleValues, SpecId, Stored};
-use super::children::Child;
-use super::names::FieldRole;
+use super::super::index::{SampleValues, SpecId, Statement, Stored};
+use super::super::index_builder::IndexBuilder;
+use super::names::{FieldRole, Name};
 use super::specs::SpecIndexer;
+use super::tree::Node;
 use crate::error::Result;
-use crate::types::{Form, ListPosition, Scalar, SpecKind, ValueType, Variability};
-use crate::usdc::{Field, Kind, ValueRep, attribute_form, damaged, metadata_form};
+use crate::types::{Form, SpecKind, Specifier, TOKEN, ValueType, Variability};
+use crate::usdc::{
+    Field, ValueRep, attribute_form, damaged, metadata_form, spline_form, stored_form,
+};
+
+/// What a field takes in an index. The list of them grows by doubling, and may have to be moved.
+const FIELD_COST: usize = 3 * size_of::<Statement>();
 
 /// The fields that list the children of a spec.
 #[derive(Clone, Copy, Default)]
@@ -18,18 +24,29 @@ pub(super) struct ChildLists {
 }
 
 impl SpecIndexer<'_> {
-    pub(super) fn add_fields(&mut self, spec: SpecId, child: &Child<'_>) -> Result<ChildLists> {
-        use SpecKind::{Attribute, Layer, Prim, Relationship, Variant, VariantSet};
+    /// Gives `spec`, which was added last, the fields of `node`.
+    pub(super) fn add_fields(&mut self, spec: SpecId, node: Node) -> Result<ChildLists> {
+        use SpecKind::{Attribute, Layer, Prim, Relationship, Variant};
 
-        let (file, tables, kind) = (self.file, self.tables, child.kind);
-        let row = tables.specs[child.row as usize];
-        let declared = self.add_type_name(spec, kind, tables.fields(row))?;
+        let (file, kind) = (self.file, node.kind);
+        let fields = self.field_sets.fields(node.field_set)?;
+        // Specs share their field sets, so they may have far more fields than the file has.
+        self.budget.spend(fields.clone().count(), FIELD_COST)?;
+        let declared = self.add_type_name(spec, kind, fields.clone())?;
         let mut lists = ChildLists::default();
-        let (mut is_custom, mut variability) = (false, Variability::Varying);
-        for Field { name: token, value } in tables.fields(row) {
-            let (name, value) = (self.name(token)?, file.direct(value));
+        // What OpenUSD takes where a field is left out.
+        let (mut specifier, mut is_custom, mut variability) = (None, false, Variability::Varying);
+        for Field { name: token, value } in fields {
+            let name = self.name(token)?;
+            if name.last_owner.replace(spec) == Some(spec) {
+                return Err(damaged("a spec has the same field twice"));
+            }
+            let (field, value) = (name.id, file.direct(value));
+            let append = |builder: &mut IndexBuilder, form| {
+                builder.append_field(spec, field, form, Stored::Crate(value));
+            };
             match (name.role, kind) {
-                _ if value.kind() == Kind::Nothing => {}
+                _ if value.is_nothing() => {}
                 (FieldRole::TypeName, Prim | Variant | Attribute)
                 | (FieldRole::InertChildren, _) => {}
                 (FieldRole::Prims, _) => lists.prims = Some(value),
@@ -37,37 +54,40 @@ impl SpecIndexer<'_> {
                 (FieldRole::VariantSets, _) => lists.variant_sets = Some(value),
                 (FieldRole::Variants, _) => lists.variants = Some(value),
                 (FieldRole::SubLayerOffsets, Layer) => self.sublayer_offsets = Some(value),
-                (FieldRole::Specifier, Prim | Variant) => {
-                    self.builder.set_specifier(spec, file.specifier(value)?);
-                }
+                (FieldRole::Specifier, Prim | Variant) => specifier = Some(file.specifier(value)?),
                 (FieldRole::Custom, Attribute | Relationship) => is_custom = file.flag(value)?,
                 (FieldRole::Variability, Attribute | Relationship) => {
-                    variability = file.variability(value)?;
+                    variability = file.variability(value)?
                 }
                 (FieldRole::TimeSamples, Attribute) => self.add_samples(spec, value)?,
+                (FieldRole::Spline, Attribute) => append(&mut self.builder, spline_form(declared)),
                 (FieldRole::Default, Attribute) => {
-                    let (form, stored) =
-                        (attribute_form(Form::of_default, declared, value), Stored::Crate(value));
-                    self.builder.set_property_field(spec, form, ListPosition::Explicit, stored);
+                    append(&mut self.builder, attribute_form(Form::of_default, declared, value));
                 }
-                (role, _) => {
-                    let form = match (role, kind) {
-                        (FieldRole::Other, VariantSet) => Form::Unknown,
-                        _ => metadata_form(self.builder.name(name.id), kind, declared, value),
+                _ => {
+                    let form = match name.form {
+                        Some((owner, form)) if owner == kind => form,
+                        _ => {
+                            name.form
+                                .insert((kind, metadata_form(file.tokens().text(token)?, kind)))
+                                .1
+                        }
                     };
-                    let (position, stored) = (ListPosition::Explicit, Stored::Crate(value));
-                    self.builder.set_interned_field(spec, name.id, form, position, stored);
+                    append(&mut self.builder, stored_form(form, value));
                 }
             }
         }
         if kind.is_property() {
             self.builder.qualify(spec, is_custom, variability);
+        } else if let Some(specifier) = specifier.or((kind == Prim).then_some(Specifier::Over)) {
+            self.builder.set_specifier(spec, specifier);
         }
         Ok(lists)
     }
 
     /// Takes the `typeName` among `fields`, which the forms of the others depend on. Returns the
     /// type of an attribute, if that is a known one.
+    #[inline]
     fn add_type_name(
         &mut self,
         spec: SpecId,
@@ -80,13 +100,12 @@ impl SpecIndexer<'_> {
         for field in fields {
             if self.name(field.name)?.role == FieldRole::TypeName {
                 let value = self.file.direct(field.value);
-                let is_token = |ty: ValueType| ty.scalar() == Scalar::Token && !ty.is_array();
-                if !value.value_type().is_some_and(is_token) {
+                if value.value_type() != TOKEN.value_type() {
                     return Err(damaged("a `typeName` is not a token"));
                 }
-                let name = self.name(self.file.word(value)?)?;
-                let value_type = name.value_type.filter(|_| kind == SpecKind::Attribute);
-                self.builder.set_interned_type(spec, name.id, value_type);
+                let Name { id, value_type, .. } = *self.name(self.file.word(value)?)?;
+                let value_type = value_type.filter(|_| kind == SpecKind::Attribute);
+                self.builder.set_interned_type(spec, id, value_type);
                 return Ok(value_type);
             }
         }

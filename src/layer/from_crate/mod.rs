@@ -5,16 +5,25 @@ mod children;
 mod fields;
 mod names;
 mod specs;
+mod tree;
 mod value;
 
 use std::sync::{Arc, OnceLock};
 
-use self::specs::SpecIndexer;
+use self::names::TokenNames;
+use self::specs::{Indexed, SpecIndexer};
+use self::tree::SpecTree;
 pub(super) use self::value::{CrateValue, read_sample};
+use super::index_builder::IndexBuilder;
 use super::{Backing, Layer};
-use crate::error::{Error, Location, Result};
+use crate::error::{Location, Result};
 use crate::source::{Bytes, ReadOptions};
-use crate::usdc::{CrateFile, ValueRep};
+use crate::usdc::{
+    Budget, CrateFile, FieldSets, Sections, Tokens, ValueRep, read_paths, read_specs,
+};
+
+/// The tables of a smaller file are read before a second thread would wake.
+const SMALLEST_SHARED: usize = 128 << 10;
 
 /// What a layer keeps of its crate file.
 pub(super) struct CrateBacking {
@@ -36,13 +45,11 @@ pub(super) fn load(
     options: &ReadOptions,
 ) -> Result<Layer> {
     let name = Arc::<str>::from(name);
-    let locate = |error: Error| match error.location() {
-        Some(_) => error,
-        None => error.at(Location::of_spec(name.clone(), "/")),
-    };
-    let (file, tables, budget) = CrateFile::open(name.clone(), bytes, options).map_err(locate)?;
-    let indexed = SpecIndexer::new(&file, &tables, budget).and_then(SpecIndexer::run);
-    let (index, sublayer_offsets) = indexed.map_err(locate)?;
+    let (file, Indexed { index, sublayer_offsets }) =
+        read(&name, &bytes, options).map_err(|error| match error.location() {
+            Some(_) => error,
+            None => error.at(Location::of_spec(name.clone(), "/")),
+        })?;
     let backing = CrateBacking {
         file,
         sublayer_offsets,
@@ -51,4 +58,28 @@ pub(super) fn load(
         minor_version: OnceLock::new(),
     };
     Ok(Layer { index, backing: Backing::Crate(Box::new(backing)) })
+}
+
+fn read(name: &Arc<str>, bytes: &Bytes, options: &ReadOptions) -> Result<(CrateFile, Indexed)> {
+    let sections = &Sections::find(bytes)?;
+    let mut budget = Budget::for_tables(bytes.len(), options.limits);
+    let threads = if bytes.len() < SMALLEST_SHARED { 1 } else { options.threads() };
+    let (named, placed) = budget.share(
+        threads,
+        |budget| {
+            let tokens = Tokens::read(sections, budget)?;
+            let mut builder = IndexBuilder::new();
+            let names = TokenNames::new(&tokens, &mut builder, budget)?;
+            Result::<_>::Ok((tokens, builder, names, FieldSets::read(sections, budget)?))
+        },
+        |budget| {
+            let paths = read_paths(sections, budget)?;
+            let tree = SpecTree::new(&paths, read_specs(sections, budget)?, budget)?;
+            Result::<_>::Ok((paths, tree))
+        },
+    );
+    let ((tokens, builder, names, field_sets), (paths, tree)) = (named?, placed?);
+    let file = CrateFile::new(name.clone(), bytes, sections, (tokens, paths), options)?;
+    let indexed = SpecIndexer::new(&file, &field_sets, &tree, (builder, names), budget)?.run()?;
+    Ok((file, indexed))
 }

@@ -1,14 +1,18 @@
 //! What each token of a file means as a name. That is worked out once, since a million specs may
 //! use the same few.
 
+use super::super::index::SpecId;
 use super::super::index_builder::IndexBuilder;
 use super::super::names::NameId;
 use crate::error::Result;
-use crate::types::{ValueType, is_identifier, is_namespaced_identifier};
-use crate::usdc::{Budget, CrateFile};
+use crate::types::{Form, SpecKind, ValueType, is_identifier, is_namespaced_identifier};
+use crate::usdc::{Budget, Tokens};
 
-/// What a name takes in a layer apart from its text, at most.
-const NAME_SIZE: usize = 112;
+/// A longer token is more likely a string than a name.
+const LONGEST_EXPECTED: usize = 64;
+
+/// What a name of that length takes in a layer.
+const NAME_SIZE: usize = 96 + LONGEST_EXPECTED;
 
 /// What becomes of a field, going by its name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +22,7 @@ pub(super) enum FieldRole {
     Custom,
     Variability,
     Default,
+    Spline,
     TimeSamples,
     SubLayerOffsets,
     Prims,
@@ -37,45 +42,76 @@ pub(super) struct Name {
     pub(super) value_type: Option<ValueType>,
     pub(super) suits_prim: bool,
     pub(super) suits_property: bool,
+    /// The last spec that had a field of this name.
+    pub(super) last_owner: Option<SpecId>,
+    /// The form that such a field has, on the kind of spec that was last asked about.
+    pub(super) form: Option<(SpecKind, Form)>,
+    /// The last property of this name, and its field set.
+    pub(super) last_property: Option<(SpecId, u32)>,
 }
 
-pub(super) struct TokenNames<'f> {
-    file: &'f CrateFile,
-    by_token: Vec<Option<Name>>,
-}
+pub(super) struct TokenNames(Vec<Option<Name>>);
 
-impl<'f> TokenNames<'f> {
-    pub(super) fn new(file: &'f CrateFile, budget: &mut Budget) -> Result<Self> {
-        budget.spend(file.token_count(), size_of::<Option<Name>>())?;
-        Ok(Self { file, by_token: vec![None; file.token_count()] })
+impl TokenNames {
+    /// Interns the tokens that look like the names of specs. Doing that in one go is faster than
+    /// on demand, and can run beside the reading of other tables.
+    pub(super) fn new(
+        tokens: &Tokens,
+        builder: &mut IndexBuilder,
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        budget.spend(tokens.len(), size_of::<Option<Name>>() + NAME_SIZE)?;
+        builder.reserve_names(tokens.len());
+        let mut name = |token| {
+            let text = tokens.text(token).ok().filter(|text| text.len() <= LONGEST_EXPECTED)?;
+            is_identifier(text).then(|| Name::new(text, true, builder))
+        };
+        Ok(Self((0..u32::try_from(tokens.len()).unwrap_or(u32::MAX)).map(&mut name).collect()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(
         &mut self,
+        tokens: &Tokens,
         token: u32,
         builder: &mut IndexBuilder,
         budget: &mut Budget,
-    ) -> Result<Name> {
-        match self.by_token.get(token as usize) {
-            Some(&Some(name)) => Ok(name),
-            _ => self.add(token, builder, budget),
+    ) -> Result<&mut Name> {
+        match self.0.get_mut(token as usize) {
+            Some(Some(name)) => Ok(name),
+            slot => {
+                let name = Name::of_token(tokens, token, builder, budget)?;
+                Ok(slot.expect("each token that has a text has a slot").insert(name))
+            }
         }
     }
+}
 
-    fn add(&mut self, token: u32, builder: &mut IndexBuilder, budget: &mut Budget) -> Result<Name> {
-        let text = self.file.token(token)?;
-        budget.spend(text.len() + NAME_SIZE, 1)?;
-        let suits_prim = is_identifier(text);
-        let name = Name {
+impl Name {
+    #[cold]
+    fn of_token(
+        tokens: &Tokens,
+        token: u32,
+        builder: &mut IndexBuilder,
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        let text = tokens.text(token)?;
+        budget.spend(text.len(), 1)?;
+        Ok(Self::new(text, is_identifier(text), builder))
+    }
+
+    #[inline]
+    fn new(text: &str, is_identifier: bool, builder: &mut IndexBuilder) -> Self {
+        Self {
             id: builder.intern(text),
             role: role_of(text),
             value_type: ValueType::from_name(text),
-            suits_prim,
-            suits_property: suits_prim || is_namespaced_identifier(text),
-        };
-        self.by_token[token as usize] = Some(name);
-        Ok(name)
+            suits_prim: is_identifier,
+            suits_property: is_identifier || is_namespaced_identifier(text),
+            last_owner: None,
+            form: None,
+            last_property: None,
+        }
     }
 }
 
@@ -86,6 +122,7 @@ fn role_of(field: &str) -> FieldRole {
         "custom" => FieldRole::Custom,
         "variability" => FieldRole::Variability,
         "default" => FieldRole::Default,
+        "spline" => FieldRole::Spline,
         "timeSamples" => FieldRole::TimeSamples,
         "subLayerOffsets" => FieldRole::SubLayerOffsets,
         "primChildren" => FieldRole::Prims,

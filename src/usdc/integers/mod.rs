@@ -40,6 +40,38 @@ pub(super) fn read_column(
     Ok(column)
 }
 
+/// Three compressed columns of one table, which are read in step and never held whole.
+pub(super) struct Columns<'a>([IntegerReader<'a, i32>; 3]);
+
+impl<'a> Columns<'a> {
+    /// Reads a number of rows, and finds the columns after it.
+    pub(super) fn new(cursor: &mut Cursor<'a>) -> Result<Self> {
+        let count = cursor.u64()?;
+        let mut column = || IntegerReader::new(Compressed::read(cursor)?, count);
+        Ok(Self([column()?, column()?, column()?]))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0[0].count
+    }
+
+    #[inline]
+    pub(super) fn for_each_row(
+        mut self,
+        mut take: impl FnMut([i32; 3]) -> Result<()>,
+    ) -> Result<()> {
+        let mut batches = [(); 3].map(|()| vec![0; self.len().min(BATCH)]);
+        for start in (0..self.len()).step_by(BATCH) {
+            let size = BATCH.min(self.len() - start);
+            for (column, batch) in self.0.iter_mut().zip(&mut batches) {
+                column.read(&mut batch[..size])?;
+            }
+            (0..size).try_for_each(|row| take(batches.each_ref().map(|batch| batch[row])))?;
+        }
+        Ok(())
+    }
+}
+
 /// Decodes compressed integers a buffer at a time. Unsigned ones have the bits of the signed.
 pub(super) struct IntegerReader<'a, I> {
     compressed: Compressed<'a>,

@@ -13,7 +13,7 @@ use super::cursor::{Cursor, damaged};
 use crate::error::{Error, Result};
 
 /// No byte of a block stands for more bytes than this.
-pub(super) const MOST_EXPANSION: usize = 255;
+const MOST_EXPANSION: usize = 255;
 
 /// Compressed bytes of a file.
 #[derive(Clone, Copy)]

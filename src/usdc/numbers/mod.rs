@@ -4,10 +4,10 @@ mod convert;
 
 use super::cursor::{Cursor, damaged};
 use super::file::CrateFile;
-use super::header::Version;
 use super::integers::IntegerReader;
 use super::lz4::Compressed;
 use super::rep::{Kind, ValueRep};
+use super::version::Version;
 use crate::error::{Error, Result};
 use crate::types::{Component, ComponentSlice, Element, Scalar, Shape, ValueType};
 

@@ -1,8 +1,8 @@
 //! References, payloads, sublayers and relocates.
 
 use super::super::cursor::{Cursor, damaged};
-use super::super::header::Version;
 use super::super::rep::{Kind, ValueRep};
+use super::super::version::Version;
 use super::Decoder;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::super::cursor::{Cursor, damaged};
-use super::super::file::{CrateFile, utf8};
+use super::super::file::CrateFile;
 use super::super::rep::{Kind, ValueRep};
 use super::Decoder;
 use crate::decode::path_expression;
@@ -39,18 +39,19 @@ impl CrateFile {
         }))
     }
 
-    /// The tokens of a list of names, such as the children of a prim.
-    pub(crate) fn names(&self, list: ValueRep) -> Result<impl ExactSizeIterator<Item = u32>> {
+    /// The tokens of a list of names, such as the children of a prim, little-endian.
+    #[inline]
+    pub(crate) fn names(&self, list: ValueRep) -> Result<&[[u8; 4]]> {
         let (count, mut cursor) = match list.kind() {
             Kind::Vector(ty) if ty.scalar() == Scalar::Token => self.array(list)?,
             _ => return Err(damaged("a list of children holds no names")),
         };
-        Ok(cursor.items(count, 4)?.as_chunks().0.iter().copied().map(u32::from_le_bytes))
+        Ok(cursor.items(count, 4)?.as_chunks().0)
     }
 
     /// The text of `token` as a value of the type `scalar`.
     pub(crate) fn text(&self, token: u32, scalar: Scalar) -> Result<Cow<'_, str>> {
-        in_normal_form(self.token(token)?.into(), scalar)
+        in_normal_form(self.tokens().text(token)?.into(), scalar)
     }
 }
 
@@ -86,9 +87,13 @@ impl<'a> Decoder<'a> {
 
     /// The text of a token, paid for as a copy. Many elements may name the same long one.
     pub(super) fn token(&mut self, index: u32) -> Result<Cow<'a, str>> {
-        let bytes = self.file.token_bytes(index)?;
+        let bytes = self.file.tokens().bytes(index)?;
         self.budget.spend(bytes.len() + TEXT_OVERHEAD, 1)?;
-        if self.is_lossy { Ok(String::from_utf8_lossy(bytes)) } else { utf8(bytes).map(Cow::from) }
+        if self.is_lossy {
+            Ok(String::from_utf8_lossy(bytes))
+        } else {
+            self.file.tokens().text(index).map(Cow::from)
+        }
     }
 
     /// Reads the index of a string.

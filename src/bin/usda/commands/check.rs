@@ -81,7 +81,7 @@ fn check_all(args: &Args, mut report: impl FnMut(&Path, &Error) -> Result<()>) -
 fn check_one(args: &Args, file: &Path, mut report: impl FnMut(&Error) -> Result<()>) -> Result<()> {
     let most = NonZeroUsize::new(args.max_errors).map_or(usize::MAX, usize::from);
     let (damage, opened) = match args.input.locate(file) {
-        Ok(input) => (input.verify_checksums().unwrap_or_default(), input.open()),
+        Ok(input) => (input.package_problems(args.strict).unwrap_or_default(), input.open()),
         Err(error) => (Vec::new(), Err(error)),
     };
     // A member that cannot be read fails in the same words when it is opened.

@@ -10,7 +10,7 @@ use usda_stream::asset::{CachingResolver, Dependencies, Dependency, Loader};
 use usda_stream::export::JsonWriter;
 
 use crate::io::asset_options::{self, AssetOptions};
-use crate::io::diagnostic::{self, printable};
+use crate::io::diagnostic;
 use crate::io::hierarchy;
 use crate::io::input::InputOptions;
 use crate::io::output::{self, Output, Printer};
@@ -77,7 +77,7 @@ fn write_lists(out: &mut Printer<'_>, found: &Dependencies) -> Result<()> {
 
 /// Each layer's dependencies show under its first line alone, so that the tree stays small.
 fn write_tree(out: &mut Printer<'_>, found: &Dependencies) -> Result<()> {
-    hierarchy::line(out, 0, printable(found.root()))?;
+    hierarchy::line(out, 0, found.root())?;
     let mut shown = HashSet::from([found.root()]);
     let mut open = vec![found.of(found.root()).iter()];
     while let Some(siblings) = open.last_mut() {
@@ -89,7 +89,7 @@ fn write_tree(out: &mut Printer<'_>, found: &Dependencies) -> Result<()> {
         let children = layer.map_or(&[][..], |layer| found.of(layer));
         let is_repeat = !children.is_empty() && layer.is_some_and(|layer| !shown.insert(layer));
         let text = describe(dependency) + if is_repeat { " (see above)" } else { "" };
-        hierarchy::line(out, open.len(), printable(&text))?;
+        hierarchy::line(out, open.len(), &text)?;
         if !is_repeat {
             open.push(children.iter());
         }

@@ -1,6 +1,5 @@
 //! The walk through a layer and the indented lines that `usda tree` and `usda stats` rest on.
 
-use std::fmt::Display;
 use std::io::Write;
 
 use usda_stream::{Layer, Result, Spec, SpecKind};
@@ -12,12 +11,13 @@ use super::output::Printer;
 const MOST_INDENTED: usize = 40;
 
 /// Prints `text` at `depth`, from 0.
-pub(crate) fn line(out: &mut Printer<'_>, depth: usize, text: impl Display) -> Result<()> {
+pub(crate) fn line(out: &mut Printer<'_>, depth: usize, text: &str) -> Result<()> {
     out.write_all(&[b' '; 2 * MOST_INDENTED][..2 * depth.min(MOST_INDENTED)])?;
     if depth > MOST_INDENTED {
         write!(out, "[{depth}] ")?;
     }
-    Ok(writeln!(out, "{}", printable(&text.to_string()))?)
+    out.write_all(printable(text).as_bytes())?;
+    Ok(out.write_all(b"\n")?)
 }
 
 /// How deep a spec stands.

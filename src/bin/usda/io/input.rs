@@ -167,11 +167,11 @@ impl Input {
         }
     }
 
-    /// What is wrong with the checksums of its package, if it has one.
-    pub(crate) fn verify_checksums(&self) -> Result<Vec<Error>> {
+    /// What is wrong with its package, if it has one.
+    pub(crate) fn package_problems(&self, is_strict: bool) -> Result<Vec<Error>> {
         match self {
             Self::Plain { .. } => Ok(Vec::new()),
-            Self::Packaged { loader, path } => loader.verify_checksums(path),
+            Self::Packaged { loader, path } => loader.package_problems(path, is_strict),
         }
     }
 }

@@ -50,7 +50,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         }
         let stage = args.composing.open(&args.input, &args.file)?;
         output::print(|out| stage::write(out, &stage, args.depth, args.properties))?;
-        return Ok(diagnostic::report_all(stage.problems()));
+        let status = diagnostic::report_all(stage.problems());
+        // The process is about to end, and has no output file that an open input could be in the
+        // way of. Freeing a large stage would take a tenth of its time.
+        std::mem::forget(stage);
+        return Ok(status);
     }
     let file = args.input.open(&args.file)?;
     output::print(|out| match file.text() {
@@ -76,7 +80,7 @@ fn write_specs(out: &mut Printer<'_>, layer: &Layer, args: &Args) -> Result<()> 
             SpecKind::Relationship if args.properties => format!("rel .{name}"),
             _ => continue,
         };
-        hierarchy::line(out, depth.level, label)?;
+        hierarchy::line(out, depth.level, &label)?;
     }
     Ok(())
 }
@@ -129,7 +133,7 @@ fn write_events(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<(
             _ => continue,
         };
         if is_shown {
-            hierarchy::line(out, level, label)?;
+            hierarchy::line(out, level, &label)?;
         }
     }
     Ok(())

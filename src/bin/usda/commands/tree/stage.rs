@@ -13,6 +13,7 @@ pub(crate) fn write(
     depth: Option<usize>,
     properties: bool,
 ) -> Result<()> {
+    let mut label = String::new();
     let most = depth.unwrap_or(usize::MAX);
     let prototypes = stage.prototypes().map(|prototype| prototype.subtree_with(Predicate::ALL));
     for mut walk in [stage.traverse_with(Predicate::ALL)].into_iter().chain(prototypes) {
@@ -21,14 +22,15 @@ pub(crate) fn write(
                 walk.skip_children();
                 continue;
             }
-            hierarchy::line(out, walk.depth(), label(prim))?;
+            describe(prim, &mut label);
+            hierarchy::line(out, walk.depth(), &label)?;
             for property in if properties { prim.authored_properties() } else { Vec::new() } {
                 let attribute = property.as_attribute();
                 let type_name = attribute.as_ref().map_or("rel", |it| it.type_name());
                 hierarchy::line(
                     out,
                     walk.depth() + 1,
-                    format_args!("{type_name} .{}", property.name()),
+                    &format!("{type_name} .{}", property.name()),
                 )?;
             }
         }
@@ -36,21 +38,32 @@ pub(crate) fn write(
     Ok(())
 }
 
-fn label(prim: Prim<'_>) -> String {
+/// Makes `label` the line of `prim`. A stage may have millions, so they share one string.
+fn describe(prim: Prim<'_>, label: &mut String) {
+    label.clear();
     if prim.is_prototype() {
-        return format!("prototype {}", prim.name());
+        return label.extend(["prototype ", prim.name()]);
     }
-    let type_name = prim.type_name().map(|name| format!("{name} ")).unwrap_or_default();
-    let mut notes = Vec::from_iter(prim.kind().map(|kind| kind.to_string()));
+    label.extend([prim.specifier().as_str(), " "]);
+    label.extend(prim.type_name().into_iter().flat_map(|name| [name.as_str(), " "]));
+    label.push_str(prim.name());
+
+    let before_notes = label.len();
+    let mut note = |words: &[&str]| {
+        label.push_str(if label.len() == before_notes { " (" } else { ", " });
+        label.extend(words.iter().copied());
+    };
+    prim.kind().inspect(|kind| note(&[kind]));
     for set in prim.variant_sets() {
-        notes.push(format!("{}={}", set.name(), set.selection().map_or("", |name| name.as_str())));
+        note(&[set.name(), "=", set.selection().map_or("", |name| name.as_str())]);
     }
     if !prim.is_active() {
-        notes.push("inactive".into());
+        note(&["inactive"]);
     } else if prim.has_payload() && !prim.is_loaded() {
-        notes.push("unloaded".into());
+        note(&["unloaded"]);
     }
-    notes.extend(prim.prototype().map(|prototype| format!("instance of {}", prototype.name())));
-    let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) };
-    format!("{} {type_name}{}{notes}", prim.specifier(), prim.name())
+    prim.prototype().inspect(|prototype| note(&["instance of ", prototype.name()]));
+    if label.len() > before_notes {
+        label.push(')');
+    }
 }

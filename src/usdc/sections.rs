@@ -1,8 +1,7 @@
-//! The start of a file, its version, and the table of contents at its end.
-
-use std::fmt;
+//! The header of a file, and the table of contents at its end, which leads to its tables.
 
 use super::cursor::{Cursor, damaged};
+use super::version::Version;
 use crate::error::{Error, ErrorKind, Result};
 
 const SIGNATURE: &[u8] = b"PXR-USDC";
@@ -18,46 +17,15 @@ pub(crate) fn is_crate(bytes: &[u8]) -> bool {
     bytes.starts_with(SIGNATURE) || (!bytes.is_empty() && SIGNATURE.starts_with(bytes))
 }
 
-/// Major, minor and patch. Each constant is the first version that has the thing it names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Version([u8; 3]);
-
-impl Version {
-    /// Before it, each row of the paths and of the specs starts with four bytes of padding.
-    pub(super) const UNPADDED_ROWS: Self = Self([0, 1, 0]);
-    pub(super) const COMPRESSED_TABLES: Self = Self([0, 4, 0]);
-    /// From here on, arrays also no longer start with their rank, which was always 1.
-    pub(super) const COMPRESSED_INTEGERS: Self = Self([0, 5, 0]);
-    pub(super) const COMPRESSED_REALS: Self = Self([0, 6, 0]);
-    pub(super) const LONG_ARRAYS: Self = Self([0, 7, 0]);
-    pub(super) const PAYLOAD_OFFSETS: Self = Self([0, 8, 0]);
-    pub(crate) const DURATIONS: Self = Self([0, 16, 0]);
-    /// The oldest that OpenUSD 26.11 opens.
-    pub(crate) const OLDEST_IN_OPENUSD: Self = Self::COMPRESSED_TABLES;
-    const LATEST: Self = Self([0, 16, 0]);
-
-    /// A later patch changes no layout.
-    fn is_readable(self) -> bool {
-        self.0[..2] <= Self::LATEST.0[..2]
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [major, minor, patch] = self.0;
-        write!(f, "{major}.{minor}.{patch}")
-    }
-}
-
 /// The version of a file, and where its sections are.
-pub(super) struct Header<'a> {
+pub(crate) struct Sections<'a> {
     pub(super) version: Version,
     bytes: &'a [u8],
     entries: &'a [[u8; SECTION_ENTRY_SIZE]],
 }
 
-impl<'a> Header<'a> {
-    pub(super) fn read(bytes: &'a [u8]) -> Result<Self> {
+impl<'a> Sections<'a> {
+    pub(crate) fn find(bytes: &'a [u8]) -> Result<Self> {
         let cut_short = |lacking: &str| {
             let size = bytes.len();
             let message =
@@ -88,16 +56,20 @@ impl<'a> Header<'a> {
         Ok(Self { version, bytes, entries })
     }
 
-    /// A cursor that ends with the section called `name`. An empty one may be left out.
-    pub(super) fn section(&self, name: &str) -> Result<Option<Cursor<'a>>> {
+    /// Gives `table` a cursor that ends with the section called `name`. An empty one may be left out.
+    pub(super) fn read<T: Default>(
+        &self,
+        name: &str,
+        table: impl FnOnce(Cursor<'a>) -> Result<T>,
+    ) -> Result<T> {
         let is_named = |entry: &&[u8; SECTION_ENTRY_SIZE]| {
             entry.starts_with(name.as_bytes()) && entry[name.len()] == 0
         };
-        let Some(entry) = self.entries.iter().find(is_named) else { return Ok(None) };
+        let Some(entry) = self.entries.iter().find(is_named) else { return Ok(T::default()) };
         let mut entry = Cursor::new(entry, 16)?;
         let (start, size) = (entry.u64()?, entry.u64()?);
         let end = start.checked_add(size).filter(|&end| end <= self.bytes.len() as u64);
         let end = end.ok_or_else(|| damaged(format_args!("its {name} lie outside the file")))?;
-        Cursor::new(&self.bytes[..end as usize], start).map(Some)
+        table(Cursor::new(&self.bytes[..end as usize], start)?)
     }
 }

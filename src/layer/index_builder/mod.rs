@@ -1,16 +1,20 @@
 //! Fills the tables of a layer. It knows nothing of any file format, so every reader can use it.
 
+#[cfg(feature = "usdc")]
+mod grouped;
+
 use std::ops::Range;
 
+#[cfg(feature = "usdc")]
+pub(super) use self::grouped::ChildSlot;
 use super::group::Ungrouped;
 use super::index::{Index, Listing, SampleValues, SpecData, SpecId, Statement, Stored};
 use super::names::NameId;
 use crate::error::{Error, ErrorKind, Result};
-use crate::types::{Form, ListPosition, Path, SpecKind, Specifier, Value, ValueType, Variability};
+use crate::types::{Form, ListPosition, SpecKind, Specifier, Value, ValueType, Variability};
 
 /// Takes specs and fields in any order, parents first. It applies no rule: its callers have
-/// checked names, and give each spec once. A caller that has a table of names of its own
-/// [`intern`](Self::intern)s each once, and calls the methods that take the result.
+/// checked names, and give each spec once.
 pub(super) struct IndexBuilder {
     index: Index,
     ungrouped: Ungrouped,
@@ -49,42 +53,19 @@ impl IndexBuilder {
         self.index.names.intern(name)
     }
 
-    #[inline]
-    pub(super) fn name(&self, name: NameId) -> &str {
-        self.index.names.token(name)
-    }
-
-    pub(super) fn path(&self, spec: SpecId) -> Path {
-        self.index.path(spec)
-    }
-
     /// Fails when the 32-bit numbers of the tables are about to run out.
     #[inline]
     pub(super) fn check_room(&self) -> Result<()> {
         let Index { specs, statements, names, .. } = &self.index;
         let statements = statements.len() + self.ungrouped.statements.len();
-        if (specs.len() | names.len() | statements) >> 31 == 0 {
-            return Ok(());
-        }
-        Err(Error::new(ErrorKind::Limit, "a layer holds 2 billion specs or fields at most"))
+        check_count(specs.len() | names.len() | statements)
     }
 
     #[inline]
     pub(super) fn add_spec(&mut self, parent: SpecId, kind: SpecKind, name: &str) -> SpecId {
-        let name = self.intern(name);
-        self.add_interned_spec(parent, kind, name)
-    }
-
-    #[inline]
-    pub(super) fn add_interned_spec(
-        &mut self,
-        parent: SpecId,
-        kind: SpecKind,
-        name: NameId,
-    ) -> SpecId {
         let spec = SpecId(self.len() as u32);
         self.ungrouped.children.push((parent, spec));
-        self.index.specs.push(SpecData::new(parent, kind, name));
+        self.index.specs.push(SpecData::new(parent, kind, self.index.names.intern(name)));
         spec
     }
 
@@ -174,22 +155,8 @@ impl IndexBuilder {
         position: ListPosition,
         value: Stored,
     ) {
+        self.data_mut(spec).has_arcs |= form.is_arc();
         let field = self.intern(name);
-        self.set_interned_field(spec, field, form, position, value);
-    }
-
-    #[inline]
-    pub(super) fn set_interned_field(
-        &mut self,
-        spec: SpecId,
-        field: NameId,
-        form: Form,
-        position: ListPosition,
-        value: Stored,
-    ) {
-        if matches!(form, Form::References | Form::Payloads | Form::Paths(_) | Form::VariantSets) {
-            self.data_mut(spec).has_arcs = true;
-        }
         self.ungrouped.statements.push((spec, Statement { field, form, position, value }));
     }
 
@@ -210,12 +177,7 @@ impl IndexBuilder {
         self.set_sorted_samples(attribute, first..self.index.times.len(), values);
     }
 
-    /// Keeps times that rise, for any number of attributes to have.
-    pub(super) fn add_times(&mut self, times: &[f64]) -> Range<usize> {
-        self.index.times.extend_from_slice(times);
-        self.index.times.len() - times.len()..self.index.times.len()
-    }
-
+    /// Gives an attribute times that are in the index already, and rise.
     pub(super) fn set_sorted_samples(
         &mut self,
         attribute: SpecId,
@@ -243,4 +205,12 @@ impl IndexBuilder {
         }
         self.index
     }
+}
+
+#[inline]
+fn check_count(count: usize) -> Result<()> {
+    if count >> 31 == 0 {
+        return Ok(());
+    }
+    Err(Error::new(ErrorKind::Limit, "a layer holds 2 billion specs or fields at most"))
 }
