@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::asset::LoadedLayer;
 use crate::layer::SpecId;
-use crate::{Error, Location};
+use crate::{Error, ErrorKind, Location, Path};
 
 /// How opinions reach a prim. The kinds sort from the strongest to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -94,4 +94,11 @@ pub(super) fn arc_problem(arc: &str, cause: &Error, location: Location) -> Error
         Some(help) => problem.with_help(help),
         None => problem,
     }
+}
+
+/// Why no arc can lead to `path`, if so. Text is refused for such a path, but a crate file is not.
+pub(super) fn bad_target(path: &Path) -> Option<Error> {
+    let is_bad = !path.is_prim() || path.has_variant_selection();
+    is_bad
+        .then(|| Error::new(ErrorKind::Composition, "it does not name a prim outside any variant"))
 }

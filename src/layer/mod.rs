@@ -140,6 +140,10 @@ impl Layer {
         }
     }
 
+    fn is_crate(&self) -> bool {
+        !matches!(self.backing, Backing::Text { .. } | Backing::Memory { .. })
+    }
+
     /// For whoever holds a value of a crate file, which no other layer has.
     #[cfg(feature = "usdc")]
     #[inline]

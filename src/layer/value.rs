@@ -73,6 +73,11 @@ impl<'a> LazyValue<'a> {
         self.last.form
     }
 
+    /// The name of its field, which is empty for a time sample.
+    pub(super) fn field_name(&self) -> &'a str {
+        self.spec.layer.index.names.token(self.last.field)
+    }
+
     #[inline]
     pub(super) fn held(&self) -> Held<'a> {
         let (spec, Statement { form, position, value, .. }) = (self.spec, self.last);

@@ -70,6 +70,12 @@ impl Layer {
 /// Gives `top` and the specs in it to `sink`, in the order of the layer.
 fn walk(top: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     let (layer, index) = (top.layer, &top.layer.index);
+    let start = |spec: Spec<'_>, sink: &mut dyn SpecSink| {
+        start(spec, sink).map_err(|error| match (error.kind(), error.location()) {
+            (ErrorKind::Io | ErrorKind::Usage, _) | (_, Some(_)) => error,
+            _ => error.at(spec.location()),
+        })
+    };
     start(top, sink)?;
     let mut open = vec![(top, index.children(top.id).iter())];
     while let Some((spec, children)) = open.last_mut() {
@@ -98,8 +104,9 @@ fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
         SpecKind::VariantSet => sink.start_variant_set(name)?,
         SpecKind::Variant => {
             sink.start_variant(name)?;
-            // Unlike a prim, a variant has these as metadata.
-            if let Some(specifier) = spec.specifier() {
+            // Unlike a prim, a variant has these as metadata. OpenUSD refuses a specifier there,
+            // and so leaves that of a crate file out of its text.
+            if let Some(specifier) = spec.specifier().filter(|_| !spec.layer.is_crate()) {
                 sink.field(
                     kind,
                     "specifier",
@@ -131,7 +138,7 @@ fn declaration(spec: Spec<'_>) -> Result<Declaration<'_>> {
 
 /// The default or the targets, the metadata, the time samples, and the spline and connections.
 fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
-    let declaration = declaration(spec).map_err(|error| error.at(spec.location()))?;
+    let declaration = declaration(spec)?;
     let is_main = |form: Form| form.is_of_attribute() || form == Form::Paths(PathUse::Target);
     let is_extra = |form: Form| matches!(form, Form::Spline(_) | Form::Paths(PathUse::Connection));
     let is_metadata = |form: Form| !is_main(form) && !is_extra(form);

@@ -29,6 +29,12 @@ impl<'a> LazyValue<'a> {
     /// Gives `take` what has to be written, in order, for a field of the same name to have this
     /// value. Any text in it has been checked.
     pub(super) fn for_each_part(&self, take: &mut dyn FnMut(Data<'a>) -> Result<()>) -> Result<()> {
+        #[cfg(feature = "usdc")]
+        if let Held::Crate(held) = self.held()
+            && !held.has_text(self.field_name())?
+        {
+            return Ok(());
+        }
         if self.has_paths() {
             return take(Data::owned(self.to_value()?));
         }
@@ -38,7 +44,7 @@ impl<'a> LazyValue<'a> {
                 take(Data::Literal(text))
             }
             #[cfg(feature = "usdc")]
-            Held::Crate(held) => held.check_has_text().and_then(|()| take(statement.decoded()?)),
+            Held::Crate(_) => take(statement.decoded()?),
             Held::Owned(owned) => take(Data::Value(Cow::Borrowed(owned.value))),
         })
     }

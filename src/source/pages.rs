@@ -47,11 +47,16 @@ impl ReadOptions {
 }
 
 impl Bytes {
+    /// Whether [`release`](Self::release) does anything.
+    pub(crate) fn gives_pages_back(&self) -> bool {
+        self.memory_map().is_some_and(|(map, _)| map.len() >= SMALLEST_RELEASED)
+    }
+
     /// Gives back the mapped pages of `span`, which stay readable.
     pub(crate) fn release(&self, span: Span) {
         let span = span.start..span.end.min(self.len());
         if let Some((map, offset)) = self.memory_map()
-            && map.len() >= SMALLEST_RELEASED
+            && self.gives_pages_back()
             && !span.is_empty()
         {
             unmap_pages(map, offset + span.start..offset + span.end);

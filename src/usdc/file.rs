@@ -10,6 +10,7 @@ use super::rep::ValueRep;
 use super::sections::Sections;
 use super::tokens::Tokens;
 use super::version::Version;
+use super::visits::Visits;
 use crate::error::{Limits, Result, Span};
 use crate::source::{Bytes, ReadOptions};
 
@@ -25,6 +26,7 @@ pub(crate) struct CrateFile {
     /// Where in the file the token of each string is.
     strings: Range<usize>,
     paths: Vec<PathNode>,
+    visits: Visits,
 }
 
 impl CrateFile {
@@ -41,7 +43,16 @@ impl CrateFile {
             Ok(cursor.position() - size..cursor.position())
         })?;
         let (bytes, options, version) = (bytes.clone(), options.clone(), sections.version);
-        Ok(Self { name, bytes, options, version, tokens, strings, paths })
+        Ok(Self {
+            visits: Visits::new(&bytes),
+            name,
+            bytes,
+            options,
+            version,
+            tokens,
+            strings,
+            paths,
+        })
     }
 
     pub(crate) fn name(&self) -> &Arc<str> {
@@ -84,7 +95,7 @@ impl CrateFile {
 
     #[inline]
     pub(super) fn cursor(&self, offset: u64) -> Result<Cursor<'_>> {
-        Cursor::new(&self.bytes, offset)
+        Cursor::new(&self.bytes, offset).inspect(|it| self.visits.note(&self.bytes, it.position()))
     }
 
     /// The data of a value that cannot be inlined.
@@ -100,6 +111,11 @@ impl CrateFile {
     #[inline]
     pub(crate) fn word(&self, value: ValueRep) -> Result<u32> {
         value.inlined().map_or_else(|| self.data(value)?.u32(), Ok)
+    }
+
+    /// Says that the cursor has moved to where it is by other means than [`cursor`](Self::cursor).
+    pub(super) fn visited(&self, cursor: &Cursor<'_>) {
+        self.visits.note(&self.bytes, cursor.position());
     }
 
     /// Says that `span` was read and is not needed again soon, as a source of text does.

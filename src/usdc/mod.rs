@@ -31,6 +31,7 @@ mod tables;
 mod tokens;
 mod value;
 mod version;
+mod visits;
 
 pub(crate) use budget::Budget;
 pub(crate) use cursor::damaged;

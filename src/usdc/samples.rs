@@ -21,11 +21,10 @@ impl CrateFile {
             return Err(damaged("the field `timeSamples` holds something else"));
         }
         let mut cursor = self.data(samples)?;
-        let start = cursor.position();
         let times = nested(&mut cursor)?;
         cursor.follow_offset()?;
         let count = cursor.count(size_of::<ValueRep>())?;
-        self.passed(start..cursor.position());
+        self.visited(&cursor);
         Ok(SampleLists { times, values: cursor.position(), count })
     }
 

@@ -121,5 +121,5 @@ fn unreadable_layers_are_errors_and_the_rest_is_found() {
     assert_eq!(lists(&folder, body), ["binary.usd broken.usda root.usda", "last.png", ""]);
     let found = folder.dependencies(&Loader::new(), "root.usda");
     let kinds: Vec<_> = found.errors().map(|error| error.kind()).collect();
-    assert_eq!(kinds, [ErrorKind::Unsupported, ErrorKind::UnexpectedEnd]);
+    assert_eq!(kinds, [ErrorKind::UnexpectedEnd, ErrorKind::UnexpectedEnd]);
 }

@@ -53,12 +53,12 @@ fn the_extension_usd_is_settled_by_the_contents() {
 }
 
 #[test]
-fn a_crate_file_is_not_supported() {
+fn a_crate_file_is_known_by_its_contents() {
     let folder = Folder::with(&[]);
-    for name in ["a.usdc", "a.usd"] {
+    for name in ["a.usdc", "a.usd", "a.usda"] {
         let error = Loader::new().open(folder.write(name, b"PXR-USDC\0\x08\0")).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Unsupported);
-        assert!(error.message().contains(name) && error.message().contains("not supported"));
+        assert_eq!(error.kind(), ErrorKind::UnexpectedEnd);
+        assert!(error.to_string().contains(name) && error.message().contains("crate file"));
     }
 }
 

@@ -64,9 +64,12 @@ fn word(package: &[u8], member: &str) -> Result<String> {
 
 /// What strict mode says of the layer at `path`, in a package called `name`.
 fn refusal_of(name: &str, package: &[u8], path: &str) -> Option<String> {
-    let source = loader(name, package).open_source(path).unwrap();
+    let loader = loader(name, package);
+    let source = loader.open_source(path).unwrap();
     assert!(Checker::new(&source).next().is_none());
-    Checker::new(&source).strict(true).next().map(|error| error.message().to_owned())
+    let mut problems = loader.package_problems(path, true).unwrap();
+    problems.extend(Checker::new(&source).strict(true));
+    problems.first().map(|error| error.message().to_owned())
 }
 
 fn refusal(package: &[u8]) -> Option<String> {
@@ -142,15 +145,15 @@ fn the_directory_of_a_nested_package_is_never_taken_for_that_of_the_outer() {
 
 #[test]
 fn what_openusd_cannot_read_is_read_and_refused_by_strict_mode() {
-    let with_last =
-        |last| package_with(&[("r.usda", stored()), ("a.usda", stored()), ("b.usda", last)]);
+    let with_root =
+        |root| package_with(&[("r.usda", root), ("a.usda", stored()), ("b.usda", stored())]);
     let names = ["r.usda", "a.usda", "b.usda"];
     let layers = names.map(layer);
     let folder_first =
         [("d/", stored()), (names[0], stored()), (names[1], stored()), (names[2], stored())];
     for (package, words) in [
-        (with_last(stored().compression_method(Deflated)), "`b.usda` is compressed"),
-        (with_last(stored().large_file(true)), "`b.usda` has its size in a Zip64 field"),
+        (with_root(stored().compression_method(Deflated)), "`r.usda` is compressed"),
+        (with_root(stored().large_file(true)), "`r.usda` has its size in a Zip64 field"),
         (streamed(&[0, 1, 2].map(|at| (names[at], layers[at].as_bytes()))), "after its data"),
         (package_with(&folder_first), "`d/`, is a folder"),
         ([&b"#!/bin/sh\n"[..], &plain()].concat(), "`r.usda` does not start where"),

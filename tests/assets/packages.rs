@@ -104,7 +104,9 @@ fn a_damaged_package_is_refused() {
     let mut altered = whole.clone();
     altered[whole.windows(3).position(|it| it == b"oak").unwrap()] = b'O';
     let cut_in_member = &whole[..whole.len() / 3];
-    for package in [&altered, cut_in_member, EMPTY.as_bytes(), &zip(Stored, &[])] {
+    let loader = Loader::new().resolver(MemoryResolver::new().with("/a.usdz", altered));
+    assert_eq!(loader.package_problems("/a.usdz", false).unwrap()[0].kind(), ErrorKind::Format);
+    for package in [cut_in_member, EMPTY.as_bytes(), &zip(Stored, &[])] {
         assert_eq!(failure(package, Loader::new()), ErrorKind::Format);
     }
 }

@@ -151,7 +151,7 @@ fn the_library_names_its_own_settings_where_the_program_names_flags() {
 fn what_is_not_usda_is_named() {
     let pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n";
     for (bytes, words) in [
-        (&b"PXR-USDC\0\x08\0\xff"[..], ["a binary crate file", "usdcat"]),
+        (&b"PXR-USDC\0\x08\0\xff"[..], ["crate file", "cut short"]),
         (pointer.as_bytes(), ["a Git LFS pointer", "git lfs pull"]),
         (b"\x1f\x8b\x08\0", ["a gzip file", "gzip -dc"]),
         (b"", ["an empty file", "#usda 1.0"]),

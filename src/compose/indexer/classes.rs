@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use super::list_ops::{compose_list, keyed};
 use super::state::{ArcRequest, Implication, PrimIndexer, Subtask, Task};
 use crate::compose::arc::CompositionArc;
-use crate::compose::arc_kind::ArcKind;
+use crate::compose::arc_kind::{ArcKind, arc_problem, bad_target};
 use crate::compose::composer::Cost;
 use crate::compose::graph::{NodeId, ROOT};
 use crate::compose::map_function::MapFunction;
@@ -28,7 +28,13 @@ impl PrimIndexer<'_, '_> {
             Value::PathListOp(edits) => Some(keyed(&edits, spec)),
             _ => None,
         });
+        let mut problems = Vec::new();
         let arcs = classes.iter().enumerate().filter_map(|(sibling_number, class)| {
+            if let Some(cause) = bad_target(&class.key) {
+                let location = stack.authoring_spec(class.spec).locate(kind, "");
+                problems.push(arc_problem(&format!("the class <{}>", class.key), &cause, location));
+                return None;
+            }
             let map = self.arc_map(id, &class.key).with_root_identity();
             let authoring_spec = Some(stack.authoring_spec(class.spec));
             let arc = CompositionArc {
@@ -40,7 +46,9 @@ impl PrimIndexer<'_, '_> {
             let class = arc.map.target_to_source(&graph[id].path.without_variant_selections())?;
             Some(ArcRequest::new(id, arc, class))
         });
-        self.add_subtasks(arcs.map(Subtask::Class).collect());
+        let subtasks = arcs.map(Subtask::Class).collect();
+        self.add_subtasks(subtasks);
+        problems.into_iter().for_each(|problem| self.report(problem));
     }
 
     /// The request for an implied arc under `parent`. The class is the path that the arc's map

@@ -6,7 +6,7 @@ use super::list_ops::{ListOpItem, compose_list};
 use super::state::{ArcRequest, PrimIndexer, Subtask};
 use crate::asset::FormatArguments;
 use crate::compose::arc::CompositionArc;
-use crate::compose::arc_kind::{ArcKind, arc_problem};
+use crate::compose::arc_kind::{ArcKind, arc_problem, bad_target};
 use crate::compose::graph::{NodeId, ROOT};
 use crate::compose::layer_stack::{LayerStack, StackSpec};
 use crate::{Error, ErrorKind, LayerOffset, Path, Reference, Result, Value};
@@ -115,6 +115,10 @@ impl PrimIndexer<'_, '_> {
             let authored = Reference { asset: item.data.clone(), ..item.key.clone() };
             reference_problem(&stack, item.spec, kind, &authored, &cause).with_subject(&prim)
         };
+        if let Some(cause) = item.key.path().and_then(bad_target) {
+            self.report(locate(cause));
+            return Ok(None);
+        }
         let target_stack = if is_internal {
             stack.clone()
         } else {

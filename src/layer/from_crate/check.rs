@@ -8,8 +8,7 @@ use crate::error::{Error, Result, refused_by_openusd};
 use crate::once::get_or_keep_first;
 use crate::source::extension;
 use crate::types::{FastSet, Form};
-use crate::usdc::{Kind, ValueRep, Version};
-use crate::write::{Needs, spell_value};
+use crate::usdc::{ValueRep, Version};
 
 impl CrateBacking {
     /// What is wrong with each value of `layer`. One that specs share is reported for the first.
@@ -47,40 +46,14 @@ impl CrateBacking {
             };
             let owners = all_specs(layer).filter(|spec| !spec.kind().is_property());
             let fields = owners.flat_map(Spec::fields).filter(shapes_stage);
-            distinct(fields.map(|(_, field)| field)).try_for_each(|value| value.verify())
+            distinct(fields.map(|(_, field)| field)).try_for_each(|value| match value.form {
+                // A `doc` need not be UTF-8, but the names and the asset paths of arcs must be.
+                Form::Typed(_) => value.verify(),
+                _ => value.read(Arrays::Convert).map(drop),
+            })
         };
         get_or_keep_first(&self.composition_check, check).clone()
     }
-
-    /// The number after `1.` in the earliest version of text that holds `layer`.
-    pub(in crate::layer) fn minor_version(&self, layer: &Layer) -> Result<u8> {
-        let find = || {
-            let mut needs = Needs::default();
-            layer.specs().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
-            for value in distinct(layer.specs().flat_map(values_of)) {
-                needs.include(needs_of(value)?);
-            }
-            Ok(needs.minor)
-        };
-        get_or_keep_first(&self.minor_version, find).clone()
-    }
-}
-
-/// The version of text that `value` needs. Only a few kinds can need a late one.
-fn needs_of(value: CrateValue<'_>) -> Result<Needs> {
-    let may_need = match value.rep.kind() {
-        Kind::ArrayEdit(_) | Kind::Spline => true,
-        Kind::Dictionary | Kind::ListOp(_) | Kind::Unregistered => {
-            value.backing.file.version() >= Version::DURATIONS
-        }
-        _ => false,
-    };
-    if !may_need {
-        return Ok(Needs::default());
-    }
-    // What cannot be spelled is an error when it is written, and with its place.
-    let spelled = spell_value(&value.read(Arrays::Skip)?, value.form);
-    Ok(spelled.map(|(_, needs)| needs).unwrap_or_default())
 }
 
 /// Those that are not listed too, since they can be found by their paths.
@@ -88,13 +61,13 @@ fn all_specs(layer: &Layer) -> impl Iterator<Item = Spec<'_>> {
     layer.index.ids().map(|id| layer.by_id(id))
 }
 
-fn values_of(spec: Spec<'_>) -> impl Iterator<Item = LazyValue<'_>> {
+pub(super) fn values_of(spec: Spec<'_>) -> impl Iterator<Item = LazyValue<'_>> {
     let samples = spec.time_samples().into_iter().flat_map(|samples| samples.iter());
     spec.fields().map(|(_, field)| field).chain(samples.map(|(_, sample)| sample))
 }
 
 /// Leaves out the values that have been seen, where that saves more than remembering them costs.
-fn distinct<'a>(
+pub(super) fn distinct<'a>(
     values: impl Iterator<Item = LazyValue<'a>>,
 ) -> impl Iterator<Item = CrateValue<'a>> {
     let mut seen = FastSet::<(ValueRep, std::mem::Discriminant<Form>)>::default();

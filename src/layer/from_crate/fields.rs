@@ -36,7 +36,7 @@ impl SpecIndexer<'_> {
         let mut lists = ChildLists::default();
         // What OpenUSD takes where a field is left out.
         let (mut specifier, mut is_custom, mut variability) = (None, false, Variability::Varying);
-        for Field { name: token, value } in fields {
+        for Field { name: token, value } in fields.clone() {
             let name = self.name(token)?;
             if name.last_owner.replace(spec) == Some(spec) {
                 return Err(damaged("a spec has the same field twice"));
@@ -53,7 +53,14 @@ impl SpecIndexer<'_> {
                 (FieldRole::Properties, _) => lists.properties = Some(value),
                 (FieldRole::VariantSets, _) => lists.variant_sets = Some(value),
                 (FieldRole::Variants, _) => lists.variants = Some(value),
-                (FieldRole::SubLayerOffsets, Layer) => self.sublayer_offsets = Some(value),
+                (FieldRole::SubLayerOffsets, Layer) => {
+                    self.sublayer_offsets = Some(value);
+                    let is_sublayers =
+                        |it: Field| file.tokens().text(it.name).is_ok_and(|it| it == "subLayers");
+                    if !fields.clone().any(is_sublayers) {
+                        append(&mut self.builder, Form::SubLayers);
+                    }
+                }
                 (FieldRole::Specifier, Prim | Variant) => specifier = Some(file.specifier(value)?),
                 (FieldRole::Custom, Attribute | Relationship) => is_custom = file.flag(value)?,
                 (FieldRole::Variability, Attribute | Relationship) => {

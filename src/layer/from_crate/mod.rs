@@ -5,6 +5,7 @@ mod children;
 mod fields;
 mod names;
 mod specs;
+mod text;
 mod tree;
 mod value;
 

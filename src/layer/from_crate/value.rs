@@ -7,8 +7,8 @@ use super::super::binary::{BinaryValue, ComponentReader};
 use super::super::index::Stored;
 use super::CrateBacking;
 use crate::decode::{Actual, Arrays};
-use crate::error::{Error, ErrorKind, Result};
-use crate::types::{Component, ComponentSlice, Element, Form, Scalar, Value, ValueType};
+use crate::error::Result;
+use crate::types::{Component, ComponentSlice, Element, Form, Value, ValueType};
 use crate::usdc::{Kind, NumberReader, ValueRep};
 
 #[derive(Clone, Copy)]
@@ -34,28 +34,6 @@ impl CrateValue<'_> {
             form => file.value(self.rep, form, arrays),
         };
         value.map_err(|error| self.blame(error))
-    }
-
-    /// Refuses the value of an attribute if its text would not read back as the declared type.
-    pub(in crate::layer) fn check_has_text(&self) -> Result<()> {
-        let types = self.spec.value_type().zip(self.form.value_type());
-        let Some((declared, stored)) = types.filter(|_| self.form.is_of_attribute()) else {
-            return Ok(());
-        };
-        let is_convertible = match (stored.scalar(), declared.scalar()) {
-            (Scalar::String | Scalar::Token, Scalar::String | Scalar::Token) => true,
-            (stored, declared) => {
-                stored == declared
-                    || (stored.is_numeric() && stored != Scalar::Bool && declared.is_real())
-            }
-        };
-        let layout = |ty: ValueType| (ty.shape(), ty.is_array());
-        if is_convertible && layout(stored) == layout(declared) {
-            return Ok(());
-        }
-        let message =
-            format!("text cannot give a `{declared}` attribute a value of the type `{stored}`");
-        Err(self.blame(Error::new(ErrorKind::Type, message)))
     }
 
     /// Sees that the value is whole. An array of numbers takes constant memory.

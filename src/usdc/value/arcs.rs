@@ -4,10 +4,8 @@ use super::super::cursor::{Cursor, damaged};
 use super::super::rep::{Kind, ValueRep};
 use super::super::version::Version;
 use super::Decoder;
-use crate::error::{Error, ErrorKind, Result, quote};
-use crate::types::{
-    AssetPath, Form, LayerOffset, ListOp, ListPosition, Path, PathUse, Reference, Value,
-};
+use crate::error::Result;
+use crate::types::{AssetPath, LayerOffset, ListOp, ListPosition, Path, Reference, Value};
 
 impl<'a> Decoder<'a> {
     pub(super) fn reference(&mut self, cursor: &mut Cursor<'a>) -> Result<Reference> {
@@ -40,6 +38,10 @@ impl<'a> Decoder<'a> {
         assets: ValueRep,
         offsets: Option<ValueRep>,
     ) -> Result<Value> {
+        // Removing the last sublayer leaves only an empty list of offsets behind.
+        if assets.kind() == Kind::LayerOffsets {
+            return Ok(Value::SubLayers(Vec::new()));
+        }
         let Value::Strings(assets) = self.value(assets)? else {
             return Err(damaged("its sublayers are not a list of strings"));
         };
@@ -72,26 +74,4 @@ impl<'a> Decoder<'a> {
 
 fn layer_offset(cursor: &mut Cursor<'_>) -> Result<LayerOffset> {
     Ok(LayerOffset::new(cursor.f64()?, cursor.f64()?))
-}
-
-/// Refuses an arc to anything but a prim, as the reader of text does. Composition relies on that.
-pub(super) fn checked(value: Value, form: Form) -> Result<Value> {
-    fn items<T>(edits: &ListOp<T>) -> impl Iterator<Item = &T> {
-        edits.lists().flat_map(|(_, items)| items)
-    }
-    let is_bad = |path: &&Path| !path.is_prim() || path.has_variant_selection();
-    let bad = match (&value, form) {
-        (Value::PathListOp(classes), Form::Paths(PathUse::Class)) => items(classes).find(is_bad),
-        (Value::ReferenceListOp(arcs), _) => items(arcs).filter_map(Reference::path).find(is_bad),
-        (Value::Relocates(moves), _) => {
-            moves.iter().flat_map(|(from, to)| std::iter::once(from).chain(to)).find(is_bad)
-        }
-        _ => None,
-    };
-    let Some(path) = bad else { return Ok(value) };
-    let path = quote(&format!("<{path}>"));
-    Err(Error::new(
-        ErrorKind::Invalid,
-        format!("{path} is not the path of a prim, outside any variant"),
-    ))
 }

@@ -1,5 +1,7 @@
 //! List operations: a byte that says which lists there are, and then each with its count.
 
+use std::hash::Hash;
+
 use super::super::cursor::{Cursor, damaged};
 use super::super::rep::ListItem;
 use super::Decoder;
@@ -49,7 +51,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Reads each list with `item`, which gives `None` for what is to be left out.
-    fn lists<T>(
+    fn lists<T: Clone + Eq + Hash>(
         &mut self,
         mut cursor: Cursor<'a>,
         item: impl Fn(&mut Self, &mut Cursor<'a>) -> Result<Option<T>>,
@@ -63,10 +65,21 @@ impl<'a> Decoder<'a> {
             let count = cursor.count(SMALLEST_ITEM)?;
             self.budget.spend(count, size_of::<T>())?;
             let items = (0..count).filter_map(|_| item(self, &mut cursor).transpose());
-            edits.set(position, items.collect::<Result<_>>()?);
+            edits.set(position, without_repeats(position, items.collect::<Result<_>>()?));
         }
         Ok(edits)
     }
+}
+
+/// Older writers let an item stand twice. OpenUSD keeps the one that has an effect.
+fn without_repeats<T: Clone + Eq + Hash>(position: ListPosition, items: Vec<T>) -> Vec<T> {
+    if items.len() < 2 {
+        return items;
+    }
+    let effect = if position == ListPosition::Append { position } else { ListPosition::Explicit };
+    let mut distinct = Vec::new();
+    ListOp::new().with(effect, items).apply(&mut distinct);
+    distinct
 }
 
 fn integer(cursor: &mut Cursor<'_>, item: ListItem) -> Result<i64> {

@@ -98,7 +98,7 @@ impl<'a> Decoder<'a> {
             // The form may add a role to the stored type.
             (_, Some(ty)) => self.typed(value, ty),
             (Form::Unknown, _) => self.value(value).and_then(unregistered::as_text),
-            _ => self.value(value).and_then(|value| arcs::checked(value, form)),
+            _ => self.value(value),
         }
     }
 

@@ -59,11 +59,13 @@ impl<'a> Decoder<'a> {
             3 => Some(Scalar::Half),
             other => return Err(damaged(format_args!("no spline has the type {other}"))),
         };
-        let boundaries = if version < 3 { 0 } else { cursor.u8()? };
+        let bounded = if version < 3 { 0 } else { cursor.u8()? };
+        let mut boundary = |side: u8| (bounded & side != 0).then(|| cursor.f64()).transpose();
+        let (pre_boundary, post_boundary) = (boundary(1)?, boundary(2)?);
         let mut spline = Spline {
             hermite: kinds & 0x80 != 0,
-            pre_extrapolation: extrapolation(&mut cursor, modes & 7, boundaries & 1 != 0)?,
-            post_extrapolation: extrapolation(&mut cursor, modes >> 3 & 7, boundaries & 2 != 0)?,
+            pre_extrapolation: extrapolation(&mut cursor, modes & 7, pre_boundary)?,
+            post_extrapolation: extrapolation(&mut cursor, modes >> 3 & 7, post_boundary)?,
             inner_loop: (modes & 0x40 != 0).then(|| inner_loop(&mut cursor)).transpose()?,
             knots: Vec::new(),
         };
@@ -80,8 +82,11 @@ impl<'a> Decoder<'a> {
     }
 }
 
-fn extrapolation(cursor: &mut Cursor<'_>, mode: u8, has_boundary: bool) -> Result<Extrapolation> {
-    let boundary = has_boundary.then(|| cursor.f64()).transpose()?;
+fn extrapolation(
+    cursor: &mut Cursor<'_>,
+    mode: u8,
+    boundary: Option<f64>,
+) -> Result<Extrapolation> {
     Ok(match mode {
         0 => Extrapolation::None,
         1 => Extrapolation::Held,
