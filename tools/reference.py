@@ -136,7 +136,7 @@ def modernized(file: Path) -> Iterator[Path]:
 
 def open_layer(file: Path) -> Sdf.Layer:
     with modernized(file) as modern:
-        layer = Sdf.Layer.OpenAsAnonymous(str(modern))
+        layer = (Sdf.Layer.FindOrOpen if file.suffix == ".usdz" else Sdf.Layer.OpenAsAnonymous)(str(modern))
     if not layer:
         raise ValueError("OpenUSD cannot open it")
     return layer
@@ -211,7 +211,11 @@ def stage_json(stage: Usd.Stage, time: float | None, fallbacks: bool = False) ->
 def property_json(prop: Usd.Property, time: float | None) -> Json:
     if isinstance(prop, Usd.Relationship):
         return {"targetPaths": encode(prop.GetTargets())}
-    value = encode(prop.Get(time_code(time)), declared_number_type(str(prop.GetTypeName())))
+    specs = [spec for spec in prop.GetPropertyStack(time_code(time)) if isinstance(spec, Sdf.AttributeSpec)]
+    number = declared_number_type(str(prop.GetTypeName()))
+    if number is float and specs:  # A value keeps the type of its own opinion, whatever the schema says.
+        number = declared_number_type(str(specs[0].typeName))
+    value = encode(prop.Get(time_code(time)), number)
     optional = {"sampleTimes": encode(prop.GetTimeSamples()), "connectionPaths": encode(prop.GetConnections())}
     return {"typeName": str(prop.GetTypeName()), "value": value} | {key: item for key, item in optional.items() if item}
 

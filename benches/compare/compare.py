@@ -16,13 +16,15 @@ from pathlib import Path
 import chart
 import machine
 import report
-from measure import COMPOSE, EXPORT_PLY, READ, Series, Trial
+from measure import COMPOSE, EXPORT_PLY, OPEN_BINARY, READ, READ_BINARY, Series, Trial
 from readers import HERE, PROJECT, SCRATCH, Readers
 
 JOBS = {
     READ: ["points", "animation", "mesh", "scripted", "doubles", "scene"],
     COMPOSE: ["scene", "references"],
     EXPORT_PLY: ["mesh"],
+    OPEN_BINARY: ["scene", "points"],
+    READ_BINARY: ["mesh", "points", "animation", "scene"],
 }
 WORKLOADS = list(dict.fromkeys(name for names in JOBS.values() for name in names))
 RESULTS = SCRATCH / "results.json"
@@ -40,11 +42,27 @@ def workload(name: str, seed: int, scale: float) -> Path:
     return folder / f"{name}.usda"
 
 
+def saved_as_crate(text: Path) -> Path:
+    """The same layer as OpenUSD saves it in a crate file, which is made on first use."""
+    crate = text.with_suffix(".usdc")
+    if not crate.exists():
+        script = "import sys; from pxr import Sdf; sys.exit(not Sdf.Layer.FindOrOpen(sys.argv[1]).Export(sys.argv[2]))"
+        subprocess.run([sys.executable, "-c", script, text, crate], check=True)
+    return crate
+
+
+def jobs_for(file: Path) -> tuple[str, str]:
+    with file.open("rb") as contents:
+        return (READ_BINARY, OPEN_BINARY) if contents.read(8) == b"PXR-USDC" else (READ, COMPOSE)
+
+
 def plan(args: argparse.Namespace) -> list[tuple[Trial, Path]]:
-    jobs = [(job, file.name, file.resolve()) for job in (READ, COMPOSE) for file in args.files]
+    jobs = [(job, file.name, file.resolve()) for file in args.files for job in jobs_for(file)]
     if not jobs:
         chosen = [(job, name) for job, names in JOBS.items() for name in names if name in args.only]
         jobs = [(job, name, workload(name, args.seed, args.scale)) for job, name in chosen]
+        binary = (OPEN_BINARY, READ_BINARY)
+        jobs = [(job, name, saved_as_crate(file) if job in binary else file) for job, name, file in jobs]
     return [(Trial(job, name, file.stat().st_size), file) for job, name, file in jobs]
 
 
@@ -54,6 +72,8 @@ def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
         READ: readers.reading(file, first),
         COMPOSE: readers.composing(file),
         EXPORT_PLY: readers.exporting(file),
+        OPEN_BINARY: readers.opening_binary(file),
+        READ_BINARY: readers.reading_binary(file, first),
     }
     with file.open("rb") as warming:
         while warming.read(1 << 20):

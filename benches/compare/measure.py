@@ -13,6 +13,7 @@ import time
 from dataclasses import dataclass, field
 
 READ, COMPOSE, EXPORT_PLY = "read", "compose", "export"
+OPEN_BINARY, READ_BINARY = "open the crate file", "read the crate file"
 
 
 def peak_bytes(usage: resource.struct_rusage) -> int:

@@ -1,6 +1,6 @@
 """Times the load call of one reader that has a Python interface, and prints what `answer.rs` prints.
 
-peers.py openusd|openusd-stage|lightusd FILE [--one-core] [--digest]
+peers.py openusd|openusd-stage|lightusd|lightusd-stage FILE [--one-core] [--arrays] [--digest]
 """
 
 from __future__ import annotations
@@ -26,6 +26,9 @@ Reader = tuple[Callable[[str], Any], Callable[[Any], Iterator[Any]]]
 
 def openusd() -> Reader:
     from pxr import Sdf
+
+    # The first use of a format loads its plugin, which is no part of reading a file.
+    Sdf.Layer.CreateAnonymous(".usdc")
 
     def arrays(layer: Any) -> Iterator[Any]:
         prims = list(layer.rootPrims)
@@ -70,7 +73,13 @@ def lightusd() -> Reader:
     return lambda file: lightusd.load(file, composed=False), arrays
 
 
-READERS = {"openusd": openusd, "openusd-stage": openusd_stage, "lightusd": lightusd}
+def lightusd_stage() -> Reader:
+    import lightusd
+
+    return lightusd.load, lambda _: iter(())
+
+
+READERS = {"openusd": openusd, "openusd-stage": openusd_stage, "lightusd": lightusd, "lightusd-stage": lightusd_stage}
 
 
 def digest(arrays: Iterator[Any]) -> list[int]:
@@ -87,6 +96,7 @@ def main() -> None:
     parser.add_argument("reader", choices=READERS)
     parser.add_argument("file")
     parser.add_argument("--one-core", action="store_true")
+    parser.add_argument("--arrays", action="store_true", help="also time getting every array")
     parser.add_argument("--digest", action="store_true")
     args = parser.parse_args()
     if args.one_core:
@@ -96,11 +106,12 @@ def main() -> None:
     before = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
     start = time.perf_counter()
     loaded = load(args.file)
+    kept = list(arrays(loaded)) if args.arrays and loaded is not None else None
     seconds = time.perf_counter() - start
     peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF)) - before
     if loaded is None:
         raise SystemExit("it cannot open the file")
-    summed = digest(arrays(loaded)) if args.digest else None
+    summed = digest(arrays(loaded) if kept is None else iter(kept)) if args.digest else None
     print(json.dumps({"seconds": seconds, "peak": peak, "digest": summed}), flush=True)
     # Freeing a large layer takes a while, and is no part of the comparison.
     os._exit(0)

@@ -1,4 +1,4 @@
-//! Times this library for `compare.py`: `probe ceiling|layer|stage THREADS FILE [--digest]`.
+//! Times this library for `compare.py`: `probe ceiling|layer|lend|stage THREADS FILE [--digest]`.
 
 mod answer;
 
@@ -12,7 +12,9 @@ use bytemuck::cast_slice;
 use rayon::prelude::*;
 use usda_stream::asset::{FileResolver, Loader};
 use usda_stream::stage::StageOptions;
-use usda_stream::{Layer, LazyValue, ReadOptions, Result, Scalar, Shape, Source, Spec, Value};
+use usda_stream::{
+    Bytes, Layer, LayerFile, LazyValue, ReadOptions, Result, Scalar, Shape, Spec, Value,
+};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
@@ -31,7 +33,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut kept = None;
     match task.to_str() {
         Some("ceiling") => mem::forget(map(&options, file)?),
-        Some("layer") => kept = Some(read_layer(map(&options, file)?, threads > 1)?),
+        Some(task @ ("layer" | "lend")) => {
+            kept =
+                Some(read_layer(map(&options, file)?.into_layer()?, task == "lend", threads > 1)?);
+        }
         Some("stage") => traverse_stage(options, file)?,
         _ => return Err("there is no such task".into()),
     }
@@ -43,17 +48,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 #[allow(unsafe_code)]
-fn map(options: &ReadOptions, file: &OsStr) -> Result<Source> {
+fn map(options: &ReadOptions, file: &OsStr) -> Result<LayerFile> {
     // SAFETY: nothing changes a workload while the comparison runs.
-    unsafe { options.map(file) }
+    LayerFile::new(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options)
 }
 
-/// Builds a layer, and decodes and keeps every array in it, in the order of [`arrays`].
-fn read_layer(source: Source, parallel: bool) -> Result<(Layer, Vec<Vec<Value>>)> {
-    let layer = Layer::new(source)?;
+/// Every array of a layer in the order of [`arrays`], in batches. `None` for one that is lent.
+type Kept = Vec<Vec<Option<Value>>>;
+
+/// Decodes and keeps every array, or if `lends`, those that cannot be borrowed from the file.
+fn read_layer(layer: Layer, lends: bool, parallel: bool) -> Result<(Layer, Kept)> {
     let arrays = Vec::from_iter(arrays(&layer));
-    let decode = |arrays: &[ArrayRef<'_>]| -> Result<Vec<Value>> {
-        arrays.iter().filter_map(lazy).map(|array| array.to_value()).collect()
+    let keep = |array: LazyValue<'_>| match lends && black_box(lent_bytes(array)).is_some() {
+        true => Ok(None),
+        false => array.to_value().map(Some),
+    };
+    let decode = |arrays: &[ArrayRef<'_>]| -> Result<Vec<_>> {
+        arrays.iter().filter_map(lazy).map(keep).collect()
     };
     let values: Result<_> = if parallel {
         arrays.par_chunks(arrays.len() / 256 + 1).map(decode).collect()
@@ -61,6 +72,14 @@ fn read_layer(source: Source, parallel: bool) -> Result<(Layer, Vec<Vec<Value>>)
         decode(&arrays).map(|all| vec![all])
     };
     Ok((layer, values?))
+}
+
+fn lent_bytes(array: LazyValue<'_>) -> Option<&[u8]> {
+    match array.value_type()?.scalar() {
+        Scalar::Int => array.as_slice::<i32>().map(cast_slice),
+        Scalar::Float => array.as_slice::<f32>().map(cast_slice),
+        _ => array.as_slice::<f64>().map(cast_slice),
+    }
 }
 
 /// An attribute, and the index of a time sample or else `None` for the default.
@@ -97,19 +116,23 @@ fn traverse_stage(options: ReadOptions, file: &OsStr) -> Result<()> {
     Ok(())
 }
 
-/// Sums up the very values that were kept.
-fn digest(layer: &Layer, values: &[Vec<Value>]) -> Digest {
-    let owners = arrays(layer).filter(|array| lazy(array).is_some());
+/// Sums up the very values that were kept or lent.
+fn digest(layer: &Layer, kept: &Kept) -> Digest {
+    let owners = arrays(layer).filter_map(|array| Some((array.0, lazy(&array)?)));
     let mut digest = Digest::default();
-    for ((owner, _), value) in owners.zip(values.iter().flatten()) {
-        let is_left_out = value.value_type().is_none_or(|ty| {
+    for ((owner, array), value) in owners.zip(kept.iter().flatten()) {
+        let is_left_out = array.value_type().is_none_or(|ty| {
             ty.shape() == Shape::Quaternion
                 || !matches!(ty.scalar(), Scalar::Int | Scalar::Float | Scalar::Double)
         });
-        if !is_left_out && !owner.path().has_variant_selection() {
-            digest.add(value.as_slice::<i32>().map(cast_slice).unwrap_or_default());
-            digest.add(value.as_slice::<f32>().map(cast_slice).unwrap_or_default());
-            digest.add(value.as_slice::<f64>().map(cast_slice).unwrap_or_default());
+        match value {
+            _ if is_left_out || owner.path().has_variant_selection() => {}
+            None => digest.add(lent_bytes(array).unwrap_or_default()),
+            Some(value) => {
+                digest.add(value.as_slice::<i32>().map(cast_slice).unwrap_or_default());
+                digest.add(value.as_slice::<f32>().map(cast_slice).unwrap_or_default());
+                digest.add(value.as_slice::<f64>().map(cast_slice).unwrap_or_default());
+            }
         }
     }
     digest

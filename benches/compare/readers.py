@@ -16,6 +16,7 @@ SCRATCH = PROJECT / "target" / "compare"
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 CEILING, CHECK, LAYER, STAGE, EXPORT = "Map and validate", "usda check", "Layer, arrays kept", "Stage", "usda export"
+TREE, LENT, COPIED = "usda tree --stage", "Layer, lent", "Layer, copied"
 OPENUSD, LIGHTUSD, CRATE = "OpenUSD", "LightUSD", "openusd crate"
 
 
@@ -71,7 +72,7 @@ class Readers:
             if hasattr(os, "sched_setaffinity"):
                 commands[alone(LIGHTUSD)] = self.python("lightusd", file, "--one-core")
         if self.crate:
-            commands[CRATE] = [self.crate, str(file), *flags]
+            commands[CRATE] = [self.crate, "text", str(file), *flags]
         return commands
 
     def composing(self, file: Path) -> dict[str, list[str]]:
@@ -82,3 +83,25 @@ class Readers:
 
     def opening(self, file: Path) -> dict[str, list[str]]:
         return {OPENUSD: self.python("openusd-stage", file)} if self.with_peers else {}
+
+    def opening_binary(self, file: Path) -> dict[str, list[str]]:
+        commands = {TREE: [sys.executable, "-IS", str(HERE / "whole.py"), self.usda, "tree", "--stage", str(file)]}
+        if self.with_peers:
+            commands |= self.opening(file) | {LIGHTUSD: self.python("lightusd-stage", file)}
+        if self.crate:
+            commands[CRATE] = [self.crate, "stage", str(file)]
+        return commands
+
+    def reading_binary(self, file: Path, digest: bool) -> dict[str, list[str]]:
+        """Readers leave the values of a crate file unread, so here the clock runs until they have every array."""
+        flags = ["--digest"] * digest
+        commands = {
+            LENT: [self.probe, "lend", str(CORES), str(file), *flags],
+            COPIED: [self.probe, "layer", str(CORES), str(file), *flags],
+        }
+        if self.with_peers:
+            commands[OPENUSD] = self.python("openusd", file, "--arrays", *flags)
+            commands[LIGHTUSD] = self.python("lightusd", file, "--arrays", *flags)
+        if self.crate:
+            commands[CRATE] = [self.crate, "binary", str(file), *flags]
+        return commands

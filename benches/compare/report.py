@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import textwrap
 
-from measure import COMPOSE, EXPORT_PLY, READ, Trial
-from readers import CEILING, CHECK, CRATE, EXPORT, LAYER, LIGHTUSD, OPENUSD, STAGE, alone
+from measure import COMPOSE, EXPORT_PLY, OPEN_BINARY, READ, READ_BINARY, Trial
+from readers import CEILING, CHECK, COPIED, CRATE, EXPORT, LAYER, LENT, LIGHTUSD, OPENUSD, STAGE, TREE, alone
 
 NONE = "-"
 
@@ -80,6 +80,21 @@ def against_opening(heading: str, trials: list[Trial], ours: str) -> str:
     return table(f"{heading}, against OpenUSD's `Stage.Open` alone", columns, rows)
 
 
+def binary(heading: str, trials: list[Trial], ours: list[str]) -> str:
+    def cell(trial: Trial, reader: str) -> str:
+        series = trial.finished(reader)
+        return f"{series.median * 1000:,.1f} ({series.spread:.0%}), {peak(trial, reader)} MB" if series else NONE
+
+    readers = [*ours, OPENUSD, LIGHTUSD, CRATE]
+    rows = [
+        [escaped(it.name), f"{it.size / 1e6:,.1f}", *(cell(it, reader) for reader in readers)]
+        + [times(it.ratio(reader, OPENUSD)) for reader in ours]
+        for it in trials
+    ]
+    columns = ["File", "MB", *readers, *(f"{reader}, to OpenUSD" for reader in ours)]
+    return table(f"{heading}, in ms (spread) and peak memory", columns, rows)
+
+
 def dissenters(trial: Trial) -> list[str]:
     """The readers whose numbers are not OpenUSD's or, without it, not those of the first reader."""
     digests = {reader: series.digest for reader, series in trial.series.items() if series.digest}
@@ -114,6 +129,8 @@ def tables(setting: str, trials: list[Trial]) -> str:
         memory(read),
         against_opening("Opening and traversing a stage", composed, STAGE),
         against_opening("Exporting to PLY", exported, EXPORT),
+        binary("Opening a crate file as a stage", [it for it in trials if it.job == OPEN_BINARY], [TREE]),
+        binary("Getting every array of a crate file", [it for it in trials if it.job == READ_BINARY], [LENT, COPIED]),
         remarks(trials),
     ]
     return "".join(parts)

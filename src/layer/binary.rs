@@ -115,7 +115,7 @@ pub(super) trait BinaryValue<'a> {
     fn append<T: Element>(&self, out: &mut impl Buffer<T>) -> Result<usize> {
         let (before, (ty, mut reader)) = (out.len(), self.reader::<T>()?);
         let read = (reader.check_expansion::<T::Component>())
-            .and_then(|()| reader.read(ty, out.grow(reader.left() / T::WIDTH)));
+            .and_then(|()| reader.read(ty, out.grow_for_binary(reader.left() / T::WIDTH)));
         read.map_err(|error| {
             out.truncate(before);
             self.blame(error)

@@ -12,7 +12,8 @@ use crate::commands::Command;
 use crate::io::output::{self, Output};
 use crate::io::{diagnostic, progress, watch};
 
-/// Reads, checks and converts USDA, the text form of Universal Scene Description.
+/// Reads, checks and converts USDA, the text form of Universal Scene Description, and reads its
+/// binary crate files and packages too.
 #[derive(Debug, Parser)]
 #[command(name = "usda", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Arguments {

@@ -7,23 +7,36 @@ use crate::types::{AlignedVec, Element};
 /// A `Vec` or an [`AlignedVec`].
 pub(crate) trait Buffer<T>: DerefMut<Target = [T]> {
     /// Adds `count` items for the caller to overwrite.
-    fn grow(&mut self, count: usize) -> &mut [T];
+    #[inline]
+    fn grow(&mut self, count: usize) -> &mut [T] {
+        self.grow_in(count, true)
+    }
+
+    /// The same for numbers that need no parsing, which ask for huge pages only if they are many.
+    /// A virtual machine gives its free huge pages back to its host, and to fetch a few again can
+    /// take five times as long as all the rest.
+    #[inline]
+    fn grow_for_binary(&mut self, count: usize) -> &mut [T] {
+        self.grow_in(count, count.saturating_mul(size_of::<T>()) >= 64 << 20)
+    }
+
+    fn grow_in(&mut self, count: usize, huge_pages: bool) -> &mut [T];
     fn push_all(&mut self, items: &[T]);
     fn truncate(&mut self, len: usize);
 }
 
 impl<T: Element> Buffer<T> for Vec<T> {
     #[inline]
-    fn grow(&mut self, count: usize) -> &mut [T] {
+    fn grow_in(&mut self, count: usize, huge_pages: bool) -> &mut [T] {
         let before = self.len();
         if before == 0 && self.capacity() < count {
             // A large zeroed allocation is not written to, unlike one that is resized. Its pages
             // are faulted in only by the threads that decode into them.
             *self = vec![T::ZERO; count];
-            prefer_huge_pages(self);
+            huge_pages.then(|| prefer_huge_pages(self));
         } else {
             self.reserve(count);
-            prefer_huge_pages(&mut self.spare_capacity_mut()[..count]);
+            huge_pages.then(|| prefer_huge_pages(&mut self.spare_capacity_mut()[..count]));
             self.resize(before + count, T::ZERO);
         }
         &mut self[before..]
@@ -40,9 +53,9 @@ impl<T: Element> Buffer<T> for Vec<T> {
 }
 
 impl<T: Element> Buffer<T> for AlignedVec<T> {
-    fn grow(&mut self, count: usize) -> &mut [T] {
+    fn grow_in(&mut self, count: usize, huge_pages: bool) -> &mut [T] {
         let added = self.lengthen(count);
-        prefer_huge_pages(added);
+        huge_pages.then(|| prefer_huge_pages(added));
         added
     }
 

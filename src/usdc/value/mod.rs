@@ -162,7 +162,7 @@ impl<'a> Decoder<'a> {
         with_component!(ty.scalar(), C => {
             self.budget.spend(count, size_of::<C>())?;
             let mut components = Vec::<C>::new();
-            reader.fill(ComponentSlice::new(components.grow(count)))?;
+            reader.fill(ComponentSlice::new(components.grow_for_binary(count)))?;
             Ok(Numbers::from_components(ty, components).into())
         })
     }
