@@ -124,8 +124,8 @@ impl CrateFile {
         self.options.passed(&self.name, &self.bytes, span);
     }
 
-    /// What `value` points to if it is a pointer, and otherwise itself. One that
-    /// leads nowhere stays as it is, and is an error when it is decoded.
+    /// What `value` points to if it is a pointer, and otherwise itself. One that leads nowhere
+    /// stays as it is, and is an error when it is decoded.
     #[inline]
     pub(crate) fn direct(&self, value: ValueRep) -> ValueRep {
         if value.is_indirect() { self.follow(value).unwrap_or(value) } else { value }

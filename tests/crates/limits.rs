@@ -2,7 +2,7 @@
 
 use usda_stream::{ErrorKind, Layer, LayerFile, Limits, ReadOptions, Result};
 
-use crate::forge::{Forge, PRIM, ROOT, compressed, rep, words};
+use crate::forge::{ATTRIBUTE, Forge, PRIM, ROOT, compressed, rep, words};
 use crate::support::{assert_fails, field, file, open};
 
 fn open_within(limits: Limits, bytes: &[u8]) -> Result<Layer> {
@@ -83,6 +83,42 @@ fn specs_cannot_multiply_a_field_set_past_the_limit() {
         ErrorKind::Limit,
         "expands",
     );
+}
+
+#[test]
+fn attributes_cannot_multiply_their_samples_past_the_limit() {
+    let mut forge = Forge::new();
+    let times = Vec::from_iter((0..2000).map(f64::from));
+    let samples = forge.samples(&times, &[rep::INT | rep::INLINED; 2000]);
+    for number in 0..300 {
+        let prim = forge.spec(ROOT, PRIM, &format!("P{number}"), &[]);
+        forge.spec(prim, ATTRIBUTE, "a", &[("timeSamples", samples)]);
+    }
+    let bytes = forge.finish();
+    let layer = open(&bytes);
+    assert_eq!(
+        layer.spec(&"/P299.a".parse().unwrap()).unwrap().time_samples().unwrap().times(),
+        times
+    );
+    assert_fails(
+        open_within(Limits::new().crate_expansion(1 << 20), &bytes),
+        ErrorKind::Limit,
+        "expands",
+    );
+}
+
+#[test]
+fn properties_with_one_field_set_each_have_their_own_place() {
+    let mut forge = Forge::new();
+    let prims = ["A", "B"].map(|name| forge.spec(ROOT, PRIM, name, &[]));
+    let samples = forge.samples(&[1.0], &[rep::INT | rep::INLINED | 8]);
+    let fields = [("default", rep::INT | rep::INLINED | 7), ("timeSamples", samples)];
+    let _ = prims.map(|prim| forge.spec(prim, ATTRIBUTE, "a", &fields));
+    let layer = open(&forge.finish());
+    let second = layer.spec(&"/B.a".parse().unwrap()).unwrap();
+    assert_eq!(second.field("default").unwrap().decode::<i32>().unwrap(), 7);
+    let sample = second.time_samples().unwrap().at(1.0).unwrap();
+    assert_eq!((sample.decode::<i32>().unwrap(), sample.location().spec()), (8, Some("/B.a")));
 }
 
 #[test]

@@ -7,9 +7,7 @@ use super::specs::SpecIndexer;
 use super::tree::Node;
 use crate::error::Result;
 use crate::types::{Form, SpecKind, Specifier, TOKEN, ValueType, Variability};
-use crate::usdc::{
-    Field, ValueRep, attribute_form, damaged, metadata_form, spline_form, stored_form,
-};
+use crate::usdc::{Field, ValueRep, attribute_form, damaged, spline_form, stored_form};
 
 /// What a field takes in an index. The list of them grows by doubling, and may have to be moved.
 const FIELD_COST: usize = 3 * size_of::<Statement>();
@@ -54,17 +52,17 @@ impl SpecIndexer<'_> {
                 (FieldRole::VariantSets, _) => lists.variant_sets = Some(value),
                 (FieldRole::Variants, _) => lists.variants = Some(value),
                 (FieldRole::SubLayerOffsets, Layer) => {
-                    self.sublayer_offsets = Some(value);
-                    let is_sublayers =
-                        |it: Field| file.tokens().text(it.name).is_ok_and(|it| it == "subLayers");
-                    if !fields.clone().any(is_sublayers) {
+                    // They are part of `subLayers`, and a field by themselves only without it.
+                    let is_first = self.sublayer_offsets.replace(value).is_none();
+                    let mut names = fields.clone().flat_map(|it| file.tokens().text(it.name));
+                    if is_first && !names.any(|name| name == "subLayers") {
                         append(&mut self.builder, Form::SubLayers);
                     }
                 }
                 (FieldRole::Specifier, Prim | Variant) => specifier = Some(file.specifier(value)?),
                 (FieldRole::Custom, Attribute | Relationship) => is_custom = file.flag(value)?,
                 (FieldRole::Variability, Attribute | Relationship) => {
-                    variability = file.variability(value)?
+                    variability = file.variability(value)?;
                 }
                 (FieldRole::TimeSamples, Attribute) => self.add_samples(spec, value)?,
                 (FieldRole::Spline, Attribute) => append(&mut self.builder, spline_form(declared)),
@@ -72,14 +70,7 @@ impl SpecIndexer<'_> {
                     append(&mut self.builder, attribute_form(Form::of_default, declared, value));
                 }
                 _ => {
-                    let form = match name.form {
-                        Some((owner, form)) if owner == kind => form,
-                        _ => {
-                            name.form
-                                .insert((kind, metadata_form(file.tokens().text(token)?, kind)))
-                                .1
-                        }
-                    };
+                    let form = name.form_on(kind, || file.tokens().text(token))?;
                     append(&mut self.builder, stored_form(form, value));
                 }
             }
@@ -90,6 +81,14 @@ impl SpecIndexer<'_> {
             self.builder.set_specifier(spec, specifier);
         }
         Ok(lists)
+    }
+
+    /// Gives `property` the fields of `other`, which has the same name and field set.
+    #[inline]
+    pub(super) fn share_fields(&mut self, other: SpecId, property: SpecId) -> Result<()> {
+        // That takes no memory, but whoever goes through the layer meets each of them again.
+        let values = self.builder.share_fields(other, property);
+        self.budget.spend(values, size_of::<ValueRep>())
     }
 
     /// Takes the `typeName` among `fields`, which the forms of the others depend on. Returns the
@@ -122,6 +121,7 @@ impl SpecIndexer<'_> {
     /// Reads the times, unless another attribute has the same. The values stay in the file.
     fn add_samples(&mut self, attribute: SpecId, samples: ValueRep) -> Result<()> {
         let lists = self.file.sample_lists(samples)?;
+        self.budget.spend(lists.count, size_of::<ValueRep>())?;
         let mismatch = || damaged("the times of its samples and their values differ in number");
         let shared = match self.shared_times.get(&lists.times) {
             Some(known) => known.clone(),

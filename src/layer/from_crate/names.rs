@@ -6,7 +6,7 @@ use super::super::index_builder::IndexBuilder;
 use super::super::names::NameId;
 use crate::error::Result;
 use crate::types::{Form, SpecKind, ValueType, is_identifier, is_namespaced_identifier};
-use crate::usdc::{Budget, Tokens};
+use crate::usdc::{Budget, Tokens, metadata_form};
 
 /// A longer token is more likely a string than a name.
 const LONGEST_EXPECTED: usize = 64;
@@ -45,7 +45,7 @@ pub(super) struct Name {
     /// The last spec that had a field of this name.
     pub(super) last_owner: Option<SpecId>,
     /// The form that such a field has, on the kind of spec that was last asked about.
-    pub(super) form: Option<(SpecKind, Form)>,
+    form: Option<(SpecKind, Form)>,
     /// The last property of this name, and its field set.
     pub(super) last_property: Option<(SpecId, u32)>,
 }
@@ -88,6 +88,21 @@ impl TokenNames {
 }
 
 impl Name {
+    /// The form of metadata of this name on an `owner`.
+    #[inline]
+    pub(super) fn form_on<'a>(
+        &mut self,
+        owner: SpecKind,
+        text: impl FnOnce() -> Result<&'a str>,
+    ) -> Result<Form> {
+        if let Some((_, form)) = self.form.filter(|&(kind, _)| kind == owner) {
+            return Ok(form);
+        }
+        let form = metadata_form(text()?, owner);
+        self.form = Some((owner, form));
+        Ok(form)
+    }
+
     #[cold]
     fn of_token(
         tokens: &Tokens,

@@ -137,8 +137,7 @@ impl<'f> SpecIndexer<'f> {
             Some((last, field_set))
                 if field_set == node.field_set && self.builder.data(last).kind == node.kind =>
             {
-                self.builder.share_fields(last, property);
-                Ok(())
+                self.share_fields(last, property)
             }
             _ => self.add_fields(property, node).map(drop),
         }

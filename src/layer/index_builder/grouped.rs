@@ -82,14 +82,19 @@ impl IndexBuilder {
     }
 
     /// Gives the property `to` the declaration, the fields and the samples of one of its name.
+    /// Returns how many values that is.
     #[inline]
-    pub(in crate::layer) fn share_fields(&mut self, from: SpecId, to: SpecId) {
+    pub(in crate::layer) fn share_fields(&mut self, from: SpecId, to: SpecId) -> usize {
         let SpecData { parent, listing, .. } = self.index[to];
         *self.data_mut(to) = SpecData { parent, listing, ..self.index[from].clone() };
-        if self.index[to].has_samples {
-            let samples = self.index.sampled.get(&from).cloned();
-            self.index.sampled.extend(samples.map(|samples| (to, samples)));
+        let mut values = self.index[to].statements.len();
+        if self.index[to].has_samples
+            && let Some((times, first)) = self.index.sampled.get(&from).cloned()
+        {
+            values += times.len();
+            self.index.sampled.insert(to, (times, first));
         }
+        values
     }
 
     /// Keeps times that rise, for any number of attributes to have.
