@@ -91,6 +91,7 @@ pub use write::{Declaration, Writable, Writer};
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/reading.md")]
+#[doc = include_str!("../docs/crate-files.md")]
 #[doc = include_str!("../docs/writing.md")]
 #[doc = include_str!("../docs/assets.md")]
 #[doc = include_str!("../docs/stage.md")]
