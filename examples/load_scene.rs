@@ -11,7 +11,8 @@ fn main() -> Result<()> {
 
     let stage = Stage::open(file)?;
     let mut buffers = MeshBuffers::new();
-    for placement in Placements::new(stage.root(), stage.start_time_code()) {
+    let placements = Placements::new(stage.root(), stage.start_time_code());
+    for placement in placements.shapes(true).posed(true) {
         buffers.append_placement(&placement?)?;
     }
 

@@ -301,9 +301,21 @@ impl Loader {
     ///
     /// If the path leads nowhere, or the asset cannot be read.
     pub fn read(&self, asset_path: &str, anchor: &LoadedLayer) -> Result<Bytes> {
-        self.0
-            .locator
-            .read(&self.find(arguments::split(asset_path).0, Search::alone(anchor))?.resolved)
+        self.read_in(asset_path, Search::alone(anchor))
+    }
+
+    pub(crate) fn read_in(&self, asset_path: &str, search: Search<'_>) -> Result<Bytes> {
+        self.0.locator.read(&self.find(arguments::split(asset_path).0, search)?.resolved)
+    }
+
+    /// The number and the path of each tile that exists, if `asset_path` has `<UDIM>` in it.
+    pub(crate) fn tiles_in(
+        &self,
+        asset_path: &str,
+        search: Search<'_>,
+    ) -> Option<Vec<(u32, String)>> {
+        let pattern = udim::Pattern::new(asset_path)?;
+        Some(pattern.tiles().filter(|(_, path)| self.find(path, search).is_ok()).collect())
     }
 
     /// The [version](Resolver::version) of any asset, or of the package that holds it.

@@ -182,6 +182,11 @@ impl Composition {
         Some(self.trees[self.instance(id)?.prototype].root)
     }
 
+    /// How many prims an instance stands for, with itself and the proxies of nested instances.
+    pub(crate) fn unfolded_size(&self, id: PrimId) -> Option<u64> {
+        Some(self.trees[self.instance(id)?.prototype].size)
+    }
+
     pub(crate) fn instances_of(&self, prototype: PrimId) -> &[PrimId] {
         self.own_tree(prototype).map_or(&[], |tree| &tree.instances)
     }

@@ -1,12 +1,17 @@
 //! Boxes around geometry.
 
-use glam::{DMat3, DVec3, Vec3};
+use glam::{DMat3, DVec3};
 
-use super::Transform;
+use super::deformation::Deformation;
 use super::primvar::Holder;
-use super::read::{Field, FieldReader, authored_token};
+use super::read::{Field, FieldReader};
+use super::shape::Polygons;
+use super::{Shape, Splats, Transform};
 use crate::error::Result;
 use crate::types::Element;
+
+/// How many numbers are read at a time.
+const CHUNK: usize = 1024;
 
 /// A box with its sides along the axes. [`Placements::bounds`](super::Placements::bounds) finds the
 /// one around a subtree.
@@ -17,6 +22,8 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
     /// The corner with the least coordinates.
     pub fn min(&self) -> [f64; 3] {
         self.min.into()
@@ -45,72 +52,70 @@ impl Bounds {
 
     /// The box around a prim in its own space. An authored `extent` is often out of date, so it
     /// counts only where nothing else tells.
-    pub(super) fn of(holder: &Holder<'_>) -> Result<Option<Self>> {
-        if let Some(half) = half_size(holder)? {
-            return Ok(Some(Self { min: -half.abs(), max: half.abs() }));
+    pub(super) fn of<'a>(
+        holder: &Holder<'a>,
+        deformation: &Deformation<'a>,
+    ) -> Result<Option<Self>> {
+        if let Some(shape) = Shape::of(holder.prim, holder.time)? {
+            let half = DVec3::from(shape.half_size());
+            if deformation.deformers.is_empty() {
+                return Ok(Some(Self { min: -half, max: half }));
+            }
+            let mut points = Polygons::of(&shape, Shape::DEFAULT_SEGMENTS).points;
+            deformation.deform(&mut points);
+            return Ok(Self::EMPTY.with(&points).if_any());
         }
-        if !holder.prim.is_a("PointBased") {
-            return Self::around(holder.field("extent")?);
-        }
+        let points = match Splats::new(holder.prim, holder.time) {
+            Some(splats)
+                if !deformation.deformers.is_empty() || holder.field("extent")?.is_none() =>
+            {
+                splats.array("positions")?.map(|(positions, _)| positions)
+            }
+            _ if holder.prim.is_a("PointBased") => holder.field("points")?,
+            _ => return holder.field("extent")?.map_or(Ok(None), |extent| Self::around(&extent)),
+        };
+        let Some(points) = points else { return Ok(None) };
         let mut radius = 0.0f32;
         if !holder.prim.is_a("Mesh")
             && let Some(widths) = holder.built_in("widths")?
         {
             for_each(widths.values.float_reader()?, |width: f32| radius = radius.max(width / 2.0))?;
         }
+        let bounds = match deformation.open(holder, &points, &mut Vec::new())? {
+            Some(mut deformed) => {
+                let mut bounds = Self::EMPTY;
+                while let chunk @ [_, ..] = &deformed.read(CHUNK)?[..] {
+                    bounds = bounds.with(chunk);
+                }
+                bounds.if_any()
+            }
+            None => Self::around(&points)?,
+        };
         let margin = f64::from(radius);
-        let bounds = Self::around(holder.field("points")?)?;
         Ok(bounds.map(|Self { min, max }| Self { min: min - margin, max: max + margin }))
     }
 
+    fn around(points: &Field<'_>) -> Result<Option<Self>> {
+        let mut bounds = Self::EMPTY;
+        for_each(points.double_reader()?, |point| bounds = bounds.with(&[point]))?;
+        Ok(bounds.if_any())
+    }
+
     /// Points that are not finite mark gaps in a scan, and have no place.
-    fn around(points: Option<Field<'_>>) -> Result<Option<Self>> {
-        let Some(points) = points else { return Ok(None) };
-        let (mut min, mut max) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
-        let mut include = |point: DVec3| {
-            if point.is_finite() {
-                (min, max) = (min.min(point), max.max(point));
-            }
-        };
-        match points.is_double(3)? {
-            true => for_each(points.reader()?, |point: [f64; 3]| include(point.into()))?,
-            false => {
-                for_each(points.reader()?, |point: [f32; 3]| include(Vec3::from(point).into()))?
-            }
-        }
-        Ok(min.is_finite().then_some(Self { min, max }))
+    fn with(self, points: &[[f64; 3]]) -> Self {
+        let finite = points.iter().map(|&it| DVec3::from(it)).filter(|it| it.is_finite());
+        finite.fold(self, |bounds, point| bounds.union(&Self { min: point, max: point }))
+    }
+
+    fn if_any(self) -> Option<Self> {
+        self.min.is_finite().then_some(self)
     }
 }
 
 fn for_each<T: Element>(mut reader: FieldReader<'_, T>, mut visit: impl FnMut(T)) -> Result<()> {
-    let mut chunk = [T::ZERO; 1024];
+    let mut chunk = [T::ZERO; CHUNK];
     while let count @ 1.. = reader(&mut chunk)? {
         chunk[..count].iter().copied().for_each(&mut visit);
     }
     Ok(())
-}
-
-/// How far an implicit shape reaches from its centre.
-fn half_size(holder: &Holder<'_>) -> Result<Option<DVec3>> {
-    let number = |name| holder.field(name)?.map_or(Ok(0.0), |field| field.double());
-    let shape = holder.prim.type_name().map_or("", |name| name);
-    let upright = match shape {
-        "Cube" => DVec3::splat(number("size")? / 2.0),
-        "Sphere" => DVec3::splat(number("radius")?),
-        "Plane" => DVec3::new(number("width")?, number("length")?, 0.0) / 2.0,
-        "Cone" | "Cylinder" | "Cylinder_1" | "Capsule" | "Capsule_1" => {
-            let radius = match shape.ends_with("_1") {
-                true => number("radiusTop")?.max(number("radiusBottom")?),
-                false => number("radius")?,
-            };
-            let caps = if shape.starts_with("Capsule") { radius } else { 0.0 };
-            DVec3::new(radius, radius, number("height")? / 2.0 + caps)
-        }
-        _ => return Ok(None),
-    };
-    Ok(Some(match authored_token(holder.prim, "axis", holder.time)?.as_deref() {
-        Some("X") => DVec3::new(upright.z, upright.y, upright.x),
-        Some("Y") => DVec3::new(upright.x, upright.z, upright.y),
-        _ => upright,
-    }))
 }

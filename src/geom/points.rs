@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::deformation::{Deformation, DeformedPoints};
 use super::primvar::{Holder, optional};
-use super::read::{FieldReader, Floats};
+use super::read::{FieldReader, Floats, fill};
 use super::{Channels, Primvar, PrimvarInterpolation};
 use crate::error::{Error, Result};
 use crate::stage::Prim;
@@ -72,16 +73,28 @@ impl<'a> Points<'a> {
     ///
     /// If `points` is not an array of triples of floating-point numbers.
     pub fn reader(&self, channels: Channels) -> Result<PointReader<'a>> {
+        self.open(channels, &Deformation::default())
+    }
+
+    pub(super) fn open(
+        &self,
+        channels: Channels,
+        deformation: &Deformation<'a>,
+    ) -> Result<PointReader<'a>> {
         let mut opener = Opener { points: self, count: None, warnings: Vec::new() };
-        let holder = &self.0;
-        let (positions, double_positions) = match holder.field("points")? {
+        let (holder, points) = (&self.0, self.0.field("points")?);
+        let deformed = points.as_ref().map(|it| deformation.open(holder, it, &mut opener.warnings));
+        let has_normals = channels.normals && deformation.keeps_normals();
+        let (positions, double_positions) = match points {
             Some(points) if points.is_double(3)? => (None, Some(points.reader()?)),
             points => (points.map(|points| points.reader()).transpose()?, None),
         };
         Ok(PointReader {
             positions,
             double_positions,
-            normals: opener.open(channels.normals, |it| it.primvar(holder.built_in("normals")?)),
+            deformed: deformed.transpose()?.flatten(),
+            done: 0,
+            normals: opener.open(has_normals, |it| it.primvar(holder.built_in("normals")?)),
             colors: opener.open(channels.colors, |it| it.primvar(holder.colors()?)),
             widths: opener.open(channels.widths, |it| it.primvar(holder.built_in("widths")?)),
             ids: opener.open(channels.ids, Opener::ids),
@@ -175,6 +188,9 @@ pub struct PointReader<'a> {
     /// One of these two at most, by the precision that is authored.
     positions: Option<FieldReader<'a, [f32; 3]>>,
     double_positions: Option<FieldReader<'a, [f64; 3]>>,
+    /// Gives the positions in their place, if something moves them.
+    deformed: Option<DeformedPoints<'a>>,
+    done: usize,
     normals: Option<FieldReader<'a, [f32; 3]>>,
     colors: Option<FieldReader<'a, [f32; 3]>>,
     widths: Option<FieldReader<'a, f32>>,
@@ -190,16 +206,21 @@ impl PointReader<'_> {
     ///
     /// If a number cannot be read or the index of a primvar is out of range. No chunk follows.
     pub fn next_chunk(&mut self) -> Result<Option<&PointChunk>> {
-        let count = self
-            .fill_chunk()
-            .inspect_err(|_| (self.positions, self.double_positions) = (None, None))?;
+        let count = self.fill_chunk().inspect_err(|_| {
+            (self.positions, self.double_positions, self.deformed) = (None, None, None)
+        })?;
         Ok((count > 0).then_some(&self.chunk))
     }
 
     fn fill_chunk(&mut self) -> Result<usize> {
         let chunk = &mut self.chunk;
         let size = (2 * chunk.positions.len()).clamp(CHUNK_SIZES[0], CHUNK_SIZES[1]);
-        let count = if self.double_positions.is_some() {
+        let count = if let Some(deformed) = &mut self.deformed {
+            let points = deformed.read(size)?;
+            chunk.positions = points.iter().copied().map(Floats::narrow).collect();
+            chunk.double_positions = if self.positions.is_none() { points } else { Vec::new() };
+            chunk.positions.len()
+        } else if self.double_positions.is_some() {
             let count = fill(&mut self.double_positions, &mut chunk.double_positions, size)?;
             chunk.positions.clear();
             chunk.positions.extend(chunk.double_positions.iter().copied().map(<[f32; 3]>::narrow));
@@ -213,6 +234,11 @@ impl PointReader<'_> {
             fill(&mut self.widths, &mut chunk.widths, count)?;
             fill(&mut self.ids, &mut chunk.ids, count)?;
         }
+        if let Some(skin) = self.deformed.as_ref().and_then(DeformedPoints::skin) {
+            let normals = (self.done..).zip(&mut chunk.normals).take(count);
+            normals.for_each(|(number, normal)| *normal = skin.normal(number, *normal));
+        }
+        self.done += count;
         Ok(count)
     }
 
@@ -220,16 +246,6 @@ impl PointReader<'_> {
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
-}
-
-fn fill<T: Element>(
-    reader: &mut Option<FieldReader<'_, T>>,
-    out: &mut Vec<T>,
-    size: usize,
-) -> Result<usize> {
-    let Some(reader) = reader else { return Ok(0) };
-    out.resize(size, T::ZERO);
-    reader(out).inspect(|&count| out.truncate(count))
 }
 
 impl fmt::Debug for PointReader<'_> {

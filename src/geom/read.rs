@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::stage::{Attribute, Prim, ResolvedValue, ValueSource};
-use crate::types::{Element, Layout, Scalar, TimeCode, fits};
+use crate::types::{Element, Layout, Scalar, TimeCode, Token, Value, fits};
 
 /// An attribute with its value at one time.
 #[derive(Clone, Debug)]
@@ -121,6 +121,35 @@ impl<'a> Field<'a> {
         }))
     }
 
+    /// Reads triples of any precision piece by piece, as doubles.
+    pub(super) fn double_reader(&self) -> Result<FieldReader<'a, [f64; 3]>> {
+        if self.is_double(3)? {
+            return self.reader();
+        }
+        let (mut reader, mut floats) = (self.reader::<[f32; 3]>()?, Vec::new());
+        Ok(Box::new(move |out| {
+            floats.resize(out.len(), [0.0; 3]);
+            let count = reader(&mut floats)?;
+            out.iter_mut().zip(&floats[..count]).for_each(|(out, it)| *out = it.map(f64::from));
+            Ok(count)
+        }))
+    }
+
+    /// Triples of any precision, as doubles.
+    pub(super) fn to_doubles(&self) -> Result<Vec<[f64; 3]>> {
+        match self.is_double(3)? {
+            true => self.to_vec(),
+            false => Ok(self.to_vec::<[f32; 3]>()?.iter().map(|it| it.map(f64::from)).collect()),
+        }
+    }
+
+    pub(super) fn to_tokens(&self) -> Result<Vec<Token>> {
+        match self.value.to_value()? {
+            Value::Tokens(tokens) => Ok(tokens),
+            _ => Err(self.mistyped("a `token[]`")),
+        }
+    }
+
     pub(super) fn reader<T: Element>(&self) -> Result<FieldReader<'a, T>> {
         let mut reader = self.value.reader()?;
         Ok(Box::new(move |out| reader.read(out)))
@@ -145,6 +174,23 @@ impl<'a> Field<'a> {
 
 /// Fills a buffer with the next elements of an array, and says how many there were.
 pub(super) type FieldReader<'a, T> = Box<dyn FnMut(&mut [T]) -> Result<usize> + Send + Sync + 'a>;
+
+/// Replaces the contents of `out` with up to `size` elements, if there is a reader.
+pub(super) fn fill<T: Element>(
+    reader: &mut Option<FieldReader<'_, T>>,
+    out: &mut Vec<T>,
+    size: usize,
+) -> Result<usize> {
+    let Some(reader) = reader else { return Ok(0) };
+    out.resize(size, T::ZERO);
+    reader(out).inspect(|&count| out.truncate(count))
+}
+
+/// Whether a layer gives the attribute a value, be it one that cannot be evaluated.
+pub(crate) fn has_authored_value(prim: Prim<'_>, name: &str) -> bool {
+    prim.attribute(name)
+        .is_some_and(|it| it.is_authored() && it.query().has_authored_value().unwrap_or(true))
+}
 
 /// The text of a token attribute, unless it is only the schema's fallback.
 pub(super) fn authored_token<'a>(

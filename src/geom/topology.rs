@@ -23,6 +23,11 @@ pub(super) struct Face<'a> {
 }
 
 impl Topology {
+    /// Faces that are known to be sound.
+    pub(super) fn new(counts: Vec<i32>, indices: Vec<i32>, is_left_handed: bool) -> Self {
+        Self { counts, indices, holes: Vec::new(), is_left_handed }
+    }
+
     /// How many corners each face has.
     pub fn face_counts(&self) -> &[u32] {
         bytemuck::cast_slice(&self.counts)

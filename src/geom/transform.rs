@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use glam::{DMat3, DMat4, DVec3, Vec3};
+use glam::{DMat3, DMat4, DQuat, DVec3, DVec4, Vec3};
 
 /// A 4 × 4 matrix of `f64` that takes points from one space to another.
 ///
@@ -84,6 +84,38 @@ impl Transform {
             turned.normalize_or(DVec3::Z).as_vec3().into()
         }
     }
+}
+
+/// The matrix of a quaternion whose real part comes first.
+///
+/// OpenUSD does not bring the quaternions of instances and joints to unit length, though halves
+/// seldom have it. Away from that length its matrix moves from the identity with the square of the
+/// length.
+pub(super) fn rotation([real, x, y, z]: [f32; 4]) -> DMat3 {
+    let quaternion = DVec4::from([x, y, z, real].map(f64::from));
+    let unit = DQuat::from_vec4(quaternion.normalize_or(DVec4::W));
+    DMat3::IDENTITY + (DMat3::from_quat(unit) - DMat3::IDENTITY) * quaternion.length_squared()
+}
+
+/// The rotation of the polar decomposition: what is left of `matrix` without its stretch. A mirror
+/// counts as a negative stretch, and a matrix that flattens space has no rotation.
+pub(crate) fn nearest_rotation(matrix: DMat3) -> DMat3 {
+    /// Each step doubles the correct digits, so this is a bound on what rounding can do.
+    const MOST_STEPS: usize = 30;
+    let mut rotation = matrix;
+    for _ in 0..MOST_STEPS {
+        let determinant = rotation.determinant();
+        if !determinant.is_normal() {
+            return DMat3::IDENTITY;
+        }
+        // Newton's method: a rotation is its own inverse transpose.
+        let scaled = rotation / determinant.cbrt();
+        rotation = (scaled + scaled.inverse().transpose()) / 2.0;
+        if rotation.abs_diff_eq(scaled, 1e-12) {
+            break;
+        }
+    }
+    rotation
 }
 
 impl From<[[f64; 4]; 4]> for Transform {

@@ -6,7 +6,7 @@ use super::Transform;
 use super::read::Field;
 use crate::error::{Result, quote};
 use crate::stage::Prim;
-use crate::types::{TimeCode, Value};
+use crate::types::TimeCode;
 
 const RESET: &str = "!resetXformStack!";
 const INVERT: &str = "!invert!";
@@ -22,14 +22,21 @@ pub(super) struct Pose {
 impl Pose {
     /// The pose of `prim` in its parent.
     pub(super) fn of(prim: Prim<'_>, time: TimeCode) -> Result<Self> {
+        Self::with_operations(prim, time, |_, matrix| Ok(matrix))
+    }
+
+    /// The same, with the matrix of each operation as `adjust` gives it back.
+    pub(super) fn with_operations(
+        prim: Prim<'_>,
+        time: TimeCode,
+        adjust: impl Fn(&Field<'_>, DMat4) -> Result<DMat4>,
+    ) -> Result<Self> {
         let order = match prim.is_a("Xformable") {
             true => Field::of(prim, "xformOpOrder", TimeCode::DEFAULT)?,
             false => None,
         };
         let Some(order) = order else { return Ok(Self::default()) };
-        let Value::Tokens(names) = order.value.to_value()? else {
-            return Err(order.mistyped("a `token[]`"));
-        };
+        let names = order.to_tokens()?;
         let reset = names.iter().rposition(|name| *name == RESET);
         let mut names = names[reset.map_or(0, |at| at + 1)..].iter().rev().peekable();
         let mut matrix = DMat4::IDENTITY;
@@ -39,7 +46,7 @@ impl Pose {
             if names.next_if(|next| parse(next) == (name, !is_inverse)).is_none()
                 && let Some(field) = Field::of(prim, name, time)?
             {
-                matrix = operation(name, &field, is_inverse)? * matrix;
+                matrix = adjust(&field, operation(name, &field, is_inverse)?)? * matrix;
             }
         }
         Ok(Self { transform: Transform(matrix), resets: reset.is_some() })

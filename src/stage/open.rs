@@ -136,7 +136,7 @@ impl Stage {
     }
 
     /// How to look for an asset that is written in `layer`.
-    pub(super) fn search<'a>(&'a self, layer: &'a LoadedLayer) -> Search<'a> {
+    pub(crate) fn search<'a>(&'a self, layer: &'a LoadedLayer) -> Search<'a> {
         Search { layer, root: &self.root_layer }
     }
 

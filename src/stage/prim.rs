@@ -51,6 +51,16 @@ impl<'a> Prim<'a> {
         self.handle.prim.0 as usize
     }
 
+    /// How many prims an instance stands for, with all its proxies. Any other prim counts as one.
+    pub(crate) fn unfolded_size(self) -> u64 {
+        self.stage.composition.unfolded_size(self.handle.prim).unwrap_or(1)
+    }
+
+    /// The prim that stands for this one in all the instances that have it.
+    pub(crate) fn shared(self) -> Self {
+        self.prim_in_prototype().unwrap_or(self)
+    }
+
     /// The stage that it is on.
     pub fn stage(self) -> &'a Stage {
         self.stage

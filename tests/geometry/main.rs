@@ -1,13 +1,19 @@
 //! Transforms, meshes, point clouds, the traversal and `usda export`.
 
+mod curves;
 #[cfg(feature = "cli")]
 mod export;
+mod filters;
 mod instancing;
 mod losses;
 mod materials;
 mod meshes;
 mod points;
+mod posing;
 mod primvars;
+mod shapes;
+mod splats;
+mod surfaces;
 mod transforms;
 mod traversal;
 
@@ -87,6 +93,17 @@ fn world(stage: &Stage) -> MeshBuffers {
     for placement in placements(stage) {
         buffers.append_placement(&placement).unwrap();
     }
+    buffers
+}
+
+/// The placements with shapes and poses turned on.
+fn shown(stage: &Stage, time: f64) -> Vec<Placement<'_>> {
+    Placements::new(stage.root(), time).shapes(true).posed(true).map(Result::unwrap).collect()
+}
+
+fn shown_world(stage: &Stage) -> MeshBuffers {
+    let mut buffers = MeshBuffers::new();
+    shown(stage, 0.0).iter().for_each(|it| _ = buffers.append_placement(it).unwrap());
     buffers
 }
 

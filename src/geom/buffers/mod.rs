@@ -1,6 +1,7 @@
 //! Indexed triangles for a GPU.
 
 mod normals;
+mod source;
 mod split;
 mod spread;
 
@@ -8,11 +9,15 @@ use std::ops::Range;
 
 use glam::DVec3;
 
+pub(crate) use self::source::MaterialPrimvars;
+use self::source::{MeshSource, Surface};
 use self::split::Vertices;
 use self::spread::Spread;
+use super::deformation::Deformation;
 use super::triangulate::Triangulator;
-use super::{Channels, Geometry, Mesh, Placement, Primvar, Topology, Transform};
+use super::{Channels, Mesh, Placement, Shape, Topology, Transform};
 use crate::error::{Error, ErrorKind, Result};
+use crate::stage::Prim;
 
 /// Vertex and index buffers, into which any number of meshes can be put.
 ///
@@ -38,10 +43,12 @@ use crate::error::{Error, ErrorKind, Result};
 #[derive(Clone, Debug, Default)]
 pub struct MeshBuffers {
     channels: Channels,
+    segments: Option<u32>,
     positions: Vec<[f32; 3]>,
     double_positions: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
     texcoords: Vec<[f32; 2]>,
+    more_texcoords: Vec<Vec<[f32; 2]>>,
     colors: Vec<[f32; 3]>,
     triangles: Vec<[u32; 3]>,
     source_points: Vec<u32>,
@@ -65,7 +72,14 @@ impl MeshBuffers {
         Self { channels, ..Self::default() }
     }
 
-    /// Appends a mesh in its own space, and returns the numbers of its triangles.
+    /// How many straight pieces stand for a circle in a shape: [`Shape::DEFAULT_SEGMENTS`] unless
+    /// this says otherwise. It is rounded up to a multiple of 4, and down to [`Shape::MAX_SEGMENTS`].
+    #[must_use]
+    pub fn segments(self, segments: u32) -> Self {
+        Self { segments: Some(segments), ..self }
+    }
+
+    /// Appends a mesh as it is authored, in its own space, and returns the numbers of its triangles.
     ///
     /// # Errors
     ///
@@ -73,20 +87,44 @@ impl MeshBuffers {
     /// what a `u32` can number. The buffers are then as they were. A flaw in a primvar is one of the
     /// [`warnings`](Self::warnings) instead.
     pub fn append(&mut self, mesh: &Mesh<'_>) -> Result<Range<usize>> {
-        self.append_at(mesh, &Transform::IDENTITY, None)
+        let source =
+            MeshSource { mesh: *mesh, deformation: &Deformation::default(), primvars: None };
+        self.append_with(Some(mesh.prim()), &Transform::IDENTITY, |this| {
+            this.read_mesh(&source, None)
+        })
     }
 
-    /// Appends the mesh of a placement in world space, and returns the numbers of its triangles.
-    /// Other geometry adds none.
+    /// Appends a shape in its own space, and returns the numbers of its triangles. They make a closed
+    /// surface, but for a plane, and have normals and texture coordinates.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Limit`] if the vertices pass what a `u32` can number.
+    pub fn append_shape(&mut self, shape: &Shape) -> Result<Range<usize>> {
+        let read =
+            |this: &mut Self| Ok(this.read_shape(shape, &Deformation::default(), None, None));
+        self.append_with(None, &Transform::IDENTITY, read)
+    }
+
+    /// Appends the mesh, shape or `TetMesh` of a placement in world space, posed and deformed as it
+    /// is drawn, and returns the numbers of its triangles. Other geometry adds none.
     ///
     /// # Errors
     ///
     /// As [`append`](Self::append).
     pub fn append_placement(&mut self, placement: &Placement<'_>) -> Result<Range<usize>> {
-        match placement.geometry() {
-            Geometry::Mesh(mesh) => self.append_at(&mesh, placement.transform(), placement.color()),
-            _ => Ok(self.triangles.len()..self.triangles.len()),
-        }
+        let read = |this: &mut Self| this.read_placement(placement, None, placement.color());
+        self.append_with(Some(placement.prim()), placement.transform(), read)
+    }
+
+    /// The same in the geometry's own space and without [`Placement::color`]: what all placements
+    /// with its [`geometry_id`](Placement::geometry_id) share.
+    ///
+    /// # Errors
+    ///
+    /// As [`append`](Self::append).
+    pub fn append_geometry(&mut self, placement: &Placement<'_>) -> Result<Range<usize>> {
+        self.append_for_material(placement, None)
     }
 
     /// Empties the buffers and keeps their memory.
@@ -95,6 +133,7 @@ impl MeshBuffers {
         self.double_positions.clear();
         self.normals.clear();
         self.texcoords.clear();
+        self.more_texcoords.clear();
         self.colors.clear();
         self.triangles.clear();
         self.source_points.clear();
@@ -150,39 +189,54 @@ impl MeshBuffers {
         &self.warnings
     }
 
-    fn append_at(
+    /// Runs `read`, which appends the points of some geometry to the positions and sets the topology.
+    /// Whatever can fail comes before the first change to anything else.
+    fn append_with(
         &mut self,
-        mesh: &Mesh<'_>,
+        prim: Option<Prim<'_>>,
         transform: &Transform,
-        color: Option<[f32; 3]>,
+        read: impl FnOnce(&mut Self) -> Result<Surface>,
     ) -> Result<Range<usize>> {
         let (first_vertex, first_triangle) = (self.positions.len(), self.triangles.len());
-        let outcome = self.fill(mesh, transform, color);
+        let outcome = read(self).and_then(|surface| {
+            let named = |error| prim.map(Prim::path).into_iter().fold(error, Error::with_subject);
+            self.fill(first_vertex, surface, transform).map_err(named)
+        });
         if self.triangles.len() == first_triangle {
             self.positions.truncate(first_vertex);
         }
         outcome.map(|()| first_triangle..self.triangles.len())
     }
 
-    /// Whatever can fail comes before the first change to anything but the positions.
-    fn fill(
+    /// As [`append_geometry`](Self::append_geometry), with the primvars that a material reads.
+    pub(crate) fn append_for_material(
         &mut self,
-        mesh: &Mesh<'_>,
-        transform: &Transform,
-        color: Option<[f32; 3]>,
-    ) -> Result<()> {
-        let base = self.positions.len();
-        let doubles = self.read_points(mesh)?;
-        let point_count = self.positions.len() - base;
-        self.topology.read(&mesh.0, point_count, &mut self.warnings)?;
-        if self.topology.drawn_faces().next().is_none() {
-            return Ok(());
-        }
-        let data = self.read_data(mesh, base, color)?;
-        let vertices = Vertices::new(&self.topology, point_count, &data);
+        placement: &Placement<'_>,
+        primvars: Option<&MaterialPrimvars>,
+    ) -> Result<Range<usize>> {
+        self.append_with(Some(placement.prim()), &Transform::IDENTITY, |this| {
+            this.read_placement(placement, primvars, None)
+        })
+    }
+
+    /// Empties the buffers, for other options.
+    pub(crate) fn reset(&mut self, channels: Channels, segments: u32) {
+        self.clear();
+        (self.channels, self.segments) = (channels, Some(segments));
+    }
+
+    /// The second and later sets of texture coordinates of `append_for_material`.
+    pub(crate) fn more_texcoords(&self) -> &[Vec<[f32; 2]>] {
+        &self.more_texcoords
+    }
+
+    fn fill(&mut self, base: usize, surface: Surface, transform: &Transform) -> Result<()> {
+        let Surface { doubles, channels, skin } = surface;
+        let Some(data) = channels else { return Ok(()) };
+        let vertices = Vertices::new(&self.topology, self.positions.len() - base, &data);
         if u32::try_from(base + vertices.len()).is_err() {
             let message = "the buffers would hold more vertices than 32-bit indices can number";
-            return Err(Error::new(ErrorKind::Limit, message).with_subject(mesh.prim().path()));
+            return Err(Error::new(ErrorKind::Limit, message));
         }
         self.cut_faces(&vertices, base, transform.is_mirroring());
 
@@ -191,27 +245,27 @@ impl MeshBuffers {
             Some(points) => self.place_doubles(base, &points, transform),
             None => self.place_floats(base, transform),
         }
-        let normals = data.normals.map(|normals| normals.map(transform.normal_map()));
-        extend(&mut self.normals, base, &vertices, normals, [0.0; 3]);
+        let turn = transform.normal_map();
+        match skin {
+            Some(skin) => {
+                extend(&mut self.normals, base, &vertices, data.normals, [0.0; 3]);
+                for (normal, &point) in self.normals.iter_mut().zip(&self.source_points).skip(base)
+                {
+                    *normal = turn(skin.normal(point as usize, *normal));
+                }
+            }
+            None => {
+                let normals = data.normals.map(|normals| normals.map(turn));
+                extend(&mut self.normals, base, &vertices, normals, [0.0; 3]);
+            }
+        }
         extend(&mut self.texcoords, base, &vertices, data.texcoords, [0.0; 2]);
         extend(&mut self.colors, base, &vertices, data.colors, Self::DEFAULT_COLOR);
-        Ok(())
-    }
-
-    /// Appends the points to the positions. If they are doubles, returns them too.
-    ///
-    /// Doubles are used far from the origin, where floats would merge the corners of a face. So the
-    /// floats, from which faces are cut and normals computed, then count from the mesh's first point.
-    fn read_points(&mut self, mesh: &Mesh<'_>) -> Result<Option<Vec<[f64; 3]>>> {
-        let Some(field) = mesh.0.field("points")? else { return Ok(None) };
-        if !field.is_double(3)? {
-            return field.append(&mut self.positions).map(|()| None);
+        self.more_texcoords.resize(data.more_texcoords.len(), Vec::new());
+        for (channel, values) in self.more_texcoords.iter_mut().zip(data.more_texcoords) {
+            extend(channel, base, &vertices, Some(values), [0.0; 2]);
         }
-        let doubles: Vec<[f64; 3]> = field.to_vec()?;
-        let points = doubles.iter().copied().map(DVec3::from);
-        let origin = points.clone().find(|point| point.is_finite()).unwrap_or_default();
-        self.positions.extend(points.map(|point| (point - origin).as_vec3().to_array()));
-        Ok(Some(doubles))
+        Ok(())
     }
 
     /// Makes the positions from `base` on, which are a mesh's points, those of its vertices.
@@ -248,39 +302,6 @@ impl MeshBuffers {
         self.double_positions.extend(floats.iter().map(|position| position.map(f64::from)));
     }
 
-    fn read_data(
-        &mut self,
-        mesh: &Mesh<'_>,
-        base: usize,
-        color: Option<[f32; 3]>,
-    ) -> Result<MeshChannels> {
-        let Self { channels, topology, warnings, .. } = self;
-        let points = &self.positions[base..];
-        let mut data = MeshChannels::default();
-        if channels.normals {
-            data.normals =
-                Spread::read(mesh.normals(), Primvar::to_floats, topology, points.len(), warnings);
-            if data.normals.is_none() && channels.computed_normals {
-                data.normals = Some(normals::compute(mesh, topology, points)?);
-            }
-        }
-        if channels.texcoords {
-            data.texcoords = Spread::read(
-                mesh.any_texcoords(),
-                Primvar::to_texcoords,
-                topology,
-                points.len(),
-                warnings,
-            );
-        }
-        if channels.colors {
-            let own =
-                Spread::read(mesh.0.colors(), Primvar::to_floats, topology, points.len(), warnings);
-            data.colors = own.or(color.map(Spread::constant));
-        }
-        Ok(data)
-    }
-
     fn cut_faces(&mut self, vertices: &Vertices, base: usize, is_mirrored: bool) {
         let Self { topology, triangles, source_faces, .. } = self;
         let corners = vertices.of_corners(topology);
@@ -300,14 +321,6 @@ impl MeshBuffers {
             }
         }
     }
-}
-
-/// The channels of one mesh.
-#[derive(Default)]
-struct MeshChannels {
-    normals: Option<Spread<3>>,
-    texcoords: Option<Spread<2>>,
-    colors: Option<Spread<3>>,
 }
 
 /// Adds a mesh to one channel, which stays empty until some mesh has values for it.

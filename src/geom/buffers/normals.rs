@@ -3,19 +3,10 @@
 use glam::{DVec3, Vec3};
 
 use super::spread::Spread;
-use crate::error::Result;
-use crate::geom::read::authored_token;
-use crate::geom::{Mesh, PrimvarInterpolation, Topology};
-use crate::types::TimeCode;
+use crate::geom::{PrimvarInterpolation, Topology};
 
-/// One normal a face for polygons, and one a point, weighted by area, for a subdivision surface.
-pub(super) fn compute(
-    mesh: &Mesh<'_>,
-    topology: &Topology,
-    points: &[[f32; 3]],
-) -> Result<Spread<3>> {
-    let scheme = authored_token(mesh.prim(), "subdivisionScheme", TimeCode::DEFAULT)?;
-    let is_flat = matches!(scheme.as_deref(), Some("none" | "bilinear"));
+/// One normal a face for a flat look, or else one a point, weighted by area.
+pub(super) fn compute(topology: &Topology, points: &[[f32; 3]], is_flat: bool) -> Spread<3> {
     let (count, interpolation) = match is_flat {
         true => (topology.face_counts().len(), PrimvarInterpolation::Uniform),
         false => (points.len(), PrimvarInterpolation::Vertex),
@@ -38,5 +29,5 @@ pub(super) fn compute(
         }
     }
     let values = sums.into_iter().map(|sum| sum.normalize_or_zero().as_vec3().into()).collect();
-    Ok(Spread { values, interpolation })
+    Spread { values, interpolation }
 }

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::MeshChannels;
-use super::spread::{Spread, VertexOrigin};
+use super::spread::{MeshChannels, Spread, VertexOrigin};
 use crate::geom::Topology;
 
 /// The vertices of one mesh: its points, and then the copies of those that had to be split.
@@ -19,7 +18,8 @@ impl Vertices {
     pub(super) fn new(topology: &Topology, point_count: usize, data: &MeshChannels) -> Self {
         let (normals, colors) = (splitting(&data.normals), splitting(&data.colors));
         let texcoords = splitting(&data.texcoords);
-        if normals.is_none() && colors.is_none() && texcoords.is_none() {
+        let more = Vec::from_iter(data.more_texcoords.iter().filter(|it| it.can_split()));
+        if normals.is_none() && colors.is_none() && texcoords.is_none() && more.is_empty() {
             return Self { point_count, origins: Vec::new(), corners: Vec::new() };
         }
         let key = |origin| {
@@ -27,6 +27,7 @@ impl Vertices {
                 origin_bits(normals, origin),
                 origin_bits(texcoords, origin),
                 origin_bits(colors, origin),
+                Vec::from_iter(more.iter().map(|&it| origin_bits(Some(it), origin))),
             )
         };
 

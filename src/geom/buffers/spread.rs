@@ -13,7 +13,17 @@ pub(super) struct VertexOrigin {
     pub(super) corner: u32,
 }
 
+/// The channels of one mesh.
+#[derive(Default)]
+pub(super) struct MeshChannels {
+    pub(super) normals: Option<Spread<3>>,
+    pub(super) texcoords: Option<Spread<2>>,
+    pub(super) more_texcoords: Vec<Spread<2>>,
+    pub(super) colors: Option<Spread<3>>,
+}
+
 /// Values of `N` numbers, as many as their interpolation calls for.
+#[derive(Clone)]
 pub(super) struct Spread<const N: usize> {
     pub(super) values: Vec<[f32; N]>,
     pub(super) interpolation: PrimvarInterpolation,

@@ -39,14 +39,16 @@ pub(super) struct DrawRules {
 }
 
 impl DrawRules {
+    /// The scope of the root of a stage.
+    pub(super) const TOP: Self =
+        Self { purpose: Some(Purpose::Default), is_hidden: [false; 4], takes_undefined: false };
+
     /// The scope that `prim` is in.
-    pub(super) fn above(prim: Prim<'_>, time: TimeCode, warnings: &mut Vec<Error>) -> Result<Self> {
-        let top =
-            Self { purpose: Some(Purpose::Default), is_hidden: [false; 4], takes_undefined: false };
+    fn above(prim: Prim<'_>, time: TimeCode, warnings: &mut Vec<Error>) -> Result<Self> {
         let ancestors = Vec::from_iter(ancestors(prim));
         ancestors
             .into_iter()
-            .try_rfold(top, |scope, ancestor| scope.inside(ancestor, time, warnings))
+            .try_rfold(Self::TOP, |scope, ancestor| scope.inside(ancestor, time, warnings))
     }
 
     /// The scope of a prototype of the instancer that has this scope. Its purpose comes from where

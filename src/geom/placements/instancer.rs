@@ -1,10 +1,12 @@
 //! The arrays of a `PointInstancer`.
 
-use glam::{DMat3, DMat4, DQuat, DVec3, Vec3, Vec4};
+use glam::{DMat3, DMat4, DVec3, Vec3};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::geom::motion::{Motion, held};
 use crate::geom::primvar::{Holder, optional};
-use crate::geom::read::{Field, Floats};
+use crate::geom::read::{Field, Floats, fill};
+use crate::geom::transform::rotation;
 use crate::geom::{PrimvarInterpolation, Transform};
 use crate::stage::Prim;
 use crate::types::{FastSet, ListPosition, Path, Value};
@@ -18,6 +20,9 @@ pub(super) struct Instances {
     positions: Vec<[f32; 3]>,
     double_positions: Vec<[f64; 3]>,
     orientations: Vec<[f32; 4]>,
+    /// In degrees a second, and the time for which they have been turning the instances.
+    angular_velocities: Vec<[f32; 3]>,
+    seconds: f64,
     scales: Vec<[f32; 3]>,
     colors: Vec<[f32; 3]>,
 }
@@ -29,6 +34,7 @@ impl Instances {
     /// The instances, and what is shown of each prototype.
     pub(super) fn read<'a>(
         instancer: &Holder<'a>,
+        follows_velocities: bool,
         warnings: &mut Vec<Error>,
     ) -> Result<(Self, Vec<Shown<'a>>)> {
         let (indices, positions) =
@@ -48,21 +54,9 @@ impl Instances {
         indices.check_indices(&prototypes, targets.len(), "prototypes")?;
         mask(instancer, &mut prototypes, warnings)?;
 
-        let mut orientations = per_instance(instancer.field("orientationsf")?, count, warnings)?;
-        if orientations.is_empty() {
-            orientations = per_instance(instancer.field("orientations")?, count, warnings)?;
-        }
-        let mut instances = Self {
-            orientations,
-            scales: per_instance(instancer.field("scales")?, count, warnings)?,
-            colors: optional(colors(instancer, count), warnings).unwrap_or_default(),
-            prototypes,
-            ..Self::default()
-        };
-        match positions.is_double(3)? {
-            true => positions.append(&mut instances.double_positions)?,
-            false => positions.append(&mut instances.positions)?,
-        }
+        let colors = optional(colors(instancer, count), warnings).unwrap_or_default();
+        let mut instances = Self { prototypes, colors, ..Self::default() };
+        instances.read_transforms(instancer, &positions, follows_velocities, warnings)?;
         let found = instances.positions.len() + instances.double_positions.len();
         if found != count {
             return Err(wrong_length(&positions, found, count));
@@ -81,6 +75,42 @@ impl Instances {
         Ok((instances, targets.iter().zip(uses).map(shown).collect()))
     }
 
+    /// As in OpenUSD, an instancer with velocities of either kind interpolates nothing: each array
+    /// goes on from its last sample.
+    fn read_transforms(
+        &mut self,
+        instancer: &Holder<'_>,
+        positions: &Field<'_>,
+        follows_velocities: bool,
+        warnings: &mut Vec<Error>,
+    ) -> Result<()> {
+        let has_floats =
+            instancer.field("orientationsf")?.map(|it| it.count()).transpose()? > Some(0);
+        let orientations = if has_floats { "orientationsf" } else { "orientations" };
+        let (mut linear, mut angular) = (None, None);
+        if follows_velocities {
+            linear = optional(Motion::linear(instancer, "positions"), warnings);
+            angular = optional(Motion::angular(instancer, orientations), warnings);
+        }
+        let is_moving = linear.is_some() || angular.is_some();
+        let field = |name| if is_moving { held(instancer, name) } else { instancer.field(name) };
+        let count = self.len();
+        self.orientations = per_instance(field(orientations)?, count, warnings)?;
+        self.scales = per_instance(field("scales")?, count, warnings)?;
+        if let Some(Motion { rates, seconds, .. }) = angular {
+            (self.angular_velocities, self.seconds) = (rates.to_floats()?, seconds);
+        }
+        let positions = field("positions")?.unwrap_or_else(|| positions.clone());
+        match linear {
+            Some(motion) => {
+                let mut reader = Some(motion.reader()?);
+                fill(&mut reader, &mut self.double_positions, positions.count()?).map(drop)
+            }
+            None if positions.is_double(3)? => positions.append(&mut self.double_positions),
+            None => positions.append(&mut self.positions),
+        }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.prototypes.len()
     }
@@ -95,23 +125,19 @@ impl Instances {
 
     /// From the space around the prototype's root to that of the instancer.
     pub(super) fn transform(&self, index: usize) -> Transform {
-        let [real, x, y, z] = self.orientations.get(index).copied().unwrap_or([1.0, 0.0, 0.0, 0.0]);
+        let mut turn = self.orientations.get(index).map_or(DMat3::IDENTITY, |&it| rotation(it));
+        if let Some(&velocity) = self.angular_velocities.get(index) {
+            let (axis, speed) = Vec3::from(velocity).as_dvec3().normalize_and_length();
+            turn = DMat3::from_axis_angle(axis, (speed * self.seconds).to_radians()) * turn;
+        }
         let scale = self.scales.get(index).map_or(Vec3::ONE, |&scale| scale.into());
-        let linear = rotation(Vec4::new(x, y, z, real)) * DMat3::from_diagonal(scale.as_dvec3());
+        let linear = turn * DMat3::from_diagonal(scale.as_dvec3());
         let mut matrix = DMat4::from_mat3(linear);
         let position = self.double_positions.get(index).copied();
         let position = position.unwrap_or_else(|| self.positions[index].map(f64::from));
         matrix.w_axis = DVec3::from(position).extend(1.0);
         Transform(matrix)
     }
-}
-
-/// OpenUSD does not bring these quaternions to unit length, though halves seldom have it. Away from
-/// that length its matrix moves from the identity with the square of the length.
-fn rotation(quaternion: Vec4) -> DMat3 {
-    let quaternion = quaternion.as_dvec4();
-    let unit = DQuat::from_vec4(quaternion.normalize_or(glam::DVec4::W));
-    DMat3::IDENTITY + (DMat3::from_quat(unit) - DMat3::IDENTITY) * quaternion.length_squared()
 }
 
 /// No instances, and a warning at the array that is `there` about the one that is `missing`. That is

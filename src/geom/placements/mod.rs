@@ -3,6 +3,8 @@
 mod cycles;
 mod imageable;
 mod instancer;
+mod lineage;
+mod pieces;
 mod placement;
 mod prototypes;
 mod walk;
@@ -12,14 +14,15 @@ use std::iter::FusedIterator;
 use std::sync::Arc;
 
 pub use self::imageable::Purpose;
-use self::imageable::{DrawRules, ancestors, is_invisible};
+use self::lineage::Lineage;
+pub(crate) use self::lineage::Node;
 use self::placement::Context;
 pub use self::placement::{Geometry, Placement, PointInstance};
 use self::prototypes::{Content, Instancer, PosedItem, Prototypes};
 use self::walk::{Drawable, DrawableWalk, View};
-use super::xform_ops::Pose;
-use super::{Bounds, Transform, TransformCache};
-use crate::error::{Error, ErrorKind, Result};
+use super::filter::FilterChain;
+use super::{Bounds, Filter, Transform, TransformCache};
+use crate::error::{Error, Result};
 use crate::stage::Prim;
 use crate::types::{FastMap, TimeCode};
 
@@ -54,13 +57,13 @@ use crate::types::{FastMap, TimeCode};
 #[derive(Clone, Debug)]
 pub struct Placements<'a> {
     view: View,
+    /// Where the walk is yet to start. It waits for the options.
+    root: Option<Prim<'a>>,
     walk: Option<DrawableWalk<'a>>,
     prototypes: Prototypes<'a>,
     /// The instances that are being unfolded, outermost first.
     frames: Vec<Unfolding<'a>>,
     transforms: TransformCache<'a>,
-    limit: u64,
-    unfolded: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +71,8 @@ struct Unfolding<'a> {
     items: Items<'a>,
     next: usize,
     context: Context<'a>,
+    /// That of the instance or the instancer.
+    lineage: Option<Arc<Lineage<'a>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -87,25 +92,19 @@ impl<'a> Placements<'a> {
     /// The transforms, visibility and purpose of its ancestors apply.
     pub fn new(root: Prim<'a>, time: impl Into<TimeCode>) -> Self {
         let time = time.into();
-        let (mut prototypes, mut transforms) = (Prototypes::default(), TransformCache::new(time));
-        let walk =
-            start(root, time, &mut transforms, &mut prototypes.warnings).unwrap_or_else(|error| {
-                prototypes.errors.push_back(error);
-                None
-            });
         let view = View {
             time,
             purposes: vec![Purpose::Default, Purpose::Render],
-            skips_faulty_instancers: false,
+            limit: Self::DEFAULT_LIMIT,
+            ..View::default()
         };
         Self {
             view,
-            walk,
-            prototypes,
+            root: Some(root),
+            walk: None,
+            prototypes: Prototypes::default(),
             frames: Vec::new(),
-            transforms,
-            limit: Self::DEFAULT_LIMIT,
-            unfolded: 0,
+            transforms: TransformCache::new(time),
         }
     }
 
@@ -119,11 +118,11 @@ impl<'a> Placements<'a> {
     /// How many instances and instanced pieces of geometry there may be in all.
     ///
     /// Nesting multiplies, so a small file can describe more than any machine can visit. An
-    /// instance or instancer that would pass the limit is an [`ErrorKind::Limit`] at once, before
-    /// any of it is yielded.
+    /// instance or instancer that would pass the limit is an
+    /// [`ErrorKind::Limit`](crate::ErrorKind::Limit) at once, before any of it is yielded.
     #[must_use]
     pub fn limit(mut self, limit: u64) -> Self {
-        self.limit = limit;
+        self.view.limit = limit;
         self
     }
 
@@ -135,10 +134,47 @@ impl<'a> Placements<'a> {
         self
     }
 
+    /// Whether implicit shapes, `TetMesh`es, `BasisCurves` and Gaussian splats come as what they are.
+    /// By default they are [`Geometry::Other`].
+    #[must_use]
+    pub fn shapes(mut self, shapes: bool) -> Self {
+        self.view.takes_shapes = shapes;
+        self
+    }
+
+    /// Whether skeletons, blend shapes and velocities move the geometry, as OpenUSD computes it. By
+    /// default it is as authored, or interpolated between samples.
+    ///
+    /// It is what is read through a [`Placement`] that moves, and not its [`Geometry`]. A prim whose
+    /// binding is faulty stays as authored, with a warning.
+    #[must_use]
+    pub fn posed(mut self, posed: bool) -> Self {
+        self.view.is_posed = posed;
+        self
+    }
+
+    /// Sends each prim through `filter`, after the filters that were added before.
+    #[must_use]
+    pub fn filtered(mut self, filter: impl Filter + 'static) -> Self {
+        self.view.filters.push(filter);
+        self
+    }
+
+    pub(crate) fn with_filters(mut self, filters: FilterChain) -> Self {
+        self.view.filters = filters;
+        self
+    }
+
+    /// Whether [`nodes`](Self::nodes) works, and cameras come too, as [`Geometry::Other`].
+    pub(crate) fn with_hierarchy(mut self, keeps_hierarchy: bool) -> Self {
+        self.view.keeps_hierarchy = keeps_hierarchy;
+        self
+    }
+
     /// What has been left out so far and why, such as the colours of instances or a prim with an
     /// unknown purpose.
     pub fn warnings(&self) -> &[Error] {
-        &self.prototypes.warnings
+        &self.prototypes.state.warnings
     }
 
     /// The box in world space around what is still to come, or `None` if that is nothing.
@@ -164,12 +200,11 @@ impl<'a> Placements<'a> {
         let (mut shared, mut whole) = (FastMap::default(), None::<Bounds>);
         for placement in self {
             let placement = placement?;
-            let own = match shared.entry(placement.id) {
+            let measure = || Bounds::of(&placement.holder, placement.deformation());
+            let own = match shared.entry(placement.geometry_id()) {
                 Slot::Occupied(known) => *known.get(),
-                Slot::Vacant(slot) if placement.is_instanced => {
-                    *slot.insert(Bounds::of(&placement.holder)?)
-                }
-                Slot::Vacant(_) => Bounds::of(&placement.holder)?,
+                Slot::Vacant(slot) if placement.is_instanced() => *slot.insert(measure()?),
+                Slot::Vacant(_) => measure()?,
             };
             if let Some(placed) = own.map(|own| own.transformed(placement.transform())) {
                 whole = Some(whole.map_or(placed, |whole| whole.union(&placed)));
@@ -181,14 +216,8 @@ impl<'a> Placements<'a> {
     /// Takes up something that was found outside every prototype.
     fn admit(&mut self, found: Drawable<'a>) -> Result<Option<Placement<'a>>> {
         let (entry, size) = self.prototypes.resolve(found, &self.view)?;
-        if !matches!(entry.content, Content::Geometry { .. }) {
-            let unfolded = self.unfolded.checked_add(size).filter(|&all| all <= self.limit);
-            self.unfolded = unfolded.ok_or_else(|| {
-                let message = format!("instancing unfolds to more than {} objects", self.limit);
-                let error =
-                    Error::new(ErrorKind::Limit, message).with_help("raise `Placements::limit`");
-                error.with_subject(found.holder.prim.path())
-            })?;
+        if !matches!(entry.content, Content::Geometry(_)) {
+            self.prototypes.state.unfold(size, entry.holder.prim, &self.view)?;
         }
         if size > 0 { self.place(entry, Context::default()) } else { Ok(None) }
     }
@@ -199,13 +228,14 @@ impl<'a> Placements<'a> {
         entry: PosedItem<'a>,
         mut context: Context<'a>,
     ) -> Result<Option<Placement<'a>>> {
-        let PosedItem { holder, pose, content } = entry;
-        let around = if pose.resets { self.reset_space()? } else { context.transform };
+        let PosedItem { holder, pose, color, lineage, content } = entry;
+        let around =
+            if pose.resets { self.reset_space(self.frames.len())? } else { context.transform };
         context.transform = pose.transform.then(&around);
+        context.color = color.or(context.color);
         let items = match content {
-            Content::Geometry { id } => {
-                let is_instanced = !self.frames.is_empty();
-                return Ok(Some(Placement { holder, id, is_instanced, context }));
+            Content::Geometry(piece) => {
+                return Ok(Some(Placement { holder, piece, context, lineage }));
             }
             Content::Instance { link, path } => {
                 let first = self.prototypes.get(link.prototype).path.clone();
@@ -215,14 +245,14 @@ impl<'a> Placements<'a> {
             }
             Content::Instancer(instancer) => Items::Instances(holder.prim, instancer),
         };
-        self.frames.push(Unfolding { items, next: 0, context });
+        self.frames.push(Unfolding { items, next: 0, context, lineage });
         Ok(None)
     }
 
-    /// Where `!resetXformStack!` leads from the innermost frame. It escapes a native instance. An
+    /// Where `!resetXformStack!` leads inside the first `depth` frames. It escapes a native instance. An
     /// instancer still moves its prototype as a whole, as that stands on the stage.
-    fn reset_space(&mut self) -> Result<Transform> {
-        let innermost = self.frames.iter().rev().find_map(|frame| match frame.items {
+    fn reset_space(&mut self, depth: usize) -> Result<Transform> {
+        let innermost = self.frames[..depth].iter().rev().find_map(|frame| match frame.items {
             Items::Point(number) => Some((self.prototypes.get(number), &frame.context)),
             _ => None,
         });
@@ -231,6 +261,28 @@ impl<'a> Placements<'a> {
         let around = root.and_then(|root| root.parent()).map(|it| self.transforms.world(it));
         let from_world = around.transpose()?.and_then(|around| around.inverse());
         Ok(from_world.unwrap_or_default().then(&context.transform))
+    }
+
+    /// The prims from the top of the stage down to `placement`, which has just been yielded.
+    pub(crate) fn nodes(
+        &mut self,
+        placement: &Placement<'a>,
+        out: &mut Vec<Node<'a>>,
+    ) -> Result<()> {
+        out.clear();
+        let mut instance = None;
+        for depth in 0..=self.frames.len() {
+            let lineage = self.frames.get(depth).map_or(&placement.lineage, |it| &it.lineage);
+            if let Some(lineage) = lineage.clone() {
+                lineage.append_to(out, instance.take(), || self.reset_space(depth))?;
+            }
+            if let Some(Unfolding { items: Items::Instances(_, instancer), next, .. }) =
+                self.frames.get(depth)
+            {
+                instance = Some((next - 1, instancer.instances.transform(next - 1)));
+            }
+        }
+        Ok(())
     }
 
     /// Takes one step in the innermost frame.
@@ -258,6 +310,7 @@ impl<'a> Placements<'a> {
                         items: Items::Point(link.prototype),
                         next: 0,
                         context,
+                        lineage: None,
                     });
                 }
                 return Ok(None);
@@ -269,23 +322,6 @@ impl<'a> Placements<'a> {
     }
 }
 
-/// The walk from `root`, unless an ancestor hides it.
-fn start<'a>(
-    root: Prim<'a>,
-    time: TimeCode,
-    transforms: &mut TransformCache<'a>,
-    warnings: &mut Vec<Error>,
-) -> Result<Option<DrawableWalk<'a>>> {
-    for ancestor in ancestors(root) {
-        if is_invisible(ancestor, time, warnings)? {
-            return Ok(None);
-        }
-    }
-    let around = root.parent().map(|parent| transforms.world(parent)).transpose()?;
-    let pose = Pose { transform: around.unwrap_or_default(), resets: false };
-    Ok(Some(DrawableWalk::subtree(root, DrawRules::above(root, time, warnings)?, pose, None)))
-}
-
 impl<'a> Iterator for Placements<'a> {
     type Item = Result<Placement<'a>>;
 
@@ -293,8 +329,11 @@ impl<'a> Iterator for Placements<'a> {
         loop {
             let step = if let Some(error) = self.prototypes.errors.pop_front() {
                 Err(error)
+            } else if let Some(root) = self.root.take() {
+                let walk = DrawableWalk::from_top(root, &self.view, &mut self.prototypes.state);
+                walk.map(|walk| self.walk = walk).map(|()| None)
             } else if self.frames.is_empty() {
-                let found = self.walk.as_mut()?.next(&self.view, &mut self.prototypes.warnings)?;
+                let found = self.walk.as_mut()?.next(&self.view, &mut self.prototypes.state)?;
                 found.and_then(|found| self.admit(found))
             } else {
                 self.unfold()

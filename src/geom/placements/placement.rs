@@ -1,11 +1,20 @@
 //! One appearance of one piece of geometry.
 
+use std::sync::Arc;
+
+use super::lineage::Lineage;
+use crate::error::Result;
+use crate::geom::deformation::Deformation;
 use crate::geom::primvar::Holder;
-use crate::geom::{Mesh, Points, Transform};
+use crate::geom::{
+    Channels, Mesh, PointReader, Points, Polylines, Shape, SplatReader, Splats, Transform,
+};
 use crate::stage::Prim;
 use crate::types::Path;
 
-/// Something that is drawn.
+/// Something that is drawn, as it is authored.
+///
+/// Without [`Placements::shapes`](super::Placements::shapes), all but meshes and points are `Other`.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Geometry<'a> {
@@ -13,28 +22,117 @@ pub enum Geometry<'a> {
     Mesh(Mesh<'a>),
     /// A point cloud.
     Points(Points<'a>),
-    /// Any other `Gprim`: curves, an implicit shape such as a `Sphere`, a volume.
+    /// Any other `Gprim`, such as a volume or a NURBS patch.
     Other(Prim<'a>),
+    /// An implicit shape, such as a `Sphere`.
+    Shape(Shape),
+    /// A `TetMesh`, whose surface [`MeshBuffers`](crate::geom::MeshBuffers) takes from the placement.
+    TetMesh(Prim<'a>),
+    /// `BasisCurves`, for [`Placement::polylines`].
+    Curves(Prim<'a>),
+    /// Gaussian splats.
+    Splats(Splats<'a>),
 }
 
 /// A piece of [`Geometry`] at one place in the world, as [`Placements`](super::Placements) yields
 /// it.
+///
+/// What is read through the placement is posed and deformed as it is drawn: triangles with
+/// [`MeshBuffers`](crate::geom::MeshBuffers), and the rest with
+/// [`point_reader`](Self::point_reader), [`polylines`](Self::polylines) and
+/// [`splat_reader`](Self::splat_reader).
 #[derive(Clone, Debug)]
 pub struct Placement<'a> {
-    pub(super) holder: Holder<'a>,
-    pub(super) id: usize,
-    pub(super) is_instanced: bool,
+    pub(in crate::geom) holder: Holder<'a>,
+    pub(super) piece: Piece<'a>,
     pub(super) context: Context<'a>,
+    pub(super) lineage: Option<Arc<Lineage<'a>>>,
+}
+
+/// What the placements of one piece of geometry have in common.
+#[derive(Clone, Debug)]
+pub(super) struct Piece<'a> {
+    pub(super) id: usize,
+    pub(super) is_shared: bool,
+    pub(super) form: Form,
+    pub(super) deformation: Deformation<'a>,
+}
+
+/// Which [`Geometry`] a prim is.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Form {
+    Mesh,
+    Points,
+    Other,
+    Shape(Shape),
+    TetMesh,
+    Curves,
+    Splats,
+}
+
+impl Form {
+    pub(super) fn of(holder: &Holder<'_>, takes_shapes: bool) -> Result<Self> {
+        Ok(match holder.prim {
+            prim if prim.is_a("Mesh") => Self::Mesh,
+            prim if prim.is_a("Points") => Self::Points,
+            _ if !takes_shapes => Self::Other,
+            prim if prim.is_a("TetMesh") => Self::TetMesh,
+            prim if prim.is_a("BasisCurves") => Self::Curves,
+            prim if prim.is_a(Splats::SCHEMA) => Self::Splats,
+            prim => Shape::of(prim, holder.time)?.map_or(Self::Other, Self::Shape),
+        })
+    }
 }
 
 impl<'a> Placement<'a> {
     /// What is drawn. All instances give the same prim, that of the first.
     pub fn geometry(&self) -> Geometry<'a> {
-        match self.holder.prim {
-            prim if prim.is_a("Mesh") => Geometry::Mesh(Mesh(self.holder)),
-            prim if prim.is_a("Points") => Geometry::Points(Points(self.holder)),
-            prim => Geometry::Other(prim),
+        match self.piece.form {
+            Form::Mesh => Geometry::Mesh(Mesh(self.holder)),
+            Form::Points => Geometry::Points(Points(self.holder)),
+            Form::Other => Geometry::Other(self.prim()),
+            Form::Shape(shape) => Geometry::Shape(shape),
+            Form::TetMesh => Geometry::TetMesh(self.prim()),
+            Form::Curves => Geometry::Curves(self.prim()),
+            Form::Splats => Geometry::Splats(Splats(self.holder)),
         }
+    }
+
+    /// Starts to read a point cloud as it is drawn, in its own space. `None` for other geometry.
+    ///
+    /// # Errors
+    ///
+    /// As [`Points::reader`].
+    pub fn point_reader(&self, channels: Channels) -> Result<Option<PointReader<'a>>> {
+        let Geometry::Points(points) = self.geometry() else { return Ok(None) };
+        points.open(channels, self.deformation()).map(Some)
+    }
+
+    /// The same for splats.
+    ///
+    /// # Errors
+    ///
+    /// As [`Splats::reader`].
+    pub fn splat_reader(&self) -> Result<Option<SplatReader<'a>>> {
+        let Geometry::Splats(splats) = self.geometry() else { return Ok(None) };
+        splats.open(self.deformation()).map(Some)
+    }
+
+    /// Curves as they are drawn, in their own space. `None` for other geometry.
+    ///
+    /// A cubic segment becomes a quarter of `segments` lines, as if it were a quarter of a circle in
+    /// [`MeshBuffers::segments`](crate::geom::MeshBuffers::segments).
+    ///
+    /// # Errors
+    ///
+    /// If the points cannot be read, or the counts are negative or call for more points.
+    pub fn polylines(&self, channels: Channels, segments: u32) -> Result<Option<Polylines>> {
+        let Geometry::Curves(_) = self.geometry() else { return Ok(None) };
+        Polylines::read(&self.holder, self.deformation(), channels, segments).map(Some)
+    }
+
+    pub(in crate::geom) fn deformation(&self) -> &Deformation<'a> {
+        &self.piece.deformation
     }
 
     /// The prim of the [`geometry`](Self::geometry).
@@ -45,12 +143,13 @@ impl<'a> Placement<'a> {
     /// A number that is the same for the placements of one traversal that share their geometry.
     /// The numbers start at 0 and are close together, so they can index a `Vec`.
     pub fn geometry_id(&self) -> usize {
-        self.id
+        self.piece.id
     }
 
-    /// Whether the geometry lies in a prototype. Only then can it come again.
+    /// Whether the geometry lies in a prototype, or is a shape, which shares its id with all equal
+    /// ones. Only then can it come again.
     pub fn is_instanced(&self) -> bool {
-        self.is_instanced
+        self.piece.is_shared
     }
 
     /// The transform from the geometry's own space to world space.
@@ -58,7 +157,8 @@ impl<'a> Placement<'a> {
         &self.context.transform
     }
 
-    /// The display colour that this instance gives to geometry without one of its own.
+    /// The display colour that this instance gives to geometry without one of its own. For a
+    /// shape it is also the shape's own.
     pub fn color(&self) -> Option<[f32; 3]> {
         self.context.color
     }
@@ -67,6 +167,13 @@ impl<'a> Placement<'a> {
     /// material. The instances of a `PointInstancer` all have the path in their prototype.
     pub fn path(&self) -> Path {
         self.context.rename(self.prim().path())
+    }
+
+    /// The prim at [`path`](Self::path).
+    pub(crate) fn prim_in_place(&self) -> Prim<'a> {
+        let renamed =
+            self.context.renaming.as_ref().and_then(|_| self.prim().stage().prim(&self.path()));
+        renamed.unwrap_or(self.prim())
     }
 
     /// The innermost instance of a `PointInstancer` that this is part of.

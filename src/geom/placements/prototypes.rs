@@ -6,7 +6,10 @@ use std::sync::Arc;
 use super::cycles::on_cycles;
 use super::imageable::DrawRules;
 use super::instancer::Instances;
-use super::walk::{Drawable, DrawableWalk, Kind, View};
+use super::lineage::Lineage;
+use super::pieces::Pieces;
+use super::placement::Piece;
+use super::walk::{Drawable, DrawableWalk, Kind, View, WalkState};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geom::primvar::{Holder, optional};
 use crate::geom::xform_ops::Pose;
@@ -18,12 +21,15 @@ use crate::types::{FastMap, Path};
 pub(super) struct PosedItem<'a> {
     pub(super) holder: Holder<'a>,
     pub(super) pose: Pose,
-    pub(super) content: Content,
+    /// The display colour that it brings along.
+    pub(super) color: Option<[f32; 3]>,
+    pub(super) lineage: Option<Arc<Lineage<'a>>>,
+    pub(super) content: Content<'a>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Content {
-    Geometry { id: usize },
+pub(super) enum Content<'a> {
+    Geometry(Piece<'a>),
     Instance { link: PrototypeUse, path: Path },
     Instancer(Arc<Instancer>),
 }
@@ -43,10 +49,10 @@ pub(super) struct PrototypeUse {
     uses: u64,
 }
 
-impl Content {
+impl Content<'_> {
     fn links(&self) -> impl Iterator<Item = &PrototypeUse> {
         let (one, many) = match self {
-            Self::Geometry { .. } => (None, &[][..]),
+            Self::Geometry(_) => (None, &[][..]),
             Self::Instance { link, .. } => (Some(link), &[][..]),
             Self::Instancer(instancer) => (None, &instancer.links[..]),
         };
@@ -79,10 +85,10 @@ pub(super) struct Prototypes<'a> {
     all: Vec<Prototype<'a>>,
     numbers: FastMap<Key<'a>, usize>,
     unread: Vec<(usize, DrawableWalk<'a>)>,
-    geometry_count: usize,
+    pieces: Pieces<'a>,
     /// Failures inside prototypes, each to be reported once.
     pub(super) errors: VecDeque<Error>,
-    pub(super) warnings: Vec<Error>,
+    pub(super) state: WalkState<'a>,
 }
 
 impl<'a> Prototypes<'a> {
@@ -99,7 +105,7 @@ impl<'a> Prototypes<'a> {
         let first_new = self.all.len();
         let mut entry = self.entry(found, view)?;
         while let Some((number, mut walk)) = self.unread.pop() {
-            while let Some(found) = walk.next(view, &mut self.warnings) {
+            while let Some(found) = walk.next(view, &mut self.state) {
                 match found.and_then(|found| self.entry(found, view)) {
                     Ok(entry) => self.all[number].entries.push(entry),
                     Err(error) => self.errors.push_back(error),
@@ -117,13 +123,15 @@ impl<'a> Prototypes<'a> {
 
     fn entry(
         &mut self,
-        Drawable { holder, pose, kind }: Drawable<'a>,
+        Drawable { holder, pose, mut color, lineage, kind }: Drawable<'a>,
         view: &View,
     ) -> Result<PosedItem<'a>> {
         let content = match kind {
-            Kind::Geometry => {
-                self.geometry_count += 1;
-                Content::Geometry { id: self.geometry_count - 1 }
+            Kind::Geometry(deformation) => {
+                let warnings = &mut self.state.warnings;
+                let (piece, own_color) = self.pieces.identify(&holder, deformation, view, warnings);
+                color = own_color.or(color);
+                Content::Geometry(piece)
             }
             Kind::Instance(scope) => {
                 let prim = holder.prim;
@@ -139,7 +147,7 @@ impl<'a> Prototypes<'a> {
                 Content::Instancer(self.instancer(holder, scope, view)?.into())
             }
         };
-        Ok(PosedItem { holder, pose, content })
+        Ok(PosedItem { holder, pose, color, lineage, content })
     }
 
     /// A prototype that cannot be had is an error of its own, and the others are drawn.
@@ -149,19 +157,23 @@ impl<'a> Prototypes<'a> {
         scope: DrawRules,
         view: &View,
     ) -> Result<Instancer> {
-        let (instances, roots) = match Instances::read(&holder, &mut self.warnings) {
-            Err(error) if view.skips_faulty_instancers && error.kind() == ErrorKind::Geometry => {
-                self.warnings.push(error.with_help("the instancer is left out"));
-                Default::default()
-            }
-            read => read?,
-        };
+        let (instances, roots) =
+            match Instances::read(&holder, view.is_posed, &mut self.state.warnings) {
+                Err(error)
+                    if view.skips_faulty_instancers && error.kind() == ErrorKind::Geometry =>
+                {
+                    self.state.warnings.push(error.with_help("the instancer is left out"));
+                    Default::default()
+                }
+                read => read?,
+            };
         let (color, mut links) = (self.color(&holder), Vec::new());
         for root in roots {
             let link = root.map(|root| {
                 let (root, uses) = root?;
                 let above = root.parent().and_then(|prim| self.color(&Holder { prim, ..holder }));
-                let prototype = self.point_prototype(root, scope.of_prototype(root, view.time)?);
+                let prototype =
+                    self.point_prototype(root, scope.of_prototype(root, view.time)?, view);
                 Ok(PrototypeUse { prototype, color: above.or(color), uses })
             });
             links.push(link.and_then(|link| link.map_err(|it| self.errors.push_back(it)).ok()));
@@ -170,12 +182,12 @@ impl<'a> Prototypes<'a> {
     }
 
     fn color(&mut self, holder: &Holder<'a>) -> Option<[f32; 3]> {
-        optional(holder.inherited_color(), &mut self.warnings)
+        optional(holder.inherited_color(), &mut self.state.warnings)
     }
 
-    fn point_prototype(&mut self, root: Prim<'a>, scope: DrawRules) -> usize {
+    fn point_prototype(&mut self, root: Prim<'a>, scope: DrawRules, view: &View) -> usize {
         let key = Key::Point(root, scope);
-        let walk = || DrawableWalk::subtree(root, scope, Pose::default(), root.parent());
+        let walk = || DrawableWalk::prototype(root, scope, view);
         self.numbers.get(&key).copied().unwrap_or_else(|| self.add(key, root, walk()))
     }
 
@@ -241,13 +253,13 @@ impl<'a> Prototypes<'a> {
     }
 
     /// The size of something whose prototypes have been counted.
-    fn size(&self, content: &Content) -> u64 {
+    fn size(&self, content: &Content<'_>) -> u64 {
         let copies = |link: &PrototypeUse| {
             self.all[link.prototype].size.unwrap_or(0).saturating_mul(link.uses)
         };
         let inside = content.links().map(copies).fold(0, u64::saturating_add);
         match content {
-            Content::Geometry { .. } => 1,
+            Content::Geometry(_) => 1,
             _ if inside == 0 => 0,
             Content::Instance { .. } => inside.saturating_add(1),
             Content::Instancer(instancer) => {

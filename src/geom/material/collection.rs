@@ -1,7 +1,7 @@
 //! Whether a collection holds a prim.
 
-use super::read::{Field, authored_token};
 use crate::error::{Error, ErrorKind, Result};
+use crate::geom::read::{Field, authored_token};
 use crate::stage::Prim;
 use crate::types::{FastMap, FastSet, Path, TimeCode};
 
@@ -13,14 +13,20 @@ enum Rule {
     IncludeSubtree,
 }
 
-/// Whether the collection at `collection`, such as `/World.collection:metal`, holds `prim`.
-pub(super) fn contains(collection: &Path, prim: Prim<'_>) -> Result<bool> {
-    let rules = rules(collection, prim)?;
-    let path = prim.path();
-    let nearest = path.ancestors().find_map(|ancestor| {
-        rules.get(ancestor).filter(|&&rule| rule != Rule::Include || *ancestor == path)
-    });
-    Ok(nearest.is_some_and(|&rule| rule != Rule::Exclude))
+/// The rules of the collections that have been asked.
+#[derive(Default)]
+pub(super) struct Collections(FastMap<Path, Result<FastMap<Path, Rule>>>);
+
+impl Collections {
+    /// Whether the collection at `collection`, such as `/World.collection:metal`, holds `prim`.
+    pub(super) fn contains(&mut self, collection: &Path, prim: Prim<'_>) -> Result<bool> {
+        let rules = self.0.entry(collection.clone()).or_insert_with(|| rules(collection, prim));
+        let (rules, path) = (rules.as_ref().map_err(Error::clone)?, prim.path());
+        let nearest = path.ancestors().find_map(|ancestor| {
+            rules.get(ancestor).filter(|&&rule| rule != Rule::Include || *ancestor == path)
+        });
+        Ok(nearest.is_some_and(|&rule| rule != Rule::Exclude))
+    }
 }
 
 /// The rules of a collection and, where it is silent, of the collections that it includes.
