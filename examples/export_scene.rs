@@ -10,8 +10,7 @@ fn main() -> usda_stream::Result<()> {
     let stage = Stage::open(file)?;
 
     let mut glb = Vec::new();
-    let report =
-        SceneExporter::new(SceneFormat::Glb).normals(true).write(stage.root(), &mut glb)?;
+    let report = SceneExporter::new(SceneFormat::Glb).as_shown().write(stage.root(), &mut glb)?;
     println!("{} bytes of glTF", glb.len());
 
     for problem in stage.problems().iter().chain(report.warnings()) {

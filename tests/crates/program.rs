@@ -86,7 +86,7 @@ fn extract_gives_and_refuses_what_the_text_does() {
 fn a_scene_exports_to_the_same_bytes() {
     let folder = folder();
     let exported = |file| {
-        folder.run(&format!("export {file} --keep-going -o out.ply"));
+        folder.run(&format!("export {file} --keep-going --no-shapes -o out.ply"));
         folder.read("out.ply")
     };
     let from_text = exported("a.usda");

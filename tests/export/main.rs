@@ -1,8 +1,12 @@
 //! The exporters, as a Rust program calls them.
 
 mod arrays;
+mod glb;
+mod hierarchy;
 mod json;
+mod materials;
 mod scenes;
+mod splats;
 
 use std::io::{self, Write};
 

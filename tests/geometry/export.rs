@@ -155,7 +155,7 @@ fn what_is_not_exported_is_counted_in_one_warning() {
         def Sphere "B" {}
         def BasisCurves "C" {}"#,
         "obj",
-        &[],
+        &["--no-shapes", "--rest-pose"],
     );
     let kinds = "1 BasisCurves, 2 Sphere, the skinning of 1 prim, the velocities of 1 prim";
     assert!(
@@ -379,4 +379,77 @@ fn a_mesh_keeps_its_faces_at_an_infinite_point_unless_the_format_forbids_that() 
         assert!(run.messages.contains("warning: points that are infinite"), "{}", run.messages);
         assert_eq!((run.code, run.counts(extension)), (Some(0), counts));
     }
+}
+
+#[test]
+fn shapes_are_exported_at_the_fineness_that_is_asked_for() {
+    let cone = "def Cone 'C' {}";
+    assert_eq!(export(cone, "ply", &[]).counts("ply"), [33, 62]);
+    assert_eq!(export(cone, "ply", &["--segments", "8"]).counts("ply"), [9, 14]);
+    assert_eq!(export(cone, "ply", &["--no-shapes"]).code, Some(1));
+    assert_eq!(export(cone, "ply", &["--segments", "3"]).code, Some(2));
+}
+
+#[test]
+fn the_rest_pose_leaves_velocities_alone() {
+    let body = "def Points 'P' {
+        point3f[] points.timeSamples = {0: [(0, 0, 0)]}
+        vector3f[] velocities.timeSamples = {0: [(24, 0, 0)]}
+    }";
+    assert!(export(body, "obj", &["--time", "2"]).text().contains("v 2 0 0\n"));
+    assert!(export(body, "obj", &["--time", "2", "--rest-pose"]).text().contains("v 0 0 0\n"));
+}
+
+/// The names of the files in a folder of `files` after `usda export in.usda -o out.obj` has run there.
+fn export_in_folder(files: &[(&str, &str)], flags: &[&str]) -> (Vec<String>, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, body)| fs::write(folder.path().join(name), layer(body)).unwrap());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_usda"));
+    command
+        .current_dir(&folder)
+        .args(["export", "in.usda", "-o", "out.obj"])
+        .args(flags)
+        .output()
+        .unwrap();
+    let name =
+        |entry: std::io::Result<fs::DirEntry>| entry.unwrap().file_name().into_string().unwrap();
+    let mut names = Vec::from_iter(fs::read_dir(&folder).unwrap().map(name));
+    names.sort();
+    (names, folder)
+}
+
+#[test]
+fn units_are_matched_on_request() {
+    let files = [
+        ("in.usda", "def 'A' (references = @metres.usda@</P>) {}"),
+        ("metres.usda", "(metersPerUnit = 1)\ndef Points 'P' { point3f[] points = [(1, 0, 0)]; }"),
+    ];
+    for (flags, line) in [(&[][..], "v 1 0 0\n"), (&["--match-units"], "v 100 0 0\n")] {
+        let (_, folder) = export_in_folder(&files, flags);
+        assert!(fs::read_to_string(folder.path().join("out.obj")).unwrap().contains(line));
+    }
+}
+
+#[test]
+fn the_library_of_an_obj_is_written_only_along_with_it() {
+    let good = "def Material 'M' {}\ndef Cube 'C' { rel material:binding = </M>; }";
+    assert_eq!(export_in_folder(&[("in.usda", good)], &[]).0, ["in.usda", "out.mtl", "out.obj"]);
+    assert_eq!(
+        export_in_folder(&[("in.usda", good)], &["--no-materials"]).0,
+        ["in.usda", "out.obj"]
+    );
+    let bad = format!("{good}\ndef Mesh 'Bad' {{ int[] points = [1]; }}");
+    assert_eq!(export_in_folder(&[("in.usda", &bad)], &[]).0, ["in.usda"]);
+}
+
+#[test]
+fn shaders_and_textures_that_are_left_out_are_in_the_one_warning() {
+    let body = "def Cube 'C' { rel material:binding = </M>; }
+        def Volume 'V' {}
+        def Material 'M' {
+            token outputs:surface.connect = </M/S.outputs:surface>
+            def Shader 'S' { token info:id = 'Toon'; }
+        }";
+    let run = export(body, "glb", &[]);
+    assert!(run.code == Some(0) && run.messages.contains("not exported: 1 Volume, 1 shader\n"));
 }

@@ -54,9 +54,24 @@ def "P" {
 }
 "#;
 
+/// The same for the flags that decide how a scene looks.
+const SHOWN: &str = r#"#usda 1.0
+def Sphere "Ball" { rel material:binding = </M>; }
+def "Asset" (references = @./metres.usda@</P>) {}
+def Points "Moving" {
+    point3f[] points.timeSamples = {-1: [(0, 0, 0)]}
+    vector3f[] velocities.timeSamples = {-1: [(1, 0, 0)]}
+}
+def Material "M" {
+    token outputs:surface.connect = </M/S.outputs:surface>
+    def Shader "S" { token info:id = "UsdPreviewSurface"; color3f inputs:diffuseColor.connect = </M/T.outputs:rgb>; }
+    def Shader "T" { token info:id = "UsdUVTexture"; asset inputs:file = @./image.png@; }
+}
+"#;
+
 /// For each flag: its arguments, the file on which it should tell, and what it needs beside it.
 /// The files and the prims that do not exist show that the flag is acted on.
-const CASES: [(&str, &str, &str, &str); 41] = [
+const CASES: [(&str, &str, &str, &str); 47] = [
     ("--strict", "", "marked.usda", ""),
     ("--json", "", "a.usda", ""),
     ("--max-errors", "1", "bad.usda", ""),
@@ -81,6 +96,12 @@ const CASES: [(&str, &str, &str, &str); 41] = [
     ("--purpose", "guide", "a.usda", ""),
     ("--double", "", "a.usda", ""),
     ("--normals", "", "a.usda", ""),
+    ("--no-shapes", "", "shown.usda", ""),
+    ("--segments", "8", "shown.usda", ""),
+    ("--rest-pose", "", "shown.usda", ""),
+    ("--match-units", "", "shown.usda", ""),
+    ("--no-materials", "", "shown.usda", ""),
+    ("--max-texture-pixels", "1", "shown.usda", ""),
     ("--keep-going", "", "faulty.usda", ""),
     ("--max-instances", "1", "a.usda", ""),
     ("--variant", "/A:v=absent", "a.usda", ""),
@@ -107,8 +128,11 @@ fn folder() -> Folder {
     let pairs = r#"string[] mappingPairs = ["./absent.usda", "./part.usda"]"#;
     let folder = Folder::new();
     fs::create_dir(folder.path("library")).unwrap();
+    image::RgbImage::new(2, 2).save(folder.path("image.png")).unwrap();
     folder
         .with("a.usda", SCENE)
+        .with("shown.usda", SHOWN)
+        .with("metres.usda", PART.replacen('\n', "\n(metersPerUnit = 1)\n", 1))
         .with("part.usda", PART)
         .with("library/shared.usda", PART)
         .with("deflated.usdz", package(Deflated, &[("a.usda", SCENE), ("part.usda", PART)]))

@@ -182,13 +182,15 @@ fn a_descriptor_that_was_not_given_is_an_error() {
 fn every_export_format_goes_to_a_pipe_as_it_goes_to_a_file() {
     let folder = folder();
     for format in ["ply", "obj", "glb"] {
-        folder.run(&format!("export a.usda -o file.{format}")).exits(0, &[]);
+        // Only a file can have a material library beside it.
+        let export = if format == "obj" { "export a.usda --no-materials" } else { "export a.usda" };
+        folder.run(&format!("{export} -o file.{format}")).exits(0, &[]);
         let expected = folder.read(&format!("file.{format}"));
-        assert!(folder.run(&format!("export a.usda --format {format} -o -")).stdout == expected);
+        assert!(folder.run(&format!("{export} --format {format} -o -")).stdout == expected);
 
         let pipe = format!("pipe.{format}");
         assert!(folder.program("mkfifo").arg(&pipe).status().unwrap().success());
-        let child = folder.command(&format!("export a.usda -o {pipe}")).spawn().unwrap();
+        let child = folder.command(&format!("{export} -o {pipe}")).spawn().unwrap();
         assert!(folder.read(&pipe) == expected);
         Outcome::from(child.wait_with_output().unwrap()).exits(0, &[]);
     }

@@ -1,16 +1,19 @@
-//! Display colours for PLY and OBJ, whose readers take them as sRGB.
-
-use super::omissions::is_authored;
-use crate::stage::{Predicate, Stage};
+//! Between linear light, which USD has, and sRGB, which readers of PLY, OBJ and images expect.
 
 /// Steps of linear light that are fine enough to reach every byte of sRGB.
 const STEPS: usize = 4096;
 
-/// Whether any prim has a display colour. These formats give one to every vertex or to none.
-pub(super) fn is_used(stage: &Stage) -> bool {
-    let roots = stage.prototypes().chain([stage.root()]);
-    let mut prims = roots.flat_map(|root| root.subtree_with(Predicate::ALL));
-    prims.any(|prim| is_authored(prim, "primvars:displayColor"))
+pub(super) fn linear_to_srgb(light: f32) -> f32 {
+    if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+}
+
+pub(super) fn srgb_to_linear(level: f32) -> f32 {
+    if level <= 0.040_45 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) }
+}
+
+/// A number from 0 to 1, as formats demand of colours and factors.
+pub(super) fn clamp_unit(number: f32) -> f32 {
+    if number.is_nan() { 0.0 } else { number.clamp(0.0, 1.0) }
 }
 
 /// Turns linear colours into sRGB through a table, since a cloud can have billions.
@@ -18,11 +21,8 @@ pub(super) struct Srgb(Vec<u8>);
 
 impl Srgb {
     pub(super) fn new() -> Self {
-        let encode = |step| match step as f32 / STEPS as f32 {
-            light @ ..=0.003_130_8 => 12.92 * light,
-            light => 1.055 * light.powf(1.0 / 2.4) - 0.055,
-        };
-        Self((0..=STEPS).map(|step| (255.0 * encode(step)).round() as u8).collect())
+        let byte = |step| (255.0 * linear_to_srgb(step as f32 / STEPS as f32)).round() as u8;
+        Self((0..=STEPS).map(byte).collect())
     }
 
     pub(super) fn bytes(&self, color: [f32; 3]) -> [u8; 3] {

@@ -3,7 +3,7 @@
 //! Scanners mark gaps with `nan`, and all three formats get the same part without those. A mesh
 //! with an infinite point keeps its faces, as in OpenUSD, unless the format forbids that.
 
-use super::parts::Part;
+use super::part::Part;
 
 /// Holds the last part that had to be mended.
 #[derive(Default)]
@@ -14,15 +14,18 @@ pub(super) struct Finite {
     double_positions: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
     texcoords: Vec<[f32; 2]>,
+    more_texcoords: Vec<Vec<[f32; 2]>>,
     colors: Vec<[f32; 3]>,
     source_points: Vec<u32>,
     triangles: Vec<[u32; 3]>,
+    groups: Vec<u32>,
+    lines: Vec<[u32; 2]>,
 }
 
 /// What mending has cost a piece of geometry.
 #[derive(Default)]
 pub(super) struct Losses {
-    points: usize,
+    pub(super) points: usize,
     triangles: usize,
     texcoords: usize,
     /// The infinite points that were kept.
@@ -50,7 +53,9 @@ impl Losses {
 impl Finite {
     /// `part` without the points that cannot be written and the triangles at them, if anything is left.
     pub(super) fn mend<'a>(&'a mut self, part: Part<'a>, losses: &mut Losses) -> Option<Part<'a>> {
-        if is_finite(part.positions.as_flattened()) && is_finite(part.texcoords.as_flattened()) {
+        if is_finite(part.positions.as_flattened())
+            && part.texcoord_sets().all(|set| is_finite(set.as_flattened()))
+        {
             return Some(part);
         }
         let (mut kept, mut numbers) = (Vec::new(), Vec::new());
@@ -72,25 +77,37 @@ impl Finite {
             double_positions: pick(part.double_positions, &kept),
             normals: pick(part.normals, &kept),
             texcoords: pick(part.texcoords, &kept),
+            more_texcoords: part.more_texcoords.iter().map(|set| pick(set, &kept)).collect(),
             colors: pick(part.colors, &kept),
             source_points: pick(part.source_points, &kept).into_iter().filter_map(number).collect(),
             triangles: part.triangles.iter().filter_map(renumber).collect(),
+            groups: (part.triangles.iter().zip(part.groups))
+                .filter_map(|(triangle, &group)| renumber(triangle).and(Some(group)))
+                .collect(),
+            lines: part.lines.iter().filter_map(|&[a, b]| Some([number(a)?, number(b)?])).collect(),
         };
         losses.triangles += part.triangles.len() - self.triangles.len();
-        for texcoord in self.texcoords.iter_mut().filter(|texcoord| !is_finite(*texcoord)) {
+        let texcoords = self.texcoords.iter_mut().chain(self.more_texcoords.iter_mut().flatten());
+        for texcoord in texcoords.filter(|texcoord| !is_finite(*texcoord)) {
             *texcoord = texcoord.map(|x| if x.is_finite() { x } else { 0.0 });
             losses.texcoords += 1;
         }
-        let is_empty =
-            if part.triangles.is_empty() { kept.is_empty() } else { self.triangles.is_empty() };
+        let is_empty = if part.is_cloud() {
+            kept.is_empty()
+        } else {
+            self.triangles.is_empty() && self.lines.is_empty()
+        };
         (!is_empty).then_some(Part {
             positions: &self.positions,
             double_positions: &self.double_positions,
             normals: &self.normals,
             texcoords: &self.texcoords,
+            more_texcoords: &self.more_texcoords,
             colors: &self.colors,
             source_points: &self.source_points,
             triangles: &self.triangles,
+            groups: &self.groups,
+            lines: &self.lines,
         })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::SceneReport;
 use crate::error::Error;
-use crate::geom::{Geometry, Placement};
+use crate::geom::{Geometry, Placement, has_authored_value};
 use crate::stage::Prim;
 
 /// Attributes that would move points if they were evaluated, under the name of what they do.
@@ -14,44 +14,57 @@ const MOTIONS: [(&str, &[&str]); 3] = [
     ("velocities", &["velocities", "accelerations", "angularVelocities"]),
 ];
 
-/// Counts prims of the kinds that are not exported. One in a prototype counts once.
+/// What a format cannot hold of some geometry.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Omission {
+    Whole,
+    /// All of splats but their centres and their average colours.
+    SplatShapes,
+}
+
+impl Omission {
+    /// That of a format with triangles, lines and points.
+    pub(super) fn usual(geometry: &Geometry<'_>) -> Option<Self> {
+        match geometry {
+            Geometry::Other(prim) if !prim.is_a("Camera") => Some(Self::Whole),
+            Geometry::Splats(_) => Some(Self::SplatShapes),
+            _ => None,
+        }
+    }
+}
+
+/// Counts the prims that are not exported, or not whole. One in a prototype counts once.
 #[derive(Default)]
 pub(super) struct Omissions<'a> {
     types: BTreeMap<&'a str, usize>,
+    splats: usize,
     motions: [usize; MOTIONS.len()],
-    /// Whether each piece of geometry has been counted, by its id.
-    is_counted: Vec<bool>,
-    instancers: HashSet<Prim<'a>>,
-    last_instancer: Option<Prim<'a>>,
+    /// The instanced prims that have been counted, for an omission and for their motion.
+    omitted: HashSet<Prim<'a>>,
+    unmoved: HashSet<Prim<'a>>,
 }
 
 impl<'a> Omissions<'a> {
-    pub(super) fn note(&mut self, placement: &Placement<'a>) {
-        if let Some(instancer) = placement.point_instance().map(|instance| instance.instancer())
-            && self.last_instancer.replace(instancer) != Some(instancer)
-            && self.instancers.insert(instancer)
-        {
-            self.note_motion(instancer);
-        }
-        let id = placement.geometry_id();
-        self.is_counted.resize(self.is_counted.len().max(id + 1), false);
-        if std::mem::replace(&mut self.is_counted[id], true) {
-            return;
-        }
-        match placement.geometry() {
-            Geometry::Mesh(_) | Geometry::Points(_) => self.note_motion(placement.prim()),
-            _ => {
-                *self
-                    .types
-                    .entry(placement.prim().type_name().map_or("", |name| name))
-                    .or_default() += 1
-            }
-        }
+    /// Says whether this is the first time for the prim.
+    pub(super) fn note(&mut self, placement: &Placement<'a>, omission: Omission) -> bool {
+        let prim = placement.prim();
+        let is_new = !placement.is_instanced() || self.omitted.insert(prim.shared());
+        *match omission {
+            Omission::Whole => self.types.entry(prim.type_name().map_or("", |it| it)).or_default(),
+            Omission::SplatShapes => &mut self.splats,
+        } += usize::from(is_new);
+        is_new
     }
 
-    fn note_motion(&mut self, prim: Prim<'_>) {
-        for (count, (_, names)) in self.motions.iter_mut().zip(MOTIONS) {
-            *count += usize::from(names.iter().any(|name| is_authored(prim, name)));
+    /// For a placement that is exported as it is authored.
+    pub(super) fn note_rest_pose(&mut self, placement: &Placement<'a>) {
+        let instancer = placement.point_instance().map(|instance| instance.instancer());
+        for prim in instancer.into_iter().chain([placement.prim()]) {
+            if !placement.is_instanced() || self.unmoved.insert(prim) {
+                for (count, (_, names)) in self.motions.iter_mut().zip(MOTIONS) {
+                    *count += usize::from(names.iter().any(|name| has_authored_value(prim, name)));
+                }
+            }
         }
     }
 
@@ -59,14 +72,9 @@ impl<'a> Omissions<'a> {
         let types = self.types.iter().map(|(&name, &count)| (name.to_owned(), count));
         report.omitted_types = types.collect();
         let motions = MOTIONS.iter().map(|&(name, _)| name).zip(self.motions);
-        report.omitted_features = motions.filter(|&(_, count)| count > 0).collect();
+        let features = motions.chain([("splat sizes and opacities", self.splats)]);
+        report.omitted_features = features.filter(|&(_, count)| count > 0).collect();
     }
-}
-
-/// Whether a layer gives the attribute a value, be it one that cannot be evaluated.
-pub(super) fn is_authored(prim: Prim<'_>, name: &str) -> bool {
-    prim.attribute(name)
-        .is_some_and(|it| it.is_authored() && it.query().has_authored_value().unwrap_or(true))
 }
 
 /// The first few flaws in data that geometry can do without, and a count of the rest.

@@ -31,12 +31,14 @@ pub struct SceneReport {
     pub(super) warning_count: usize,
     pub(super) omitted_types: Vec<(String, usize)>,
     pub(super) omitted_features: Vec<(&'static str, usize)>,
+    pub(super) omitted_shaders: usize,
+    pub(super) omitted_textures: usize,
     pub(super) errors: Vec<Error>,
 }
 
 impl SceneReport {
     /// Flaws that the export did without, such as a primvar of the wrong length or a point that is
-    /// `nan`. Of those in geometry, only the first ten are kept.
+    /// `nan`. Only the first ten in geometry and the first ten in materials are kept.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
@@ -52,10 +54,21 @@ impl SceneReport {
         self.omitted_types.iter().map(|(name, count)| (name.as_str(), *count))
     }
 
-    /// What exported prims have that is not evaluated, such as `skinning`, `blend shapes` or
-    /// `velocities`, each with the number of those prims.
+    /// What exported prims have that the file lacks, such as `skinning` in the rest pose, each
+    /// with the number of those prims.
     pub fn omitted_features(&self) -> impl Iterator<Item = (&str, usize)> {
         self.omitted_features.iter().map(|&(name, count)| (name, count))
+    }
+
+    /// How many materials have a shader, or a node in one, that is not understood.
+    pub fn omitted_shaders(&self) -> usize {
+        self.omitted_shaders
+    }
+
+    /// How many textures are left out: missing, unreadable, too large, or laid out in a way that the
+    /// format cannot hold.
+    pub fn omitted_textures(&self) -> usize {
+        self.omitted_textures
     }
 
     /// Why each prim was left out under [`keep_going`](super::SceneExporter::keep_going).

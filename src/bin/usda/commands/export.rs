@@ -4,19 +4,21 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use usda_stream::export::{SceneError, SceneExporter, SceneFormat, SceneReport};
-use usda_stream::geom::{Placements, Purpose};
+use usda_stream::geom::{MatchUnits, Placements, Purpose, Shape};
 use usda_stream::stage::{Prim, Stage};
 use usda_stream::{Error, ErrorKind, Path, Result};
 
 use crate::io::diagnostic;
 use crate::io::input::InputOptions;
-use crate::io::output::{self, Output};
+use crate::io::output::{self, Output, SideFiles};
 use crate::io::stage_options::StageArgs;
 
-/// Write the meshes and points that a stage draws to a .ply, .obj or .glb file.
+/// Write what a stage draws to a .ply, .obj or .glb file.
 ///
-/// PLY and OBJ hold triangles in world space, in the stage's own units and up axis. A .glb is in
-/// metres with Y up, and holds an instanced mesh once.
+/// PLY and OBJ hold triangles in world space, in the stage's own units and up axis, and an .obj
+/// gets its materials in an .mtl beside it. A .glb is in metres with Y up, and has the hierarchy,
+/// the cameras, the materials and their images. A stage of Gaussian splats makes the .ply that
+/// their viewers read.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -48,6 +50,26 @@ pub(crate) struct Args {
     /// Give every mesh normals, computed where none are authored, and write normals to a .ply
     #[arg(long)]
     normals: bool,
+    /// Export meshes and points alone: no implicit shapes, TetMeshes, curves or splats
+    #[arg(long)]
+    no_shapes: bool,
+    /// How many straight pieces stand for a circle, rounded up to a multiple of 4; a quarter of them
+    /// stand for a segment of a curve
+    #[arg(long, value_name = "N", default_value_t = Shape::DEFAULT_SEGMENTS, conflicts_with = "no_shapes")]
+    #[arg(value_parser = clap::value_parser!(u32).range(4..=i64::from(Shape::MAX_SEGMENTS)))]
+    segments: u32,
+    /// Leave points as authored: no skinning, blend shapes or velocities
+    #[arg(long)]
+    rest_pose: bool,
+    /// Scale and turn each referenced asset from its own units and up axis to the stage's
+    #[arg(long)]
+    match_units: bool,
+    /// Write display colours alone, and no .mtl (.glb and .obj)
+    #[arg(long)]
+    no_materials: bool,
+    /// Leave out a texture with more pixels than this [default: 8192 squared]
+    #[arg(long, value_name = "N", conflicts_with = "no_materials")]
+    max_texture_pixels: Option<u64>,
     /// Leave out prims that cannot be read, write the rest, and exit 1
     #[arg(long)]
     keep_going: bool,
@@ -82,25 +104,50 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         None => SceneFormat::from_path(&args.output)
             .ok_or_else(|| output::unknown_format(&args.output, ".ply, .obj, .glb"))?,
     };
-    if args.double && format == SceneFormat::Glb {
-        let error = Error::new(ErrorKind::Usage, "--double cannot apply: a .glb holds only floats");
-        return Err(error.with_help("export to .ply or .obj, or leave the flag out"));
-    }
+    let has_side_files = format == SceneFormat::Obj && output.folder().is_some();
+    args.check_flags(format, has_side_files)?;
     // Beside a file there has to be room anyway, and the temporary folder may be memory itself.
     let exporter =
         output.folder().into_iter().fold(args.exporter(format), SceneExporter::scratch_folder);
     let stage = args.stage.open(&args.input, &args.file)?;
     let composition = diagnostic::report_all(stage.problems());
     let root = args.root(&stage)?;
+    let (name, mut side_files) =
+        (args.output.file_name().unwrap_or_default(), SideFiles::default());
     let left_out = output.write(|out| {
-        let outcome = exporter.write_seekable(root, out);
+        let add =
+            |name: &str, bytes: &[u8]| side_files.add(&args.output.with_file_name(name), bytes);
+        let outcome = match has_side_files {
+            true => exporter.write_with_files(root, out, &name.to_string_lossy(), add),
+            false => exporter.write_seekable(root, out),
+        };
         let status = print(outcome.as_ref().unwrap_or_else(SceneError::report));
         Ok(outcome.map(|_| status)?)
     })?;
+    output.accompany(side_files);
     Ok(if left_out == ExitCode::SUCCESS { composition } else { left_out })
 }
 
 impl Args {
+    /// Refuses a flag that could do nothing for this output.
+    fn check_flags(&self, format: SceneFormat, has_side_files: bool) -> Result<()> {
+        let has_textures = format == SceneFormat::Glb || has_side_files;
+        let (message, formats) = if self.double && format == SceneFormat::Glb {
+            ("--double cannot apply: a .glb holds only floats", ".ply or .obj")
+        } else if self.no_materials && format == SceneFormat::Ply {
+            ("--no-materials cannot apply: a .ply holds none", ".glb or .obj")
+        } else if self.max_texture_pixels.is_some() && !has_textures {
+            (
+                "--max-texture-pixels cannot apply: this output gets no textures",
+                ".glb or an .obj file",
+            )
+        } else {
+            return Ok(());
+        };
+        let help = format!("export to {formats}, or leave the flag out");
+        Err(Error::new(ErrorKind::Usage, message).with_help(help))
+    }
+
     fn root<'a>(&self, stage: &'a Stage) -> Result<Prim<'a>> {
         let Some(path) = &self.prim else { return Ok(stage.root()) };
         let missing =
@@ -115,11 +162,19 @@ impl Args {
             ExtraPurpose::Guide => Purpose::Guide,
         });
         let exporter = SceneExporter::new(format)
+            .shapes(!self.no_shapes)
+            .segments(self.segments)
+            .posed(!self.rest_pose)
+            .materials(!self.no_materials)
+            .pixel_limit(self.max_texture_pixels.unwrap_or(SceneExporter::DEFAULT_PIXEL_LIMIT))
+            .hierarchy(true)
             .purposes(purposes.chain([Purpose::Default]))
             .doubles(self.double)
             .normals(self.normals)
             .keep_going(self.keep_going)
             .instance_limit(self.max_instances);
+        let exporter =
+            if self.match_units { exporter.filtered(MatchUnits::new()) } else { exporter };
         self.time.into_iter().fold(exporter, SceneExporter::time)
     }
 }
@@ -128,10 +183,15 @@ impl Args {
 fn print(report: &SceneReport) -> ExitCode {
     diagnostic::warn_of(report.warnings(), report.warning_count());
     let types = report.omitted_types().map(|(name, count)| format!("{count} {name}"));
-    let features = report.omitted_features().map(|(name, count)| {
-        format!("the {name} of {count} {}", if count == 1 { "prim" } else { "prims" })
-    });
-    let omitted: Vec<_> = types.chain(features).collect();
+    let counted =
+        |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let features = report
+        .omitted_features()
+        .map(|(name, count)| format!("the {name} of {}", counted(count, "prim")));
+    let shading = [(report.omitted_shaders(), "shader"), (report.omitted_textures(), "texture")];
+    let shading =
+        shading.into_iter().filter(|it| it.0 > 0).map(|(count, noun)| counted(count, noun));
+    let omitted: Vec<_> = types.chain(features).chain(shading).collect();
     if !omitted.is_empty() {
         let message = format!("not exported: {}", omitted.join(", "));
         diagnostic::warning(&Error::new(ErrorKind::Unsupported, message));

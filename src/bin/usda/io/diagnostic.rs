@@ -28,6 +28,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Placements::limit`", "`--max-instances`"),
     ("`ReadOptions::legacy_encoding`", "`--encoding`, as in `--encoding windows-1252`"),
     ("`SceneExporter::keep_going`", "--keep-going"),
+    ("`SceneExporter::pixel_limit`", "--max-texture-pixels"),
     ("`SceneExporter::time`", "--time"),
     ("one of `SceneExporter::purposes`", "a --purpose"),
     ("`StageOptions::limit`", "`--limit`"),

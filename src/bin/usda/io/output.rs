@@ -21,6 +21,26 @@ pub(crate) struct Output {
     destination: Option<Destination>,
     /// A file that is complete, and waits for [`commit`](Self::commit).
     finished: Option<OutputFile>,
+    side_files: SideFiles,
+}
+
+/// The files that go beside an output. Only the last replaces one that matters, so only that waits
+/// for the output.
+#[derive(Debug, Default)]
+pub(crate) struct SideFiles(Option<Box<Output>>);
+
+impl SideFiles {
+    pub(crate) fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.commit()?;
+        let mut output = Output::new(Some(path))?;
+        output.write(|out| Ok(out.write_all(bytes)?))?;
+        self.0 = Some(Box::new(output));
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.0.take().map_or(Ok(()), |output| output.commit())
+    }
 }
 
 impl Output {
@@ -35,7 +55,7 @@ impl Output {
         if destination.folder().is_some() {
             protected::check_contents(path)?;
         }
-        Ok(Self { destination: Some(destination), finished: None })
+        Ok(Self { destination: Some(destination), ..Self::default() })
     }
 
     /// Runs `body`. A file keeps its old contents unless that succeeds, and until `commit`.
@@ -52,8 +72,14 @@ impl Output {
         Ok(outcome)
     }
 
+    /// Has `side_files` committed along with this.
+    pub(crate) fn accompany(&mut self, side_files: SideFiles) {
+        self.side_files = side_files;
+    }
+
     /// Gives a file that has been written its name.
-    pub(crate) fn commit(self) -> Result<()> {
+    pub(crate) fn commit(mut self) -> Result<()> {
+        self.side_files.commit()?;
         self.finished.map_or(Ok(()), OutputFile::commit)
     }
 

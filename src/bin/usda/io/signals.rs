@@ -17,8 +17,17 @@ use std::{iter, mem, ptr};
 use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 
-/// The name of the unfinished output. A run has one at most.
-static UNFINISHED: OnceLock<CString> = OnceLock::new();
+/// The temporary names of the outputs, as a list that only grows, so that a handler can walk it.
+static UNFINISHED: OnceLock<Box<Unfinished>> = OnceLock::new();
+
+struct Unfinished {
+    name: CString,
+    next: OnceLock<Box<Unfinished>>,
+}
+
+fn unfinished() -> impl Iterator<Item = &'static Unfinished> {
+    std::iter::successors(UNFINISHED.get(), |it| it.next.get()).map(|it| &**it)
+}
 
 /// The start of a list that only grows, which a handler can therefore walk with no lock.
 static FIRST_MAP: OnceLock<&Map> = OnceLock::new();
@@ -60,7 +69,8 @@ impl Drop for FaultGuard {
 /// Has the file at `path`, which need not exist yet, removed if the process is told to end.
 pub(crate) fn remove_on_termination(path: &Path) {
     let Ok(name) = CString::new(path.as_os_str().as_bytes()) else { return };
-    UNFINISHED.get_or_init(|| name);
+    let end = unfinished().last().map_or(&UNFINISHED, |last| &last.next);
+    end.get_or_init(|| Box::new(Unfinished { name, next: OnceLock::new() }));
     for signal in [Signal::SIGHUP, Signal::SIGINT, Signal::SIGQUIT, Signal::SIGTERM] {
         // `nohup` ignores one of these, and a shell two in its background jobs. Those stay ignored.
         if !is_ignored(signal) {
@@ -69,9 +79,9 @@ pub(crate) fn remove_on_termination(path: &Path) {
     }
 }
 
-/// Removes the unfinished output of a process that is about to end without unwinding.
+/// Removes the unfinished outputs of a process that is about to end without unwinding.
 pub(crate) fn remove_unfinished() {
-    if let Some(name) = UNFINISHED.get() {
+    for Unfinished { name, .. } in unfinished() {
         // SAFETY: the name is a C string that is never freed.
         unsafe { libc::unlink(name.as_ptr()) };
     }

@@ -3,15 +3,15 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::Mutex;
 
-/// The name of the unfinished output. A run has one at most.
-static UNFINISHED: OnceLock<PathBuf> = OnceLock::new();
+/// The temporary names of the outputs.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Has the file at `path`, which need not exist yet, removed if the process is told to end.
 pub(crate) fn remove_on_termination(path: &Path) {
     const INTERRUPTED: i32 = 130;
-    UNFINISHED.get_or_init(|| path.to_owned());
+    let _ = UNFINISHED.lock().map(|mut names| names.push(path.to_owned()));
     // The handler runs on a thread of its own.
     let _ = ctrlc::try_set_handler(|| {
         remove_unfinished();
@@ -19,7 +19,7 @@ pub(crate) fn remove_on_termination(path: &Path) {
     });
 }
 
-/// Removes the unfinished output of a process that is about to end without unwinding.
+/// Removes the unfinished outputs of a process that is about to end without unwinding.
 pub(crate) fn remove_unfinished() {
-    let _ = UNFINISHED.get().map(fs::remove_file);
+    let _ = UNFINISHED.lock().map(|names| names.iter().for_each(|it| _ = fs::remove_file(it)));
 }

@@ -7,7 +7,8 @@ use glam::Vec3;
 use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::export::scene::parts::Part;
+use crate::export::scene::color::clamp_unit;
+use crate::export::scene::part::Part;
 use crate::export::scene::spool::Spool;
 use crate::geom::Transform;
 
@@ -16,6 +17,8 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 const POINTS: u32 = 0;
+const LINES: u32 = 1;
+pub(super) const TRIANGLES: u32 = 4;
 
 /// The items of one JSON array, as text: there can be millions.
 pub(super) struct JsonList {
@@ -50,7 +53,18 @@ pub(super) struct WrittenVertices {
     min: Vec3,
     max: Vec3,
     has_normals: bool,
-    pub(super) has_colors: bool,
+    has_colors: bool,
+}
+
+/// The numbers of the accessors of a piece of geometry that is in the buffer.
+pub(super) struct Accessors {
+    pub(super) mode: u32,
+    pub(super) position: usize,
+    pub(super) normal: Option<usize>,
+    pub(super) texcoords: Vec<usize>,
+    pub(super) color: Option<usize>,
+    /// One for each primitive: which material of the look it has, and its indices.
+    pub(super) groups: Vec<(usize, Option<usize>)>,
 }
 
 pub(super) struct GlbBuffer {
@@ -68,43 +82,64 @@ impl GlbBuffer {
         }
     }
 
-    /// Writes a mesh, one channel after another, and returns its primitive.
-    pub(super) fn add_mesh(&mut self, part: Part<'_>) -> Result<Value> {
+    /// Writes a mesh or curves, one channel after another.
+    pub(super) fn add_indexed(&mut self, part: Part<'_>) -> Result<Accessors> {
         let mut vertices = self.begin(part);
         part.positions.iter().for_each(|&position| vertices.include(position));
         let positions = self.add_channel(part.positions.iter().copied())?;
-        let mut attributes = json!({"POSITION": self.accessors.push(&vertices.bound(positions))?});
-        // glTF has the origin of a texture at its top left.
-        let texcoords = part.texcoords.iter().map(|&[u, v]| [u, 1.0 - v]);
-        for (name, accessor) in [
-            ("NORMAL", self.add_channel(part.normals.iter().copied())?),
-            ("TEXCOORD_0", self.add_channel(texcoords)?),
-            ("COLOR_0", self.add_channel(part.colors.iter().copied().map(clamp_color))?),
-        ] {
-            if !accessor.is_null() {
-                attributes[name] = self.accessors.push(&accessor)?.into();
-            }
+        let position = self.accessors.push(&vertices.bound(positions))?;
+        let normal = self.add_attribute(part.normals.iter().copied())?;
+        let mut texcoords = Vec::new();
+        for set in part.texcoord_sets() {
+            // glTF has the origin of a texture at its top left.
+            texcoords.extend(self.add_attribute(set.iter().map(|&[u, v]| [u, 1.0 - v]))?);
         }
-
-        let start = self.bytes.len();
-        for triangle in part.triangles {
-            self.bytes.write_all(triangle.map(u32::to_le_bytes).as_flattened())?;
+        let color = self.add_attribute(part.colors.iter().map(|it| it.map(clamp_unit)))?;
+        let (mode, mut groups) =
+            (if part.lines.is_empty() { TRIANGLES } else { LINES }, Vec::new());
+        for (group, triangles) in part.grouped_triangles() {
+            let indices =
+                if mode == LINES { part.lines.as_flattened() } else { triangles.as_flattened() };
+            groups.push((group, Some(self.add_indices(indices)?)));
         }
-        let view = self.views.push(&self.view(start, ELEMENT_ARRAY_BUFFER))?;
-        let count = 3 * part.triangles.len();
-        let indices = json!({"bufferView": view, "componentType": UNSIGNED_INT, "count": count, "type": "SCALAR"});
-        Ok(json!({"attributes": attributes, "indices": self.accessors.push(&indices)?}))
+        Ok(Accessors { mode, position, normal, texcoords, color, groups })
     }
 
-    /// Returns the accessor, or null if there are no values.
+    /// Returns the view.
+    pub(super) fn add_image(&mut self, bytes: &[u8]) -> Result<usize> {
+        let view = json!({"buffer": 0, "byteOffset": self.bytes.len(), "byteLength": bytes.len()});
+        self.bytes.write_all(bytes)?;
+        self.bytes.write_all(&[0; 3][..bytes.len().wrapping_neg() % 4])?;
+        Ok(self.views.push(&view)?)
+    }
+
+    fn add_indices(&mut self, indices: &[u32]) -> Result<usize> {
+        let start = self.bytes.len();
+        indices.iter().try_for_each(|index| self.bytes.write_all(&index.to_le_bytes()))?;
+        let (view, count) =
+            (self.views.push(&self.view(start, ELEMENT_ARRAY_BUFFER))?, indices.len());
+        let accessor = json!({"bufferView": view, "componentType": UNSIGNED_INT, "count": count, "type": "SCALAR"});
+        Ok(self.accessors.push(&accessor)?)
+    }
+
+    /// Returns the number of the accessor, if there are values.
+    fn add_attribute<const N: usize>(
+        &mut self,
+        values: impl ExactSizeIterator<Item = [f32; N]>,
+    ) -> Result<Option<usize>> {
+        if values.len() == 0 {
+            return Ok(None);
+        }
+        let accessor = self.add_channel(values)?;
+        Ok(Some(self.accessors.push(&accessor)?))
+    }
+
+    /// Returns the accessor.
     fn add_channel<const N: usize>(
         &mut self,
         values: impl ExactSizeIterator<Item = [f32; N]>,
     ) -> Result<Value> {
         let (start, count) = (self.bytes.len(), values.len());
-        if count == 0 {
-            return Ok(Value::Null);
-        }
         values.into_iter().try_for_each(|value| self.write(value))?;
         Ok(accessor(self.views.push(&self.view(start, ARRAY_BUFFER))?, N, count))
     }
@@ -126,7 +161,7 @@ impl GlbBuffer {
         for (at, &position) in part.positions.iter().enumerate() {
             cloud.include(position);
             let normal = part.normals.get(at).map(|&normal| Transform::IDENTITY.normal(normal));
-            let color = part.colors.get(at).copied().map(clamp_color);
+            let color = part.colors.get(at).map(|it| it.map(clamp_unit));
             [Some(position), normal, color]
                 .into_iter()
                 .flatten()
@@ -135,21 +170,25 @@ impl GlbBuffer {
         Ok(())
     }
 
-    /// Returns the primitive of a cloud.
-    pub(super) fn end_points(&mut self, cloud: &WrittenVertices) -> Result<Value> {
-        let channels =
-            [("POSITION", true), ("NORMAL", cloud.has_normals), ("COLOR_0", cloud.has_colors)];
-        let names: Vec<_> = channels.iter().filter(|it| it.1).map(|it| it.0).collect();
+    pub(super) fn end_points(&mut self, cloud: &WrittenVertices) -> Result<Accessors> {
+        const WIDTH: usize = size_of::<[f32; 3]>();
+        let (normals, colors) = (usize::from(cloud.has_normals), usize::from(cloud.has_colors));
         let mut view = self.view(cloud.start, ARRAY_BUFFER);
-        view["byteStride"] = (names.len() * size_of::<[f32; 3]>()).into();
-        let (view, mut attributes) = (self.views.push(&view)?, json!({}));
-        for (at, name) in names.into_iter().enumerate() {
+        view["byteStride"] = ((1 + normals + colors) * WIDTH).into();
+        let view = self.views.push(&view)?;
+        let mut channel = |at: usize| {
             let mut accessor = accessor(view, 3, cloud.count);
-            accessor["byteOffset"] = (at * size_of::<[f32; 3]>()).into();
-            let accessor = if at == 0 { cloud.bound(accessor) } else { accessor };
-            attributes[name] = self.accessors.push(&accessor)?.into();
-        }
-        Ok(json!({"attributes": attributes, "mode": POINTS}))
+            accessor["byteOffset"] = (at * WIDTH).into();
+            self.accessors.push(&if at == 0 { cloud.bound(accessor) } else { accessor })
+        };
+        Ok(Accessors {
+            mode: POINTS,
+            position: channel(0)?,
+            normal: cloud.has_normals.then(|| channel(1)).transpose()?,
+            texcoords: Vec::new(),
+            color: cloud.has_colors.then(|| channel(1 + normals)).transpose()?,
+            groups: vec![(0, None)],
+        })
     }
 
     fn write<const N: usize>(&mut self, value: [f32; N]) -> io::Result<()> {
@@ -177,8 +216,4 @@ impl WrittenVertices {
 
 fn accessor(view: usize, width: usize, count: usize) -> Value {
     json!({"bufferView": view, "componentType": FLOAT, "count": count, "type": format!("VEC{width}")})
-}
-
-pub(super) fn clamp_color(color: [f32; 3]) -> [f32; 3] {
-    color.map(|light| if light.is_nan() { 0.0 } else { light.clamp(0.0, 1.0) })
 }

@@ -1,53 +1,60 @@
 //! Binary glTF: each piece of geometry once, and a node for each placement.
 
 mod buffer;
-mod trs;
+mod camera;
+mod materials;
+mod nodes;
 
 use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;
 use std::hash::Hash;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
+use std::rc::Rc;
 
-use glam::{DMat3, DMat4, DQuat, DVec3};
+use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
-use self::buffer::{GlbBuffer, JsonList, clamp_color};
-use super::parts::PartReader;
-use super::{FormatWriter, SceneReport};
+use self::buffer::{Accessors, GlbBuffer, JsonList, TRIANGLES};
+use self::materials::{GlbMaterials, MaterialUse};
+use self::nodes::{Content, NodeTree};
+use super::materials::{Layout, Look, Materials};
+use super::{FormatWriter, Readers, SceneReport};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::sink::Buffered;
-use crate::geom::{Geometry, MeshBuffers, Placement};
+use crate::geom::{Geometry, Node, Placement};
 use crate::stage::Stage;
 
 /// A piece of geometry that is in the buffer.
-struct Primitive {
-    json: Value,
-    has_colors: bool,
-    is_double_sided: bool,
-    /// Its glTF mesh for each material, since instances can differ in colour.
-    meshes: HashMap<usize, usize>,
+struct Written {
+    accessors: Accessors,
+    /// Its glTF mesh for each choice of materials, in which instances can differ.
+    meshes: HashMap<Vec<MaterialUse>, usize>,
 }
 
-pub(super) struct Glb<'o, 's> {
+pub(super) struct Glb<'o, 's, 'a> {
     out: &'o mut Buffered<'s>,
+    time: f64,
+    metres: f64,
     /// The node above all others, which turns the stage's units and up axis into glTF's.
     root: Value,
     buffer: GlbBuffer,
-    nodes: JsonList,
-    children: JsonList,
+    tree: NodeTree<'a>,
     meshes: JsonList,
-    materials: JsonList,
-    material_numbers: HashMap<([u32; 3], bool), usize>,
-    /// Instanced geometry by its id; `None` if there is nothing in it.
-    primitives: HashMap<usize, Option<Primitive>>,
+    cameras: JsonList,
+    materials: GlbMaterials,
+    /// Instanced geometry by its id and layout; `None` if there is nothing in it.
+    instanced: HashMap<(usize, Rc<Layout>), Option<Written>>,
+    /// Cameras by their ids; `None` for one that is left out.
+    camera_numbers: HashMap<usize, Option<usize>>,
 }
 
-impl<'o, 's> Glb<'o, 's> {
+impl<'o, 's, 'a> Glb<'o, 's, 'a> {
     pub(super) fn new(
         out: &'o mut Buffered<'s>,
         scratch: Option<&Path>,
         stage: &Stage,
+        time: f64,
         report: &mut SceneReport,
     ) -> Result<Self> {
         const CENTIMETRE: f64 = 0.01;
@@ -62,132 +69,191 @@ impl<'o, 's> Glb<'o, 's> {
         } else {
             DQuat::IDENTITY
         };
-        let list = || JsonList::new(scratch);
         Ok(Self {
             out,
-            root: node(DVec3::ZERO, upright, DVec3::splat(metres)),
+            time,
+            metres,
+            root: nodes::node("/".to_owned(), DVec3::ZERO, upright, DVec3::splat(metres)),
             buffer: GlbBuffer::new(scratch),
-            nodes: list(),
-            children: list(),
-            meshes: list(),
-            materials: list(),
-            material_numbers: HashMap::new(),
-            primitives: HashMap::new(),
+            tree: NodeTree::new(scratch),
+            meshes: JsonList::new(scratch),
+            cameras: JsonList::new(scratch),
+            materials: GlbMaterials::new(scratch),
+            instanced: HashMap::new(),
+            camera_numbers: HashMap::new(),
         })
     }
 
-    fn add_primitive(
+    fn content(
+        &mut self,
+        placement: &Placement<'a>,
+        readers: &mut Readers<'a>,
+    ) -> Result<Option<Content>> {
+        if let Geometry::Other(prim) = placement.geometry() {
+            let id = placement.geometry_id();
+            if !self.camera_numbers.contains_key(&id) {
+                let warn = |it: Error| {
+                    readers.parts.warnings.add(&[it.with_help("the camera is left out")])
+                };
+                let camera = camera::camera(prim, self.time, self.metres).map_err(warn).ok();
+                self.camera_numbers
+                    .insert(id, camera.map(|it| self.cameras.push(&it)).transpose()?);
+            }
+            return Ok(self.camera_numbers[&id].map(|number| ("camera", number)));
+        }
+        let look = readers.materials.look(placement);
+        let key = (placement.geometry_id(), Rc::clone(&look.layout));
+        let known = self.instanced.remove(&key);
+        let mut written = known.map_or_else(|| self.write_geometry(placement, &look, readers), Ok);
+        let mesh = match &mut written {
+            Ok(Some(written)) => self.mesh(written, placement, &look, &readers.materials).map(Some),
+            Ok(None) => Ok(None),
+            Err(error) => Err(error.clone()),
+        };
+        if placement.is_instanced() {
+            self.instanced.insert(key, written.unwrap_or_default());
+        }
+        Ok(mesh?.map(|number| ("mesh", number)))
+    }
+
+    fn write_geometry(
         &mut self,
         placement: &Placement<'_>,
-        parts: &mut PartReader,
-    ) -> Result<Option<Primitive>> {
-        let is_double_sided = match placement.geometry() {
-            Geometry::Mesh(mesh) => mesh.is_double_sided()?,
-            _ => false,
-        };
-        let (mut written, mut cloud) = (None, None);
-        parts.read(placement, |part| {
-            if part.triangles.is_empty() {
+        look: &Look,
+        readers: &mut Readers<'_>,
+    ) -> Result<Option<Written>> {
+        let (mut accessors, mut cloud) = (None, None);
+        readers.parts.read(placement, &look.layout, |part| {
+            if part.is_cloud() {
                 let cloud = cloud.get_or_insert_with(|| self.buffer.begin(part));
                 self.buffer.add_points(cloud, part)?;
             } else {
-                written = Some((self.buffer.add_mesh(part)?, !part.colors.is_empty()));
+                accessors = Some(self.buffer.add_indexed(part)?);
             }
             self.check_size()
         })?;
         if let Some(cloud) = cloud {
-            written = Some((self.buffer.end_points(&cloud)?, cloud.has_colors));
+            accessors = Some(self.buffer.end_points(&cloud)?);
         }
-        let primitive = |(json, has_colors)| Primitive {
-            json,
-            has_colors,
-            is_double_sided,
-            meshes: HashMap::new(),
-        };
-        Ok(written.map(primitive))
+        Ok(accessors.map(|accessors| Written { accessors, meshes: HashMap::new() }))
     }
 
-    /// The glTF mesh that shows `primitive` in the colour of `placement`.
-    fn mesh(&mut self, primitive: &mut Primitive, placement: &Placement<'_>) -> Result<usize> {
-        // The colour of the material multiplies those of the vertices.
-        let plain = placement.color().unwrap_or(MeshBuffers::DEFAULT_COLOR);
-        let [r, g, b] = if primitive.has_colors { [1.0; 3] } else { clamp_color(plain) };
-        let key = ([r, g, b].map(f32::to_bits), primitive.is_double_sided);
-        let material = remember(&mut self.material_numbers, key, || {
-            let surface = json!({"baseColorFactor": [r, g, b, 1], "metallicFactor": 0});
-            self.materials.push(&json!({"pbrMetallicRoughness": surface, "doubleSided": key.1}))
-        })?;
-        remember(&mut primitive.meshes, material, || {
-            primitive.json["material"] = material.into();
-            let name = placement.prim().name().as_str();
-            self.meshes.push(&json!({"name": name, "primitives": [primitive.json]}))
-        })
-    }
-
-    fn add_node(&mut self, primitive: &mut Primitive, placement: &Placement<'_>) -> Result<()> {
-        let matrix = DMat4::from_cols_array_2d(&placement.transform().rows());
-        let mesh = self.mesh(primitive, placement)?;
-        let trs::Factors { inner, scale, rotation } = trs::factor(DMat3::from_mat4(matrix));
-        let mut outer = node(matrix.w_axis.truncate(), rotation, scale);
-        outer["name"] = super::name_of(placement).into();
-        if let Some(rotation) = inner {
-            let inner = json!({"rotation": rotation.to_array(), "mesh": mesh});
-            outer["children"] = json!([self.nodes.push(&inner)?]);
-        } else {
-            outer["mesh"] = mesh.into();
+    /// The glTF mesh that shows `written` as `placement` looks.
+    fn mesh(
+        &mut self,
+        written: &mut Written,
+        placement: &Placement<'_>,
+        look: &Look,
+        materials: &Materials<'_>,
+    ) -> Result<usize> {
+        let Written { accessors, meshes } = written;
+        let has_maps = accessors.mode == TRIANGLES;
+        let sides = placement.prim().attribute("doubleSided").filter(|_| has_maps);
+        let is_double_sided = sides.map_or(Ok(None), |it| it.get(self.time))?.unwrap_or(false);
+        let colors =
+            |number| accessors.color.filter(|_| materials.get(number).color_primvar().is_some());
+        let uses = Vec::from_iter(accessors.groups.iter().map(|&(group, _)| {
+            let number = look.materials[group];
+            let color =
+                colors(number).map_or(materials.get(number).color(placement.color()), |_| [1.0; 3]);
+            MaterialUse { number, color: color.map(f32::to_bits), is_double_sided, has_maps }
+        }));
+        if let Some(&mesh) = meshes.get(&uses) {
+            return Ok(mesh);
         }
-        self.children.push(&self.nodes.push(&outer)?.into())?;
-        self.check_size()
+        let mut primitives = Vec::new();
+        for (&usage, &(_, indices)) in uses.iter().zip(&accessors.groups) {
+            // The sets of texture coordinates come in the order that this material has them.
+            let sets = materials.get(usage.number).texcoord_sets();
+            let sets = sets.iter().map(|set| look.layout.texcoord_set(set));
+            let mut attributes = json!({"POSITION": accessors.position});
+            let named = [
+                ("NORMAL", accessors.normal),
+                ("COLOR_0", colors(usage.number)),
+                ("TEXCOORD_0", accessors.texcoords.first().copied()),
+            ];
+            named
+                .into_iter()
+                .for_each(|(name, it)| it.into_iter().for_each(|it| attributes[name] = it.into()));
+            for (at, &accessor) in sets.filter_map(|set| accessors.texcoords.get(set)).enumerate() {
+                attributes[format!("TEXCOORD_{at}")] = accessor.into();
+            }
+            let material = self.materials.number(usage, materials, &mut self.buffer)?;
+            let mut primitive =
+                json!({"attributes": attributes, "material": material, "mode": accessors.mode});
+            indices.into_iter().for_each(|it| primitive["indices"] = it.into());
+            primitives.push(primitive);
+        }
+        let mesh = json!({"name": placement.prim().name().as_str(), "primitives": primitives});
+        Ok(*meshes.entry(uses).or_insert(self.meshes.push(&mesh)?))
     }
 
     /// Gives up as soon as the file is bound to be too large.
     fn check_size(&self) -> Result<()> {
-        let Self { buffer, nodes, children, meshes, materials, .. } = self;
-        let lists = [&buffer.views, &buffer.accessors, nodes, children, meshes, materials];
+        let Self { buffer, tree, meshes, materials, .. } = self;
+        let lists = [
+            &buffer.views,
+            &buffer.accessors,
+            &tree.nodes,
+            &tree.children,
+            meshes,
+            &materials.materials,
+        ];
         length(buffer.bytes.len() + lists.iter().map(|list| list.text.len()).sum::<u64>()).map(drop)
     }
 }
 
-impl FormatWriter for Glb<'_, '_> {
-    fn add(&mut self, placement: &Placement<'_>, parts: &mut PartReader) -> Result<()> {
-        let id = placement.geometry_id();
-        let known = self.primitives.remove(&id);
-        let mut primitive = known.map_or_else(|| self.add_primitive(placement, parts), Ok);
-        let outcome = match &mut primitive {
-            Ok(primitive) => {
-                primitive.as_mut().map_or(Ok(()), |primitive| self.add_node(primitive, placement))
-            }
-            Err(error) => Err(error.clone()),
-        };
-        if placement.is_instanced() {
-            self.primitives.insert(id, primitive.unwrap_or_default());
+impl<'a> FormatWriter<'a> for Glb<'_, '_, 'a> {
+    fn add(
+        &mut self,
+        placement: &Placement<'a>,
+        nodes: &[Node<'a>],
+        readers: &mut Readers<'a>,
+    ) -> Result<()> {
+        let Some(content) = self.content(placement, readers)? else { return Ok(()) };
+        match nodes {
+            [] => self.tree.add_flat(super::name_of(placement), placement.transform(), content)?,
+            _ => self.tree.add(nodes, content)?,
         }
-        outcome
+        self.check_size()
     }
 
-    fn finish(self: Box<Self>) -> Result<()> {
-        let Self { out, root, buffer, nodes, children, meshes, materials, .. } = *self;
+    fn finish(mut self: Box<Self>, _: &mut Readers<'a>) -> Result<()> {
+        self.tree.close_to(0)?;
+        let Self { out, root, buffer, tree, meshes, cameras, materials, .. } = *self;
         let generator = concat!("usda ", env!("CARGO_PKG_VERSION"));
-        let head = json!({
+        let mut head = json!({
             "asset": {"version": "2.0", "generator": generator},
             "buffers": [{"byteLength": buffer.bytes.len()}],
             "scene": 0,
-            "scenes": [{"nodes": [nodes.count()]}],
+            "scenes": [{"nodes": [tree.nodes.count()]}],
         });
+        if !materials.extensions.is_empty() {
+            head["extensionsUsed"] = Vec::from_iter(materials.extensions).into();
+        }
         // The lists are spliced into the two objects, each in place of its closing brace.
         let open = |object: &Value| {
             let mut text = object.to_string();
             text.pop();
             text
         };
-        let pieces = [
-            (open(&head) + r#","bufferViews":["#, buffer.views),
-            (r#"],"accessors":["#.to_owned(), buffer.accessors),
-            (r#"],"materials":["#.to_owned(), materials),
-            (r#"],"meshes":["#.to_owned(), meshes),
-            (r#"],"nodes":["#.to_owned(), nodes),
-            (format!(r#",{},"children":["#, open(&root)), children),
+        let lists = [
+            ("bufferViews", buffer.views),
+            ("accessors", buffer.accessors),
+            ("images", materials.images),
+            ("samplers", materials.samplers),
+            ("textures", materials.textures),
+            ("materials", materials.materials),
+            ("meshes", meshes),
+            ("cameras", cameras),
+            ("nodes", tree.nodes),
         ];
+        let (mut before, mut pieces) = (open(&head), Vec::new());
+        for (name, list) in lists.into_iter().filter(|(_, list)| list.count() > 0) {
+            pieces.push((format!(r#"{before},"{name}":["#), list));
+            before = "]".to_owned();
+        }
+        pieces.push((format!(r#",{},"children":["#, open(&root)), tree.children));
         let tail = "]}]}";
         let text_len: u64 =
             pieces.iter().map(|(text, list)| text.len() as u64 + list.text.len()).sum();
@@ -223,26 +289,11 @@ fn is_z_up(stage: &Stage, report: &mut SceneReport) -> Result<bool> {
     Ok(meant == "Z")
 }
 
-/// A node with those of its three parts that do anything. It always has a name.
-fn node(translation: DVec3, rotation: DQuat, scale: DVec3) -> Value {
-    let mut node = json!({"name": "/"});
-    if translation != DVec3::ZERO {
-        node["translation"] = json!(translation.to_array());
-    }
-    if rotation != DQuat::IDENTITY {
-        node["rotation"] = json!(rotation.to_array());
-    }
-    if scale != DVec3::ONE {
-        node["scale"] = json!(scale.to_array());
-    }
-    node
-}
-
 /// The index that `make` gave the first time that `key` came up.
 fn remember<K: Eq + Hash>(
     known: &mut HashMap<K, usize>,
     key: K,
-    make: impl FnOnce() -> io::Result<usize>,
+    make: impl FnOnce() -> Result<usize>,
 ) -> Result<usize> {
     let index = known.get(&key).copied().map_or_else(make, Ok)?;
     Ok(*known.entry(key).or_insert(index))

@@ -1,18 +1,21 @@
-//! Binary PLY, whose header counts the vertices and the faces that follow it.
-//!
-//! A file gets the vertices as they come, and its header again at the end. A pipe cannot go back,
-//! so there the vertices wait for the header, as the faces always wait for the vertices.
+//! Binary PLY with triangles and points. The faces wait until all vertices are written.
+
+mod splats;
+mod vertex_output;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::FormatWriter;
+pub(super) use self::splats::SplatPly;
+use self::vertex_output::VertexOutput;
 use super::color::Srgb;
-use super::parts::{Part, PartReader};
+use super::omissions::Omission;
+use super::part::{Part, placed};
 use super::spool::Spool;
+use super::{FormatWriter, Readers};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::sink::{self, Buffered};
-use crate::geom::Placement;
+use crate::export::sink::Buffered;
+use crate::geom::{Geometry, Node, Placement};
 
 /// What each vertex holds.
 #[derive(Clone, Copy)]
@@ -20,14 +23,6 @@ pub(super) struct VertexLayout {
     pub(super) doubles: bool,
     pub(super) normals: bool,
     pub(super) colors: bool,
-}
-
-enum VertexOutput {
-    /// Straight to the output, after a header that starts at this position and is rewritten.
-    Direct {
-        header_start: u64,
-    },
-    Spooled(Spool),
 }
 
 pub(super) struct Ply<'o, 's> {
@@ -46,13 +41,7 @@ impl<'o, 's> Ply<'o, 's> {
         scratch: Option<&Path>,
         layout: VertexLayout,
     ) -> Result<Self> {
-        let vertices = match sink::position(out)? {
-            Some(header_start) => {
-                out.write_all(header(layout, 0, 0).as_bytes())?;
-                VertexOutput::Direct { header_start }
-            }
-            None => VertexOutput::Spooled(Spool::new(scratch)),
-        };
+        let vertices = VertexOutput::new(out, scratch, &header(layout, 0, 0))?;
         let (srgb, faces) = (Srgb::new(), Spool::new(scratch));
         Ok(Self { out, layout, srgb, vertices, faces, vertex_count: 0, face_count: 0 })
     }
@@ -65,7 +54,7 @@ impl<'o, 's> Ply<'o, 's> {
             return Err(Error::new(ErrorKind::Limit, message).with_help("export a smaller subtree"));
         }
         let mut record = [3; 13];
-        for triangle in part.placed_triangles(placement) {
+        for triangle in placed(part.triangles, placement) {
             let indices = triangle.map(|vertex| (self.vertex_count as u32 + vertex).to_le_bytes());
             record[1..].copy_from_slice(indices.as_flattened());
             self.faces.write_all(&record)?;
@@ -75,9 +64,22 @@ impl<'o, 's> Ply<'o, 's> {
     }
 }
 
-impl FormatWriter for Ply<'_, '_> {
-    fn add(&mut self, placement: &Placement<'_>, parts: &mut PartReader) -> Result<()> {
-        parts.read(placement, |part| {
+impl<'a> FormatWriter<'a> for Ply<'_, '_> {
+    fn omission(&self, geometry: &Geometry<'_>) -> Option<Omission> {
+        match geometry {
+            Geometry::Curves(_) => Some(Omission::Whole),
+            other => Omission::usual(other),
+        }
+    }
+
+    fn add(
+        &mut self,
+        placement: &Placement<'a>,
+        _: &[Node<'a>],
+        readers: &mut Readers<'a>,
+    ) -> Result<()> {
+        let look = readers.materials.look(placement);
+        readers.parts.read(placement, &look.layout, |part| {
             self.write_faces(part, placement)?;
             self.vertex_count += part.positions.len() as u64;
             Ok(match &mut self.vertices {
@@ -91,42 +93,21 @@ impl FormatWriter for Ply<'_, '_> {
         })
     }
 
-    fn finish(self: Box<Self>) -> Result<()> {
-        let header = header(self.layout, self.vertex_count, self.face_count);
-        match self.vertices {
-            VertexOutput::Direct { header_start } => {
-                sink::rewrite_header(self.out, header_start, header.as_bytes())?;
-            }
-            VertexOutput::Spooled(vertices) => {
-                self.out.write_all(header.as_bytes())?;
-                vertices.drain_into(self.out)?;
-            }
-        }
+    fn finish(self: Box<Self>, _: &mut Readers<'a>) -> Result<()> {
+        self.vertices.finish(self.out, &header(self.layout, self.vertex_count, self.face_count))?;
         Ok(self.faces.drain_into(self.out)?)
     }
 }
 
-/// The header may be written twice, so a comment pads it to the same length whatever the counts.
 fn header(layout: VertexLayout, vertex_count: u64, face_count: u64) -> String {
-    const MOST_DIGITS: usize = 20;
-    let (vertices, faces) = (vertex_count.to_string(), face_count.to_string());
-    let padding = 2 * MOST_DIGITS - vertices.len() - faces.len();
     let groups = [
         (true, if layout.doubles { "double" } else { "float" }, ["x", "y", "z"]),
         (layout.normals, "float", ["nx", "ny", "nz"]),
         (layout.colors, "uchar", ["red", "green", "blue"]),
     ];
-    let properties: String = groups
-        .into_iter()
-        .filter(|group| group.0)
-        .flat_map(|(_, ty, names)| names.map(|name| format!("property {ty} {name}\n")))
-        .collect();
-    format!(
-        "ply\nformat binary_little_endian 1.0\ncomment usda export{:padding$}\n\
-         element vertex {vertices}\n{properties}\
-         element face {faces}\nproperty list uchar uint vertex_indices\nend_header\n",
-        ""
-    )
+    let present = groups.into_iter().filter(|group| group.0);
+    let properties = present.flat_map(|(_, ty, names)| names.map(|name| (ty, name)));
+    vertex_output::header(properties, vertex_count, Some(face_count))
 }
 
 fn write_vertices(
