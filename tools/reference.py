@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pxr import Gf, Sdf, Ts, Usd, UsdGeom, UsdUtils
+from pxr import Gf, Sdf, Ts, Usd, UsdGeom, UsdSkel, UsdUtils, Vt
 
 Json = Any
 ANY = "<any value>"
@@ -275,14 +275,35 @@ def fan(counts: np.ndarray, keep: np.ndarray) -> np.ndarray:
     return np.stack([first, first + step + 1, first + step + 2], axis=1)
 
 
+def skin(stage: Usd.Stage, time: float) -> None:
+    """Writes the points that skeletons and blend shapes give at `time` into the session layer."""
+    prims = Usd.PrimRange(stage.GetPseudoRoot(), Usd.TraverseInstanceProxies())
+    if not (roots := [prim for prim in prims if prim.IsA(UsdSkel.Root)]):
+        return
+    if any(prim.IsInstance() or prim.IsInstanceProxy() for root in roots for prim in Usd.PrimRange(root)):
+        raise ValueError("OpenUSD cannot bake the skinning of instances")
+    # Baking visits only times that have samples, so each animated input gets one at `time`. It reads an
+    # input that has a single sample at the default time, so the value goes there too.
+    stage.SetEditTarget(stage.GetSessionLayer())
+    animated = [
+        attribute for prim in stage.Traverse() for attribute in prim.GetAttributes() if attribute.GetNumTimeSamples()
+    ]
+    for attribute, value in [(attribute, attribute.Get(time)) for attribute in animated]:
+        for at in (Usd.TimeCode(time), Usd.TimeCode.Default()):
+            attribute.Set(Sdf.ValueBlock() if value is None else value, at)
+    if not UsdSkel.BakeSkinning(stage.Traverse(), Gf.Interval(time)):
+        raise ValueError("OpenUSD cannot bake the skinning")
+
+
 def world_triangles(stage: Usd.Stage, time: float) -> np.ndarray:
     """All rendered triangles, counter-clockwise, as an array of shape (n, 3, 3)."""
     at, soups, total = Usd.TimeCode(time), [np.zeros((0, 3, 3))], 0
+    skin(stage, time)
     for mesh, world in placed_meshes(stage.GetPseudoRoot(), at, Usd.PrimDefaultPredicate):
-        points, counts, indices = (
-            attribute.Get(at)
-            for attribute in (mesh.GetPointsAttr(), mesh.GetFaceVertexCountsAttr(), mesh.GetFaceVertexIndicesAttr())
-        )
+        points = mesh.ComputePointsAtTime(at, at)
+        counts, indices = mesh.GetFaceVertexCountsAttr().Get(at), mesh.GetFaceVertexIndicesAttr().Get(at)
+        if not isinstance(mesh.GetPointsAttr().Get(at), Vt.Vec3fArray | None):
+            raise ValueError("points of the wrong type")
         if not (points and counts and indices):
             continue
         valid, reason = UsdGeom.Mesh.ValidateTopology(indices, counts, len(points))
