@@ -35,7 +35,7 @@
 //! | Make a layer from values | `LayerBuilder` | `layer` |
 //! | Find the files of a scene | `asset::Loader` | `stage` |
 //! | Compose a scene | `stage::Stage` | `stage` |
-//! | Get meshes and points in world space | `geom` | `stage` |
+//! | Get posed geometry in world space, and its materials | `geom` | `stage` |
 //! | Write glTF, PLY, OBJ, NumPy, CSV or JSON | `export` | `export` |
 //! | Replace a file whole or not at all | `save` | `save` |
 //!
@@ -44,7 +44,7 @@
 //! sets `default-features = false`.
 
 // Lower modules have helpers that only higher ones call. The full build finds what is really dead.
-#![cfg_attr(not(feature = "stage"), allow(dead_code))]
+#![cfg_attr(not(feature = "export"), allow(dead_code))]
 
 #[cfg(feature = "stage")]
 pub mod asset;
@@ -96,5 +96,6 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/assets.md")]
 #[doc = include_str!("../docs/stage.md")]
 #[doc = include_str!("../docs/geometry.md")]
+#[doc = include_str!("../docs/materials.md")]
 #[doc = include_str!("../docs/export.md")]
 struct Manual;
