@@ -86,6 +86,8 @@ class Author(Random):
             (f"uniform token[] skel:joints = {order}" if order else "", [0, 1]),
         ]:
             places[self.choice(choices)] += text + "\n"
+        if "skel:skeleton" not in places[1]:
+            places[1] += self.maybe(0.1, f"rel skel:skeleton = {self.choice(['None', '</Root>', '</Absent>'])}")
         source, is_inherited = "rel skel:animationSource = </Root/Animation>", self.chance(0.3)
         shapes = """uniform token[] skel:blendShapes = ["smile", "frown"]
             rel skel:blendShapeTargets = [</Root/Smile>, </Root/Frown>]"""

@@ -76,10 +76,8 @@ impl<'a> Binding<'a> {
             return Ok(None);
         }
         binders.retain(|it| it.has_api(API));
-        // As in OpenUSD, a binding that leads to no skeleton does not hide the one above it.
-        let skeleton = targets(binders.iter().copied(), "skel:skeleton", "Skeleton")
-            .find_map(Result::transpose);
-        let Some(skeleton) = skeleton.transpose()? else { return Ok(None) };
+        let skeleton = nearest_target(binders.iter().copied(), "skel:skeleton", "Skeleton")?;
+        let Some(skeleton) = skeleton else { return Ok(None) };
 
         let primvar = |name: &str| -> Result<_> {
             let owner = owner(&binders, &format!("primvars:{name}"));
@@ -90,9 +88,7 @@ impl<'a> Binding<'a> {
             return Ok(None);
         }
         let sources = lineage(skeleton).filter(|it| it.has_api(API));
-        // One that leads to no animation does.
-        let animation =
-            targets(sources, "skel:animationSource", "SkelAnimation").next().transpose()?.flatten();
+        let animation = nearest_target(sources, "skel:animationSource", "SkelAnimation")?;
         let pose = skeletons.pose(skeleton, animation, time, warnings)?;
         let influences = influences.map(Into::into);
         Ok(Some(Self { holder, skeleton, animation, pose, binders, influences }))
@@ -239,23 +235,21 @@ fn owner<'a>(binders: &[Prim<'a>], name: &str) -> Option<Prim<'a>> {
     binders.iter().copied().find(|&prim| has_authored_value(prim, name))
 }
 
-/// For each of `binders` that states targets for the relationship, the prim of type `schema` that
-/// it leads to.
-fn targets<'a>(
-    binders: impl Iterator<Item = Prim<'a>>,
+/// The prim of type `schema` that the relationship leads to, on the first of `binders` that states
+/// targets for it. As in OpenUSD, one that leads to no such prim still hides those above it.
+fn nearest_target<'a>(
+    mut binders: impl Iterator<Item = Prim<'a>>,
     name: &str,
     schema: &str,
-) -> impl Iterator<Item = Result<Option<Prim<'a>>>> {
+) -> Result<Option<Prim<'a>>> {
     let states_targets = |it: &Relationship<'_>| {
         it.opinions().any(|opinion| opinion.spec().field("targetPaths").is_some())
     };
-    binders.filter_map(move |prim| prim.relationship(name).filter(states_targets)).map(
-        move |relationship| {
-            let paths = relationship.forwarded_targets()?;
-            let prim = paths.first().and_then(|path| relationship.prim().stage().prim(path));
-            Ok(prim.filter(|it| it.is_a(schema) && it.is_active()))
-        },
-    )
+    let nearest = binders.find_map(|prim| prim.relationship(name).filter(states_targets));
+    let Some(relationship) = nearest else { return Ok(None) };
+    let paths = relationship.forwarded_targets()?;
+    let prim = paths.first().and_then(|path| relationship.prim().stage().prim(path));
+    Ok(prim.filter(|it| it.is_a(schema) && it.is_active()))
 }
 
 /// The indices and the weights, checked against the numbers of points and of joints.
