@@ -64,7 +64,6 @@ struct SideFiles<'f> {
 }
 
 /// Where an export goes besides its one output.
-#[derive(Default)]
 struct Surroundings<'f> {
     /// The folder for scratch files, if it is not the temporary folder.
     scratch: Option<&'f Path>,

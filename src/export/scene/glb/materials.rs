@@ -209,8 +209,9 @@ impl<'c> Converter<'c, '_> {
     /// The reference to an image, which lies over the geometry as `map` does.
     fn texture(&mut self, recipe: Recipe, map: &Map, shows_alpha: bool) -> Result<Value> {
         let Self { lists, buffer, images, .. } = self;
-        let source = remember(&mut lists.image_numbers, recipe.key(images, shows_alpha), || {
-            let image = recipe.encode(images, shows_alpha)?;
+        let key = recipe.key(images, shows_alpha);
+        let source = remember(&mut lists.image_numbers, key, || {
+            let image = key.encode(images)?;
             let view = buffer.add_image(&image.bytes)?;
             Ok(lists
                 .images

@@ -172,9 +172,11 @@ impl<'o, 's, 'a> Glb<'o, 's, 'a> {
                 ("COLOR_0", colors(usage.number)),
                 ("TEXCOORD_0", accessors.texcoords.first().copied()),
             ];
-            named
-                .into_iter()
-                .for_each(|(name, it)| it.into_iter().for_each(|it| attributes[name] = it.into()));
+            for (name, accessor) in named {
+                if let Some(accessor) = accessor {
+                    attributes[name] = accessor.into();
+                }
+            }
             for (at, &accessor) in sets.filter_map(|set| accessors.texcoords.get(set)).enumerate() {
                 attributes[format!("TEXCOORD_{at}")] = accessor.into();
             }

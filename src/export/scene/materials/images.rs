@@ -89,11 +89,12 @@ impl<'a> Images<'a> {
             color_type: ColorType::L8,
         };
         for (tile, path) in texture.files(self.stage)? {
-            let pixels = self.decode(&image, &path)?;
+            let bytes = self.bytes(&image, &path)?;
+            let pixels = self.decode(&bytes, &path)?;
             let size = UVec2::new(pixels.width(), pixels.height());
             if area(size) > area(image.size) {
                 (image.size, image.color_type) = (size, pixels.color());
-                image.portable_format = portable_format(&self.bytes(&image, &path)?);
+                image.portable_format = portable_format(&bytes);
             }
             let number = tile.map_or(0, |tile| tile - FIRST_TILE);
             image.tiles.push((UVec2::new(number % TILES_IN_A_ROW, number / TILES_IN_A_ROW), path));
@@ -105,10 +106,9 @@ impl<'a> Images<'a> {
         image.texture.read_file(self.stage, path)
     }
 
-    pub(super) fn decode(&self, image: &Image, path: &str) -> Result<DynamicImage> {
+    pub(super) fn decode(&self, bytes: &[u8], path: &str) -> Result<DynamicImage> {
         /// Four floats.
         const MOST_BYTES_A_PIXEL: u64 = 16;
-        let bytes = self.bytes(image, path)?;
         let faulty = |cause: &str| {
             Error::new(ErrorKind::Format, format!("cannot read the texture @{path}@: {cause}"))
         };
@@ -120,20 +120,21 @@ impl<'a> Images<'a> {
         };
         let mut limits = Limits::default();
         let most_bytes = self.pixel_limit.saturating_mul(MOST_BYTES_A_PIXEL);
-        let most_bytes = *limits.max_alloc.insert(most_bytes.max(limits.max_alloc.unwrap_or(0)));
-        if is_cut_jpeg(&bytes) {
+        let most_bytes = most_bytes.max(limits.max_alloc.unwrap_or(0));
+        limits.max_alloc = Some(most_bytes);
+        if is_cut_jpeg(bytes) {
             return Err(faulty("the file is cut short"));
         }
-        if let Some(stored) = stored_exr_bytes(&bytes).filter(|&it| it > most_bytes) {
+        if let Some(stored) = stored_exr_bytes(bytes).filter(|&it| it > most_bytes) {
             return Err(too_large(format!("{stored} bytes of pixels"), most_bytes));
         }
-        if has_oversized_dwa_chunk(&bytes, most_bytes) {
+        if has_oversized_dwa_chunk(bytes, most_bytes) {
             return Err(faulty("the sizes in a chunk are damaged"));
         }
         // A TGA file has no signature.
-        let format = image::guess_format(&bytes).or_else(|_| ImageFormat::from_path(path));
+        let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path));
         let format = format.map_err(unreadable)?;
-        let mut reader = ImageReader::with_format(Cursor::new(&bytes[..]), format);
+        let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
         reader.limits(limits);
         let decoder = reader.into_decoder().map_err(unreadable)?;
         let size = UVec2::from(decoder.dimensions());

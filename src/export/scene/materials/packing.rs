@@ -39,8 +39,26 @@ pub(crate) struct Recipe {
 /// The same for recipes that give the same file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum ImageKey {
-    Unchanged(usize),
+    Unchanged(usize, ImageFormat),
     Packed(Recipe),
+}
+
+impl ImageKey {
+    pub(crate) fn encode(self, images: &Images<'_>) -> Result<EncodedImage> {
+        match self {
+            Self::Unchanged(number, format) => {
+                let image = &images.all[number];
+                Ok(EncodedImage { bytes: images.bytes(image, &image.tiles[0].1)?, format })
+            }
+            Self::Packed(recipe) => {
+                let mut bytes = Cursor::new(Vec::new());
+                recipe.pack(images)?.write_to(&mut bytes, ImageFormat::Png).map_err(|cause| {
+                    Error::new(ErrorKind::Format, format!("cannot encode a texture: {cause}"))
+                })?;
+                Ok(EncodedImage { bytes: bytes.into_inner().into(), format: ImageFormat::Png })
+            }
+        }
+    }
 }
 
 /// A [`Recipe`], and what the file has to multiply each of its channels by.
@@ -149,9 +167,13 @@ impl Recipe {
         self.is_color && channel != ALPHA
     }
 
-    /// The number of the image whose file is already what this describes. `shows_alpha` says whether a reader
+    pub(crate) fn key(&self, images: &Images<'_>, shows_alpha: bool) -> ImageKey {
+        self.unchanged(images, shows_alpha).unwrap_or(ImageKey::Packed(*self))
+    }
+
+    /// The image whose file is already what this describes. `shows_alpha` says whether a reader
     /// would take the alpha that the file happens to have.
-    fn unchanged(&self, images: &Images<'_>, shows_alpha: bool) -> Option<usize> {
+    fn unchanged(&self, images: &Images<'_>, shows_alpha: bool) -> Option<ImageKey> {
         /// Less than half a step of a byte.
         const CLOSE: f32 = 1.0 / 512.0;
         let number = self.sources().next()?.1.image;
@@ -165,27 +187,9 @@ impl Recipe {
                 && (scale - 1.0).abs() + bias.abs() < CLOSE
         };
         let has_stray_alpha = image.color_type.has_alpha() && self.channels[ALPHA].is_none();
-        let fits = image.portable_format.is_some()
-            && image.grid() == UVec2::ONE
-            && !(shows_alpha && has_stray_alpha);
-        (fits && self.sources().all(is_unchanged)).then_some(number)
-    }
-
-    pub(crate) fn key(&self, images: &Images<'_>, shows_alpha: bool) -> ImageKey {
-        self.unchanged(images, shows_alpha).map_or(ImageKey::Packed(*self), ImageKey::Unchanged)
-    }
-
-    pub(crate) fn encode(&self, images: &Images<'_>, shows_alpha: bool) -> Result<EncodedImage> {
-        if let Some(image) = self.unchanged(images, shows_alpha).map(|number| &images.all[number])
-            && let Some(format) = image.portable_format
-        {
-            return Ok(EncodedImage { bytes: images.bytes(image, &image.tiles[0].1)?, format });
-        }
-        let mut bytes = Cursor::new(Vec::new());
-        self.pack(images)?.write_to(&mut bytes, ImageFormat::Png).map_err(|cause| {
-            Error::new(ErrorKind::Format, format!("cannot encode a texture: {cause}"))
-        })?;
-        Ok(EncodedImage { bytes: bytes.into_inner().into(), format: ImageFormat::Png })
+        let unchanged = ImageKey::Unchanged(number, image.portable_format?);
+        let fits = image.grid() == UVec2::ONE && !(shows_alpha && has_stray_alpha);
+        (fits && self.sources().all(is_unchanged)).then_some(unchanged)
     }
 
     /// Makes the pixels, at the size of the largest source. UDIM tiles go side by side, and shrink
@@ -216,7 +220,7 @@ impl Recipe {
         bytes.fill(u8::MAX);
         for (&number, image) in numbers.iter().zip(sources()) {
             for (place, path) in &image.tiles {
-                let pixels = images.decode(image, path)?;
+                let pixels = images.decode(&images.bytes(image, path)?, path)?;
                 let corner = UVec2::new(place.x, grid.y - 1 - place.y) * tile;
                 for (at, channel) in self.sources().filter(|(_, it)| it.image == number) {
                     let mut plane = self.plane(&pixels, at, channel, image);

@@ -143,7 +143,7 @@ impl<'f> Library<'f> {
     fn image(&mut self, recipe: Recipe, images: &Images<'_>) -> Result<&str> {
         let key = recipe.key(images, false);
         if !self.image_names.contains_key(&key) {
-            let (image, mut checksum) = (recipe.encode(images, false)?, flate2::Crc::new());
+            let (image, mut checksum) = (key.encode(images)?, flate2::Crc::new());
             checksum.update(&image.bytes);
             let extension = image.format.extensions_str()[0];
             let name = format!("{}_{:08x}.{extension}", self.stem, checksum.sum());
