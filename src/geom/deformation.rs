@@ -105,9 +105,12 @@ impl DeformedPoints<'_> {
         Ok(points)
     }
 
-    /// The skin, which also turns the normals.
-    pub(super) fn skin(&self) -> Option<&Skin> {
-        self.skin.as_ref()
+    /// Has the skin turn the `normals` of the `count` points that were read last.
+    pub(super) fn turn_normals(&self, count: usize, normals: &mut [[f32; 3]]) {
+        let Some(skin) = &self.skin else { return };
+        for (number, normal) in (self.done - count..self.done).zip(normals) {
+            *normal = skin.normal(number, *normal);
+        }
     }
 
     pub(super) fn into_skin(self) -> Option<Skin> {

@@ -93,7 +93,6 @@ impl<'a> Points<'a> {
             positions,
             double_positions,
             deformed: deformed.transpose()?.flatten(),
-            done: 0,
             normals: opener.open(has_normals, |it| it.primvar(holder.built_in("normals")?)),
             colors: opener.open(channels.colors, |it| it.primvar(holder.colors()?)),
             widths: opener.open(channels.widths, |it| it.primvar(holder.built_in("widths")?)),
@@ -190,7 +189,6 @@ pub struct PointReader<'a> {
     double_positions: Option<FieldReader<'a, [f64; 3]>>,
     /// Gives the positions in their place, if something moves them.
     deformed: Option<DeformedPoints<'a>>,
-    done: usize,
     normals: Option<FieldReader<'a, [f32; 3]>>,
     colors: Option<FieldReader<'a, [f32; 3]>>,
     widths: Option<FieldReader<'a, f32>>,
@@ -234,11 +232,9 @@ impl PointReader<'_> {
             fill(&mut self.widths, &mut chunk.widths, count)?;
             fill(&mut self.ids, &mut chunk.ids, count)?;
         }
-        if let Some(skin) = self.deformed.as_ref().and_then(DeformedPoints::skin) {
-            let normals = (self.done..).zip(&mut chunk.normals).take(count);
-            normals.for_each(|(number, normal)| *normal = skin.normal(number, *normal));
+        if let Some(deformed) = &self.deformed {
+            deformed.turn_normals(count, &mut chunk.normals);
         }
-        self.done += count;
         Ok(count)
     }
 

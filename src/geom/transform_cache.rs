@@ -58,7 +58,7 @@ impl<'a> TransformCache<'a> {
     pub fn world(&mut self, prim: Prim<'a>) -> Result<Transform> {
         let mut unknown = Vec::new();
         let mut world = Transform::IDENTITY;
-        for prim in std::iter::successors(Some(prim), |prim| prim.parent()) {
+        for prim in prim.lineage() {
             if let Some(&known) = self.worlds.get(&prim) {
                 world = known;
                 break;

@@ -56,6 +56,11 @@ impl<'a> Prim<'a> {
         self.stage.composition.unfolded_size(self.handle.prim).unwrap_or(1)
     }
 
+    /// This prim and then its ancestors, up to the root.
+    pub(crate) fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |prim| prim.parent())
+    }
+
     /// The prim that stands for this one in all the instances that have it.
     pub(crate) fn shared(self) -> Self {
         self.prim_in_prototype().unwrap_or(self)

@@ -92,8 +92,7 @@ impl Space {
     /// The weakest definition decides: a stronger `def` only gives the asset its place.
     fn of_prim(prim: Prim<'_>) -> Result<Self> {
         let mut known = Stated::default();
-        let lineage = std::iter::successors(Some(prim), |prim| prim.parent());
-        for opinion in lineage.flat_map(|prim| prim.opinions().rev()) {
+        for opinion in prim.lineage().flat_map(|prim| prim.opinions().rev()) {
             if opinion.spec().specifier() == Some(Specifier::Def) {
                 let Stated { metres, is_z_up } = Stated::by(opinion, prim.stage())?;
                 known =

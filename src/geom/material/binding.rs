@@ -55,7 +55,7 @@ impl<'a> Bindings<'a> {
     }
 
     fn move_to(&mut self, prim: Prim<'a>) {
-        let mut prims = Vec::from_iter(std::iter::successors(Some(prim), |prim| prim.parent()));
+        let mut prims = Vec::from_iter(prim.lineage());
         prims.reverse();
         let kept =
             self.lineage.iter().zip(&prims).take_while(|(known, prim)| known.0 == **prim).count();

@@ -104,7 +104,7 @@ impl DrawRules {
 }
 
 pub(super) fn ancestors(prim: Prim<'_>) -> impl Iterator<Item = Prim<'_>> {
-    std::iter::successors(prim.parent(), |prim| prim.parent())
+    prim.lineage().skip(1)
 }
 
 pub(super) fn is_invisible(

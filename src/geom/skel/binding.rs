@@ -9,7 +9,7 @@ use super::blend_shapes::Offsets;
 use super::skeleton::{SkeletonPose, Skeletons, uniform_tokens};
 use super::skinning::{Influences, Joints, Skinning};
 use crate::error::{Error, ErrorKind, Result};
-use crate::geom::primvar::Holder;
+use crate::geom::primvar::{Holder, optional};
 use crate::geom::read::{Field, authored_token, has_authored_value};
 use crate::geom::xform_ops::Pose;
 use crate::geom::{Primvar, PrimvarInterpolation, Transform};
@@ -71,7 +71,7 @@ impl<'a> Binding<'a> {
         let Holder { prim, time, .. } = holder;
         let Some(root) = rigging.root.filter(|_| is_skinnable(prim)) else { return Ok(None) };
         let above_root = root.parent();
-        let mut binders = Vec::from_iter(lineage(prim).take_while(|&it| Some(it) != above_root));
+        let mut binders = Vec::from_iter(prim.lineage().take_while(|&it| Some(it) != above_root));
         if binders[1..].iter().any(|&it| is_skinnable(it) || !it.is_a("Imageable")) {
             return Ok(None);
         }
@@ -87,7 +87,7 @@ impl<'a> Binding<'a> {
         if influences.is_none() && !has_blend_shapes(prim) {
             return Ok(None);
         }
-        let sources = lineage(skeleton).filter(|it| it.has_api(API));
+        let sources = skeleton.lineage().filter(|it| it.has_api(API));
         let animation = nearest_target(sources, "skel:animationSource", "SkelAnimation")?;
         let pose = skeletons.pose(skeleton, animation, time, warnings)?;
         let influences = influences.map(Into::into);
@@ -123,14 +123,9 @@ impl<'a> Binding<'a> {
             true => Offsets::read(prim, &self.pose.blend_shape_weights, count),
             false => Ok(None),
         };
-        let offsets = offsets.unwrap_or_else(|error| {
-            warnings.push(error.with_help("the blend shapes are not applied"));
-            None
-        });
-        let skinning = self.skinning(count).unwrap_or_else(|error| {
-            warnings.push(Self::not_applied(error, prim));
-            None
-        });
+        let offsets = offsets.map_err(|error| error.with_help("the blend shapes are not applied"));
+        let skinning = self.skinning(count).map_err(|error| Self::not_applied(error, prim));
+        let (offsets, skinning) = (optional(offsets, warnings), optional(skinning, warnings));
         (offsets.is_some() || skinning.is_some()).then_some(Skin { offsets, skinning })
     }
 
@@ -197,7 +192,7 @@ impl<'a> Binding<'a> {
     ///
     /// The ancestors that both have are left out, so all instances get the same bits.
     fn skeleton_to(&self, prim: Prim<'a>) -> Result<DAffine3> {
-        let [mut from, mut to] = [self.skeleton, prim].map(|it| Vec::from_iter(lineage(it)));
+        let [mut from, mut to] = [self.skeleton, prim].map(|it| Vec::from_iter(it.lineage()));
         from.reverse();
         to.reverse();
         let common = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
@@ -218,16 +213,12 @@ impl<'a> Binding<'a> {
     }
 }
 
-fn lineage(prim: Prim<'_>) -> impl Iterator<Item = Prim<'_>> {
-    std::iter::successors(Some(prim), |prim| prim.parent())
-}
-
 fn is_skinnable(prim: Prim<'_>) -> bool {
     prim.is_a("Boundable") && !prim.is_a("Skeleton") && !prim.is_a("SkelRoot")
 }
 
 fn has_blend_shapes(prim: Prim<'_>) -> bool {
-    prim.has_api(API) && owner(&[prim], "skel:blendShapes").is_some()
+    prim.has_api(API) && has_authored_value(prim, "skel:blendShapes")
 }
 
 /// The nearest of `binders` that gives the attribute a value.
