@@ -28,10 +28,13 @@
 //! | To | Start at | Feature |
 //! | --- | --- | --- |
 //! | Stream one file | [`Parser`] | |
+//! | Do the same for a pipe or a socket | [`StreamReader`], [`StreamParser`] | |
+//! | Do the same for gzip or Zstandard | `compression` | `compression` |
+//! | Share one array among machines | [`Piece`] | |
 //! | Validate one file | [`check`], [`Checker`] | |
 //! | Filter a file, or write one | [`Writer`] | |
 //! | Look up the specs of one file | `Layer` | `layer` |
-//! | Do the same for a binary crate file | `Layer::read` | `usdc` |
+//! | Open a binary crate file as a layer | `Layer::read` | `usdc` |
 //! | Make a layer from values | `LayerBuilder` | `layer` |
 //! | Find the files of a scene | `asset::Loader` | `stage` |
 //! | Compose a scene | `stage::Stage` | `stage` |
@@ -51,6 +54,8 @@ pub mod asset;
 mod check;
 #[cfg(feature = "stage")]
 mod compose;
+#[cfg(feature = "compression")]
+pub mod compression;
 mod decode;
 mod error;
 #[cfg(feature = "export")]
@@ -61,6 +66,7 @@ pub mod geom;
 mod layer;
 mod once;
 mod parse;
+mod piece;
 #[cfg(feature = "save")]
 pub mod save;
 mod scan;
@@ -69,6 +75,7 @@ pub mod schema;
 mod source;
 #[cfg(feature = "stage")]
 pub mod stage;
+mod stream;
 mod threads;
 mod types;
 #[cfg(feature = "usdc")]
@@ -83,7 +90,9 @@ pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
 pub use layer::{Layer, LayerBuilder, LayerFile, LazyValue, Spec, TimeSamples};
 pub use parse::event::Event;
 pub use parse::{Parser, event};
+pub use piece::{Piece, PieceText};
 pub use source::{Bytes, ReadOptions, Source};
+pub use stream::{StreamParser, StreamReader, StreamValue};
 pub use types::*;
 pub use write::{Declaration, Writable, Writer};
 
@@ -91,6 +100,8 @@ pub use write::{Declaration, Writable, Writer};
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/reading.md")]
+#[doc = include_str!("../docs/streams.md")]
+#[doc = include_str!("../docs/pieces.md")]
 #[doc = include_str!("../docs/crate-files.md")]
 #[doc = include_str!("../docs/writing.md")]
 #[doc = include_str!("../docs/assets.md")]

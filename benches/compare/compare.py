@@ -16,7 +16,7 @@ from pathlib import Path
 import chart
 import machine
 import report
-from measure import COMPOSE, EXPORT_PLY, OPEN_BINARY, READ, READ_BINARY, Series, Trial
+from measure import COMPOSE, EXPORT_PLY, GZIP, OPEN_BINARY, PIPE, READ, READ_BINARY, ZSTANDARD, Series, Trial
 from readers import HERE, PROJECT, SCRATCH, Readers
 
 JOBS = {
@@ -26,6 +26,8 @@ JOBS = {
     OPEN_BINARY: ["scene", "points"],
     READ_BINARY: ["mesh", "points", "animation", "scene"],
 }
+STREAM_JOBS = dict.fromkeys((PIPE, GZIP, ZSTANDARD), JOBS[READ])
+COMPRESSORS = {GZIP: ("gzip", "gz"), ZSTANDARD: ("zstd", "zst")}
 WORKLOADS = list(dict.fromkeys(name for names in JOBS.values() for name in names))
 RESULTS = SCRATCH / "results.json"
 
@@ -51,18 +53,38 @@ def saved_as_crate(text: Path) -> Path:
     return crate
 
 
+def compressed(text: Path, program: str, extension: str) -> Path:
+    """The file as `program` compresses it by default, which is made on first use."""
+    packed = SCRATCH / f"{text.parent.name}-{text.name}-{text.stat().st_mtime_ns}.{extension}"
+    if not packed.exists():
+        unfinished = packed.with_suffix(".part")
+        with unfinished.open("wb") as output:
+            subprocess.run([program, "-c", text], stdout=output, check=True)
+        unfinished.rename(packed)
+    return packed
+
+
+def input_for(job: str, text: Path) -> Path:
+    """The form of a text file that `job` reads."""
+    if job in COMPRESSORS:
+        return compressed(text, *COMPRESSORS[job])
+    return saved_as_crate(text) if job in (OPEN_BINARY, READ_BINARY) else text
+
+
 def jobs_for(file: Path) -> tuple[str, str]:
     with file.open("rb") as contents:
         return (READ_BINARY, OPEN_BINARY) if contents.read(8) == b"PXR-USDC" else (READ, COMPOSE)
 
 
 def plan(args: argparse.Namespace) -> list[tuple[Trial, Path]]:
-    jobs = [(job, file.name, file.resolve()) for file in args.files for job in jobs_for(file)]
-    if not jobs:
-        chosen = [(job, name) for job, names in JOBS.items() for name in names if name in args.only]
-        jobs = [(job, name, workload(name, args.seed, args.scale)) for job, name in chosen]
-        binary = (OPEN_BINARY, READ_BINARY)
-        jobs = [(job, name, saved_as_crate(file) if job in binary else file) for job, name, file in jobs]
+    if args.files and not args.streams:
+        jobs = [(job, file.name, file.resolve()) for file in args.files for job in jobs_for(file)]
+    elif args.files:
+        jobs = [(job, file.name, input_for(job, file.resolve())) for job in STREAM_JOBS for file in args.files]
+    else:
+        table = STREAM_JOBS if args.streams else JOBS
+        chosen = [(job, name) for job, names in table.items() for name in names if name in args.only]
+        jobs = [(job, name, input_for(job, workload(name, args.seed, args.scale))) for job, name in chosen]
     return [(Trial(job, name, file.stat().st_size), file) for job, name, file in jobs]
 
 
@@ -74,6 +96,9 @@ def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
         EXPORT_PLY: readers.exporting(file),
         OPEN_BINARY: readers.opening_binary(file),
         READ_BINARY: readers.reading_binary(file, first),
+        PIPE: readers.piping(file),
+        GZIP: readers.unpacking(file),
+        ZSTANDARD: readers.unpacking(file),
     }
     with file.open("rb") as warming:
         while warming.read(1 << 20):
@@ -86,7 +111,7 @@ def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
 
 
 def measure(args: argparse.Namespace) -> None:
-    readers, trials = Readers.built(with_peers=not args.no_peers), plan(args)
+    readers, trials = Readers.built(with_peers=not (args.no_peers or args.streams)), plan(args)
     if args.prepare:
         sys.exit(0)
     for turn in range(args.runs):
@@ -94,7 +119,7 @@ def measure(args: argparse.Namespace) -> None:
             print(f"run {turn + 1} of {args.runs}: {trial.job} {trial.name}", file=sys.stderr)
             take_turns(readers, trial, file, first=turn == 0)
     made = "" if args.files else f" on workloads of seed {args.seed} and scale {args.scale:g}"
-    setting = f"Medians of {args.runs} runs{made}. {machine.describe()}"
+    setting = f"Medians of {args.runs} runs{made}. {machine.describe(with_readers=not args.streams)}"
     RESULTS.write_text(json.dumps({"setting": setting, "trials": [asdict(trial) for trial, _ in trials]}))
 
 
@@ -105,11 +130,10 @@ def load() -> tuple[str, list[Trial]]:
     return saved["setting"], [Trial(**trial) for trial in saved["trials"]]
 
 
-def publish(tables: str, picture: str) -> None:
-    page, start, end = PROJECT / "docs" / "performance.md", "<!-- figures -->\n", "<!-- end of figures -->\n"
+def publish(tables: str, section: str) -> None:
+    page, start, end = PROJECT / "docs" / "performance.md", f"<!-- {section} -->\n", f"<!-- end of {section} -->\n"
     before, _, rest = page.read_text().partition(start)
     page.write_text(before + start + tables + end + rest.partition(end)[2])
-    (PROJECT / "docs" / "speed.svg").write_text(picture)
 
 
 def arguments() -> argparse.Namespace:
@@ -120,6 +144,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=WORKLOADS, help="the workloads to use")
     parser.add_argument("--runs", type=int, default=5, help="of each reader on each file (default: 5)")
     parser.add_argument("--no-peers", action="store_true", help="measure this crate alone")
+    parser.add_argument("--streams", action="store_true", help="measure pipes, gzip and Zstandard instead")
     parser.add_argument("--prepare", action="store_true", help="build and make the workloads, then stop")
     parser.add_argument("--last", action="store_true", help="report the last measurement again")
     parser.add_argument("--publish", action="store_true", help="write the figures and the chart to docs/")
@@ -139,14 +164,18 @@ def main() -> int:
     if not args.last:
         measure(args)
     setting, trials = load()
-    tables, picture = report.tables(setting, trials), chart.draw([trial for trial in trials if trial.job == READ])
+    tables, is_of_streams = report.tables(setting, trials), any(trial.job in STREAM_JOBS for trial in trials)
     print(tables, end="")
-    (SCRATCH / "speed.svg").write_text(picture)
+    picture = None if is_of_streams else chart.draw([trial for trial in trials if trial.job == READ])
+    if picture:
+        (SCRATCH / "speed.svg").write_text(picture)
     if not all(map(report.is_sound, trials)):
         print("this crate failed on a file, or read other numbers than OpenUSD", file=sys.stderr)
         return 1
     if args.publish:
-        publish(tables, picture)
+        publish(tables, "figures of streams" if is_of_streams else "figures")
+        if picture:
+            (PROJECT / "docs" / "speed.svg").write_text(picture)
     return 0
 
 

@@ -24,11 +24,10 @@ def processor() -> str:
     return names[0].strip() if names else platform.machine()
 
 
-def describe() -> str:
+def describe(with_readers: bool) -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     compiler = output("rustc", "--version").split()[1]
     crate = re.findall(r'openusd = "=(.*)"', (HERE / "peer" / "Cargo.toml").read_text())[0]
-    return (
-        f"{processor()} with {CORES} cores in use and {memory:.0f} GiB, {platform.system()}, Rust {compiler}. "
-        f"OpenUSD {version('usd-core')}, LightUSD {version('lightusd')}, `openusd` crate {crate}."
-    )
+    machine = f"{processor()} with {CORES} cores in use and {memory:.0f} GiB, {platform.system()}, Rust {compiler}."
+    readers = f"OpenUSD {version('usd-core')}, LightUSD {version('lightusd')}, `openusd` crate {crate}."
+    return f"{machine} {readers}" if with_readers else machine

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 READ, COMPOSE, EXPORT_PLY = "read", "compose", "export"
 OPEN_BINARY, READ_BINARY = "open the crate file", "read the crate file"
+PIPE, GZIP, ZSTANDARD = "check a pipe of", "check gzip of", "check Zstandard of"
 
 
 def peak_bytes(usage: resource.struct_rusage) -> int:

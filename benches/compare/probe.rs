@@ -1,9 +1,10 @@
-//! Times this library for `compare.py`: `probe ceiling|layer|lend|stage THREADS FILE [--digest]`.
+//! Times this library for `compare.py`: `probe ceiling|layer|lend|stage|unpack THREADS FILE [--digest]`.
 
 mod answer;
 
 use std::ffi::{OsStr, OsString};
 use std::hint::black_box;
+use std::io::Read;
 use std::mem;
 use std::time::Instant;
 
@@ -11,6 +12,7 @@ use answer::Digest;
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 use usda_stream::asset::{FileResolver, Loader};
+use usda_stream::compression::Unpacker;
 use usda_stream::stage::StageOptions;
 use usda_stream::{
     Bytes, Layer, LayerFile, LazyValue, ReadOptions, Result, Scalar, Shape, Spec, Value,
@@ -37,6 +39,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             kept =
                 Some(read_layer(map(&options, file)?.into_layer()?, task == "lend", threads > 1)?);
         }
+        Some("unpack") => unpack(&options, file)?,
         Some("stage") => traverse_stage(options, file)?,
         _ => return Err("there is no such task".into()),
     }
@@ -51,6 +54,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn map(options: &ReadOptions, file: &OsStr) -> Result<LayerFile> {
     // SAFETY: nothing changes a workload while the comparison runs.
     LayerFile::new(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options)
+}
+
+/// Runs the library's decoder of gzip or Zstandard, and drops what it gives.
+#[allow(unsafe_code)]
+fn unpack(options: &ReadOptions, file: &OsStr) -> Result<()> {
+    // SAFETY: as in `map`.
+    let mut input =
+        Unpacker::of_bytes(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options);
+    let mut buffer = vec![0; 256 << 10];
+    while input.read(&mut buffer)? > 0 {}
+    Ok(())
 }
 
 /// Every array of a layer in the order of [`arrays`], in batches. `None` for one that is lent.

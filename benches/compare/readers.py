@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -18,6 +19,15 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 CEILING, CHECK, LAYER, STAGE, EXPORT = "Map and validate", "usda check", "Layer, arrays kept", "Stage", "usda export"
 TREE, LENT, COPIED = "usda tree --stage", "Layer, lent", "Layer, copied"
 OPENUSD, LIGHTUSD, CRATE = "OpenUSD", "LightUSD", "openusd crate"
+PIPED, DECODER = "cat FILE | usda check -", "Our decoder alone"
+
+# The programs that can unpack each format and write nothing, with `-t`.
+UNPACKERS = {".gz": ["igzip", "libdeflate-gunzip", "pigz", "gzip"], ".zst": ["zstd"]}
+
+
+def whole(*command: str) -> list[str]:
+    """`command`, timed as a whole process with its output thrown away."""
+    return [sys.executable, "-IS", str(HERE / "whole.py"), *command]
 
 
 def alone(reader: str) -> str:
@@ -85,7 +95,7 @@ class Readers:
         return {OPENUSD: self.python("openusd-stage", file)} if self.with_peers else {}
 
     def opening_binary(self, file: Path) -> dict[str, list[str]]:
-        commands = {TREE: [sys.executable, "-IS", str(HERE / "whole.py"), self.usda, "tree", "--stage", str(file)]}
+        commands = {TREE: whole(self.usda, "tree", "--stage", str(file))}
         if self.with_peers:
             commands |= self.opening(file) | {LIGHTUSD: self.python("lightusd-stage", file)}
         if self.crate:
@@ -105,3 +115,15 @@ class Readers:
         if self.crate:
             commands[CRATE] = [self.crate, "binary", str(file), *flags]
         return commands
+
+    def piping(self, file: Path) -> dict[str, list[str]]:
+        """Both go through a shell, so that both pay for one."""
+        scripts = {alone(CHECK): '"$0" check --threads 1 "$1"', PIPED: 'cat "$1" | "$0" check -'}
+        return {name: whole("/bin/sh", "-c", script, self.usda, str(file)) for name, script in scripts.items()}
+
+    def unpacking(self, file: Path) -> dict[str, list[str]]:
+        installed = {name: path for name in UNPACKERS.get(file.suffix, []) if (path := shutil.which(name))}
+        return {
+            CHECK: whole(self.usda, "check", str(file)),
+            DECODER: whole(self.probe, "unpack", "1", str(file)),
+        } | {name: whole(path, "-t", str(file)) for name, path in installed.items()}

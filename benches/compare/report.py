@@ -5,8 +5,23 @@ from __future__ import annotations
 import re
 import textwrap
 
-from measure import COMPOSE, EXPORT_PLY, OPEN_BINARY, READ, READ_BINARY, Trial
-from readers import CEILING, CHECK, COPIED, CRATE, EXPORT, LAYER, LENT, LIGHTUSD, OPENUSD, STAGE, TREE, alone
+from measure import COMPOSE, EXPORT_PLY, GZIP, OPEN_BINARY, PIPE, READ, READ_BINARY, ZSTANDARD, Trial
+from readers import (
+    CEILING,
+    CHECK,
+    COPIED,
+    CRATE,
+    DECODER,
+    EXPORT,
+    LAYER,
+    LENT,
+    LIGHTUSD,
+    OPENUSD,
+    PIPED,
+    STAGE,
+    TREE,
+    alone,
+)
 
 NONE = "-"
 
@@ -95,6 +110,45 @@ def binary(heading: str, trials: list[Trial], ours: list[str]) -> str:
     return table(f"{heading}, in ms (spread) and peak memory", columns, rows)
 
 
+def milliseconds(trial: Trial, reader: str) -> str:
+    series = trial.finished(reader)
+    return f"{series.median * 1000:,.0f} ({series.spread:.0%})" if series else NONE
+
+
+def as_long(trial: Trial, reader: str, *peers: str) -> str:
+    """How many times as long `reader` takes as the fastest of `peers`."""
+    ratio = trial.ratio(reader, *peers)
+    return f"{1 / ratio:.2f}x" if ratio else NONE
+
+
+def pipes(trials: list[Trial]) -> str:
+    mapped = alone(CHECK)
+    rows = [
+        [
+            escaped(it.name),
+            milliseconds(it, mapped),
+            milliseconds(it, PIPED),
+            as_long(it, PIPED, mapped),
+            peak(it, PIPED),
+        ]
+        for it in trials
+    ]
+    columns = ["File", "Mapped, one thread", "Through a pipe", "Times as long", "Peak through a pipe, MB"]
+    return table("`usda check` through a pipe, in ms (spread)", columns, rows)
+
+
+def compressed(heading: str, trials: list[Trial]) -> str:
+    unpackers = [reader for trial in trials[:1] for reader in trial.series if reader != CHECK]
+    rows = []
+    for trial in trials:
+        durations = [milliseconds(trial, reader) for reader in (CHECK, *unpackers)]
+        rows.append(
+            [escaped(trial.name), *durations, as_long(trial, CHECK, *unpackers), as_long(trial, CHECK, DECODER)]
+        )
+    columns = ["File", CHECK, *unpackers, "Times the fastest", "Times our decoder"]
+    return table(f"`usda check` on {heading}, against only unpacking, in ms (spread)", columns, rows)
+
+
 def dissenters(trial: Trial) -> list[str]:
     """The readers whose numbers are not OpenUSD's or, without it, not those of the first reader."""
     digests = {reader: series.digest for reader, series in trial.series.items() if series.digest}
@@ -131,6 +185,9 @@ def tables(setting: str, trials: list[Trial]) -> str:
         against_opening("Exporting to PLY", exported, EXPORT),
         binary("Opening a crate file as a stage", [it for it in trials if it.job == OPEN_BINARY], [TREE]),
         binary("Getting every array of a crate file", [it for it in trials if it.job == READ_BINARY], [LENT, COPIED]),
+        pipes([it for it in trials if it.job == PIPE]),
+        compressed("gzip", [it for it in trials if it.job == GZIP]),
+        compressed("Zstandard", [it for it in trials if it.job == ZSTANDARD]),
         remarks(trials),
     ]
     return "".join(parts)

@@ -13,7 +13,7 @@ use super::once_map::OnceMap;
 use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
 use super::unresolved::{naming_as_written, tried_first};
-use super::{archive, paths, udim};
+use super::{archive, paths, udim, unpack};
 use crate::{Bytes, Layer, LayerFile, ReadOptions, Result, Source};
 
 /// Finds layers, reads them and keeps them, so that each is opened once.
@@ -135,7 +135,8 @@ impl Loader {
     }
 
     /// Sets how many bytes the compressed members of one package may expand to, in all: 1 GiB by
-    /// default. Stored members are read in place, and do not count.
+    /// default. Stored members are read in place, and do not count. It is also the size that one
+    /// layer in gzip or Zstandard may unpack to.
     #[must_use]
     pub fn expansion_limit(self, bytes: u64) -> Self {
         self.changed(|settings| settings.expansion_limit = bytes)
@@ -206,8 +207,9 @@ impl Loader {
     pub fn adopt_bytes(&self, name: &str, bytes: impl Into<Bytes>) -> Result<Arc<LoadedLayer>> {
         let bytes = bytes.into();
         if !archive::is_archive(&bytes) {
-            let layer = LayerFile::new(name, bytes, &self.0.options)?.into_layer()?;
-            return Ok(self.adopt_layer(layer));
+            let (bytes, irregularity) = self.0.unpack(name, bytes, None)?;
+            let file = LayerFile::irregular(name, bytes, irregularity, &self.0.options)?;
+            return Ok(self.adopt_layer(file.into_layer()?));
         }
         self.open_resolved(name, &self.0.locator.adopt(name, bytes)?, FormatArguments::new())
     }
@@ -381,6 +383,7 @@ impl Loader {
     /// Whether an arc to this asset has a format to read it.
     pub(super) fn is_layer(&self, resolved: &ResolvedPath) -> bool {
         self.0.formats.is_layer(&resolved.extension(), || self.0.locator.read(resolved))
+            || unpack::is_named_as_compressed(resolved.members.last().unwrap_or(&resolved.file))
     }
 
     pub(super) fn open_resolved(

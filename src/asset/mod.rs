@@ -39,6 +39,7 @@ mod read_layer;
 mod resolver;
 mod search;
 mod udim;
+mod unpack;
 mod unresolved;
 
 pub use arguments::FormatArguments;

@@ -72,7 +72,18 @@ impl Shared {
                     continue;
                 }
             };
-            return Ok(Unwrapped { path: resolved.path(), bytes, format, irregularity });
+            let path = resolved.path();
+            // A registered format may be compressed by its own rules.
+            let (bytes, compression) = match format {
+                Some(_) => (bytes, None),
+                None => self.unpack(&path, bytes, Some(&resolved))?,
+            };
+            return Ok(Unwrapped {
+                path,
+                bytes,
+                format,
+                irregularity: irregularity.or(compression),
+            });
         }
     }
 }

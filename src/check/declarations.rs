@@ -5,13 +5,16 @@ use std::borrow::Cow;
 use super::name_table::NameTable;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::parse::event::{Event, Property};
-use crate::types::{SpecKind, Variability};
+use crate::source::{Landmarks, Source};
+use crate::types::{SpecKind, ValueType, Variability};
 
 /// The names declared in the open scopes.
 ///
 /// Specs are numbered from 0, the layer, in the order in which they are first declared.
-pub(crate) struct Declarations<'src> {
-    names: NameTable<'src, FirstDeclaration<'src>>,
+pub(crate) struct Declarations {
+    names: NameTable<FirstDeclaration>,
+    /// In a stream, the places of the oldest names, whose text may be gone.
+    landmarks: Landmarks,
     scopes: Vec<Scope>,
     specs: usize,
 }
@@ -23,15 +26,16 @@ struct Scope {
 }
 
 /// What the first declaration of a name said.
-struct FirstDeclaration<'src> {
+struct FirstDeclaration {
     spec: usize,
+    /// Its offset in the whole input.
     start: usize,
     /// The type of a property as written.
-    type_name: Cow<'src, str>,
+    type_name: Cow<'static, str>,
     variability: Variability,
 }
 
-impl FirstDeclaration<'_> {
+impl FirstDeclaration {
     fn of_scope(spec: usize, start: usize) -> Self {
         Self { spec, start, type_name: "".into(), variability: Variability::Uniform }
     }
@@ -44,9 +48,14 @@ pub(crate) struct Declared {
     pub(crate) parent: usize,
 }
 
-impl<'src> Declarations<'src> {
+impl Declarations {
     pub(crate) fn new() -> Self {
-        Self { names: NameTable::new(), scopes: Vec::new(), specs: 1 }
+        Self {
+            names: NameTable::new(),
+            landmarks: Landmarks::default(),
+            scopes: Vec::new(),
+            specs: 1,
+        }
     }
 
     /// The spec of the innermost scope.
@@ -57,17 +66,18 @@ impl<'src> Declarations<'src> {
 
     /// Takes note of `event`. After an error, later events are still judged rightly.
     #[inline]
-    pub(crate) fn accept(&mut self, event: &Event<'src>) -> Result<Option<Declared>> {
+    pub(crate) fn accept(&mut self, event: &Event<'_>) -> Result<Option<Declared>> {
         match event {
-            Event::PrimStart(prim) => self.open(SpecKind::Prim, prim.name(), event).map(Some),
+            Event::PrimStart(prim) => self.open(SpecKind::Prim, &prim.name(), event).map(Some),
             Event::VariantSetStart(set) => {
-                self.open(SpecKind::VariantSet, set.name(), event).map(Some)
+                self.open(SpecKind::VariantSet, &set.name(), event).map(Some)
             }
-            Event::VariantStart(one) => self.open(SpecKind::Variant, one.name(), event).map(Some),
+            Event::VariantStart(one) => self.open(SpecKind::Variant, &one.name(), event).map(Some),
             Event::PrimEnd(_) | Event::VariantSetEnd(_) | Event::VariantEnd(_) => {
                 // A variant can be opened again, so its names last as long as those of its prim.
                 if let (Some(scope), Event::PrimEnd(_)) = (self.scopes.pop(), event) {
                     self.names.truncate(scope.names);
+                    self.landmarks.truncate(scope.names);
                 }
                 Ok(None)
             }
@@ -84,14 +94,17 @@ impl<'src> Declarations<'src> {
     #[cfg(feature = "layer")]
     pub(crate) fn variant_set(&mut self, name: &str) -> Declared {
         let (parent, new) = (self.scope(), FirstDeclaration::of_scope(self.specs, 0));
-        let first = self.names.find_or_add(
-            self.namespace(SpecKind::VariantSet),
-            name.to_owned().into(),
-            new,
-        );
+        let first = self.names.find_or_add(self.namespace(SpecKind::VariantSet), name, new);
         let spec = first.map_or(self.specs, |first| first.spec);
         self.specs += usize::from(spec == self.specs);
         Declared { spec, parent }
+    }
+
+    /// Notes the place of each name, before its text slides out of the `window` of a stream.
+    pub(crate) fn keep_places(&mut self, window: &Source) {
+        for first in self.names.values_after(self.landmarks.len()) {
+            self.landmarks.add(window, window.relative(first.start));
+        }
     }
 
     /// Forgets every name and scope.
@@ -107,44 +120,42 @@ impl<'src> Declarations<'src> {
         (self.scope() as u64) << 3 | kind as u64
     }
 
-    fn open(
-        &mut self,
-        kind: SpecKind,
-        name: Cow<'src, str>,
-        event: &Event<'src>,
-    ) -> Result<Declared> {
+    fn open(&mut self, kind: SpecKind, name: &str, event: &Event<'_>) -> Result<Declared> {
         let (parent, spec, start) = (self.scope(), self.specs, event.span().start);
         let new = FirstDeclaration::of_scope(spec, start);
-        let first = self.names.find_or_add(self.namespace(kind), name.clone(), new);
+        let first = self.names.find_or_add(self.namespace(kind), name, new);
         let first = first.map(|first| (first.spec, first.start));
         let spec = first.filter(|_| kind != SpecKind::Prim).map_or(spec, |(first, _)| first);
         self.specs += usize::from(spec == self.specs);
         self.scopes.push(Scope { spec, names: self.names.len() });
         match first {
             Some((_, first)) if kind == SpecKind::Prim => {
-                Err(conflict(event, first, format!("the prim {} is declared twice", quote(&name))))
+                let message = format!("the prim {} is declared twice", quote(name));
+                Err(conflict(event, first, &self.landmarks, message))
             }
             _ => Ok(Declared { spec, parent }),
         }
     }
 
     #[inline]
-    fn property(&mut self, property: &Property<'src>, event: &Event<'src>) -> Result<Declared> {
+    fn property(&mut self, property: &Property<'_>, event: &Event<'_>) -> Result<Declared> {
         let (parent, spec, variability) = (self.scope(), self.specs, property.variability());
-        let new = FirstDeclaration {
-            spec,
-            start: property.source_span.start,
-            type_name: property.type_name(),
-            variability,
+        let usual = property.value_type().map_or("rel", ValueType::name);
+        let type_name = match property.type_text == usual {
+            true => usual.into(),
+            false => property.type_name().into_owned().into(),
         };
+        let start = property.source_span.source.absolute(property.source_span.start);
+        let new = FirstDeclaration { spec, start, type_name, variability };
         let namespace = self.namespace(SpecKind::Attribute);
-        let Some(first) = self.names.find_or_add(namespace, property.name().into(), new) else {
+        let Some(first) = self.names.find_or_add(namespace, property.name(), new) else {
             self.specs += 1;
             return Ok(Declared { spec, parent });
         };
         let changed = |was: &str, is: &str| {
             let (name, was, is) = (quote(property.name()), quote(was), quote(is));
-            conflict(event, first.start, format!("{name} is declared again, as {is} after {was}"))
+            let message = format!("{name} is declared again, as {is} after {was}");
+            conflict(event, first.start, &self.landmarks, message)
         };
         if matches!(event, Event::Relationship(_)) {
             first.variability = variability;
@@ -158,8 +169,10 @@ impl<'src> Declarations<'src> {
 }
 
 #[cold]
-fn conflict(event: &Event<'_>, first: usize, message: String) -> Error {
+fn conflict(event: &Event<'_>, first: usize, landmarks: &Landmarks, message: String) -> Error {
     let source = event.source();
-    let error = Error::new(ErrorKind::Invalid, message).at(source.location(event.span()));
-    error.with_related(source.location(first..first + 1), "it is first declared here")
+    let in_text = || source.location(source.relative(first)..source.relative(first) + 1);
+    let first = landmarks.find(source, first).unwrap_or_else(in_text);
+    let error = Error::new(ErrorKind::Invalid, message).at(event.location());
+    error.with_related(first, "it is first declared here")
 }

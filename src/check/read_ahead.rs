@@ -59,7 +59,7 @@ impl ReadAhead {
         let (true, Some(event @ Event::PrimStart(_))) = (self.is_wanted, &parser.event) else {
             return;
         };
-        let start = event.span().start;
+        let start = event.range().start;
         if start >= self.searched_to {
             self.look_ahead(event.source(), start);
         }
@@ -145,10 +145,7 @@ enum LeafOutcome {
     NeedsContext,
 }
 
-fn leaf<'src>(
-    parser: &mut Parser<'src>,
-    declarations: &mut Declarations<'src>,
-) -> Result<LeafOutcome> {
+fn leaf(parser: &mut Parser<'_>, declarations: &mut Declarations) -> Result<LeafOutcome> {
     let mut values = VerifyUnanchored { needs_anchor: Cell::new(false) };
     loop {
         let outcome = parser.step(&mut values);
@@ -158,9 +155,9 @@ fn leaf<'src>(
         outcome?;
         match &parser.event {
             Some(event @ Event::PrimStart(_)) if parser.depth() > 1 => {
-                return Ok(LeafOutcome::Child(event.span().start));
+                return Ok(LeafOutcome::Child(event.range().start));
             }
-            Some(event @ Event::PrimEnd(_)) => return Ok(LeafOutcome::Leaf(event.span().start)),
+            Some(event @ Event::PrimEnd(_)) => return Ok(LeafOutcome::Leaf(event.range().start)),
             // Variants count against a limit that depends on how deep the prim is.
             None | Some(Event::VariantSetStart(_)) => return Ok(LeafOutcome::NeedsContext),
             Some(event) => declarations.accept(event)?,

@@ -3,6 +3,7 @@
 use super::plain;
 use crate::error::{Error, ErrorKind, quote};
 use crate::scan::Cursor;
+use crate::source::LOOKAROUND;
 use crate::types::{Scalar, Shape, ValueType};
 
 /// What a `scalar` may be.
@@ -102,15 +103,22 @@ pub(super) fn wrong_shape(cursor: &Cursor<'_>, ty: ValueType) -> Error {
 /// The tuple at `open` does not have `width` items.
 #[cold]
 pub(super) fn wrong_width(cursor: &Cursor<'_>, open: usize, ty: ValueType, width: usize) -> Error {
-    let mut tuple = Cursor { at: open, ..*cursor };
+    // With a `)` missing, counting would run to the end of the array, however far that is.
+    let near = cursor.text.floor_char_boundary(cursor.at + LOOKAROUND / 2);
+    let mut tuple = Cursor { at: open, text: &cursor.text[..near], ..*cursor };
     let (mut count, mut tight_commas) = (0, 0);
     let counted = tuple.list(b')', |item| {
         count += 1;
         tight_commas += usize::from(matches!(item.bytes()[..item.at], [.., b'0'..=b'9', b',']));
         item.skip_value("a number or `)`")
     });
-    if let Err(error) = counted {
-        return error;
+    match counted {
+        Err(error) if error.kind() == ErrorKind::UnexpectedEnd && near < cursor.text.len() => {
+            let what = format!("`)` after the {} values of a `{}`", in_words(width), ty.element());
+            return cursor.expected_as(ErrorKind::Value, &what);
+        }
+        Err(error) => return error,
+        Ok(()) => {}
     }
     let values = if count == 1 { "value" } else { "values" };
     let message = format!(

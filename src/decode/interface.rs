@@ -10,8 +10,9 @@ pub(crate) mod sealed {
     pub trait Sealed {}
 }
 
-/// A value that is decoded on request: a [`Literal`] of an event, a `LazyValue` of a layer or a
-/// `ResolvedValue` of a stage. Code that takes one of these is written once for all three.
+/// A value that is decoded on request: a [`Literal`] of an event, a
+/// [`StreamValue`](crate::StreamValue) of a stream, a `LazyValue` of a layer or a `ResolvedValue` of a
+/// stage. Code that takes one of these is written once for all four.
 ///
 /// Each type has the same methods of its own, so only generic code needs this trait in scope.
 /// It is sealed.
@@ -81,15 +82,15 @@ pub trait Decode: sealed::Sealed {
 
 /// Implements [`Decode`] with the type's own methods of the same names.
 macro_rules! implement_decode {
-    ($value:ty) => {
+    ($value:ty $(, where $($parameter:tt)+)?) => {
         const _: () = {
             use std::borrow::Cow;
 
             use $crate::{AlignedVec, ArrayReader, Element, Location, Result, Value, ValueType};
 
-            impl $crate::decode::Sealed for $value {}
+            impl $(<$($parameter)+>)? $crate::decode::Sealed for $value {}
 
-            impl $crate::Decode for $value {
+            impl $(<$($parameter)+>)? $crate::Decode for $value {
                 fn location(&self) -> Location {
                     <$value>::location(self)
                 }
@@ -141,7 +142,6 @@ macro_rules! implement_decode {
     };
 }
 
-#[cfg(feature = "layer")]
 pub(crate) use implement_decode;
 
 implement_decode!(Literal<'_>);

@@ -8,7 +8,8 @@ use crate::types::ValueType;
 /// A walk through one array.
 #[derive(Clone, Debug)]
 pub(crate) struct List {
-    open: usize,
+    /// Where the `[` is.
+    pub(crate) open: usize,
     /// The index of the element at the cursor, or the length once the walk is over.
     pub(crate) index: usize,
     /// OpenUSD flattens lists of lists if they are rectangular. Empty for an ordinary array.
@@ -39,6 +40,11 @@ impl List {
             list.open_nest(cursor)?;
         }
         Ok(Some(list))
+    }
+
+    /// The walk of a flat array from its element `index`, whose text starts at `start`.
+    pub(crate) fn resume(start: usize, index: usize) -> Self {
+        Self { open: start, index, levels: Vec::new() }
     }
 
     #[cold]

@@ -57,17 +57,23 @@ impl<'src> Literal<'src> {
 
     /// The text, as written.
     pub fn text(&self) -> &'src str {
-        &self.source.text()[self.span()]
+        &self.source.text()[self.range()]
     }
 
     /// The bytes of the text in its source.
     pub fn span(&self) -> Span {
+        self.source.absolute(self.start)..self.source.absolute(self.end)
+    }
+
+    /// The same bytes in the text at hand, which for a stream is not all of it.
+    #[inline]
+    pub(crate) fn range(&self) -> Span {
         self.start..self.end
     }
 
     /// Where the value is.
     pub fn location(&self) -> Location {
-        self.source.location(self.span())
+        self.source.location(self.range())
     }
 
     /// The declared type, if it is one that attributes can have. A path or a dictionary that
@@ -89,6 +95,14 @@ impl<'src> Literal<'src> {
     /// Whether this is an edit of a weaker array, not an array.
     pub fn is_array_edit(&self) -> bool {
         self.form.is_of_attribute() && self.cursor().eat_word("edit")
+    }
+
+    /// Whether this is only the `[` of a long array in a stream, whose elements follow as
+    /// [`ArrayPart`](crate::event::ArrayPart)s. Decoding it is an [`ErrorKind::Usage`]: decode those,
+    /// or [`StreamReader::value`](crate::StreamReader::value).
+    #[inline]
+    pub fn is_in_parts(&self) -> bool {
+        self.end - self.start == 1 && self.source.is_window() && self.text() == "["
     }
 
     /// Decodes a value of any type. Relative paths stay as they were written.
@@ -243,6 +257,7 @@ impl<'src> Literal<'src> {
 
     /// A reader with no allocation. `ty` is what [`numeric`](Self::numeric) gave.
     pub(crate) fn text_reader<T: Element>(&self, ty: ValueType) -> Result<TextReader<'src, T>> {
+        self.check_whole()?;
         TextReader::new(*self, ty).map_err(|error| self.own(error))
     }
 
@@ -282,6 +297,7 @@ impl<'src> Literal<'src> {
     /// Runs `reader` on the value, which must use all of it.
     #[inline]
     pub(crate) fn read<R>(&self, reader: impl FnOnce(&mut Cursor<'src>) -> Result<R>) -> Result<R> {
+        self.check_whole()?;
         let mut cursor = self.cursor();
         match reader(&mut cursor) {
             Ok(_) if cursor.at < self.end => Err(self.own(cursor.expected("the end of the value"))),
@@ -289,8 +305,21 @@ impl<'src> Literal<'src> {
         }
     }
 
+    #[inline]
+    fn check_whole(&self) -> Result<()> {
+        if self.is_in_parts() { Err(self.comes_in_parts()) } else { Ok(()) }
+    }
+
     #[cold]
-    pub(super) fn own(&self, error: Error) -> Error {
+    fn comes_in_parts(&self) -> Error {
+        let help = "decode `StreamReader::value`, or each `Event::ArrayPart` that follows";
+        self.own(
+            Error::new(ErrorKind::Usage, "this array is long, and comes in parts").with_help(help),
+        )
+    }
+
+    #[cold]
+    pub(crate) fn own(&self, error: Error) -> Error {
         let error = error.with_subject(self.owner);
         if error.location().is_some() { error } else { error.at(self.location()) }
     }
@@ -313,7 +342,11 @@ impl<'src> Literal<'src> {
 
     /// The declared type, if it `suits` what the caller `wants` and the value is of that type.
     #[inline]
-    fn typed(&self, wants: &str, suits: impl FnOnce(ValueType) -> bool) -> Result<ValueType> {
+    pub(crate) fn typed(
+        &self,
+        wants: &str,
+        suits: impl FnOnce(ValueType) -> bool,
+    ) -> Result<ValueType> {
         let found = match self.value_type() {
             _ if self.is_block() => Actual::Block,
             _ if self.is_animation_block() => Actual::AnimationBlock,

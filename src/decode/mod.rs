@@ -10,6 +10,7 @@ mod errors;
 mod interface;
 mod list;
 mod literal;
+mod part;
 pub(crate) mod path_expression;
 mod paths;
 mod plain;
@@ -20,25 +21,23 @@ mod typed;
 mod unknown;
 mod value;
 
-pub(crate) use array::TextReader;
+pub(crate) use array::{Buffer, TextReader, too_small};
 pub use interface::Decode;
+pub(crate) use interface::implement_decode;
 pub(crate) use interface::sealed::Sealed;
+pub(crate) use literal::Actual;
 pub use literal::Literal;
+pub use part::ArrayPart;
 pub(crate) use plain::real;
 pub use reader::ArrayReader;
+pub(crate) use reader::{for_each_chunk, holds_an_element};
 pub(crate) use text::unescape;
-pub(crate) use typed::Arrays;
+pub(crate) use typed::{Arrays, text_array};
 pub(crate) use value::{ValueContext, verify};
 
 // What a layer needs, to decode the values that it owns as text is decoded.
 #[cfg(feature = "layer")]
-pub(crate) use {
-    array::{Buffer, too_small},
-    interface::implement_decode,
-    literal::Actual,
-    reader::{for_each_chunk, holds_an_element},
-    value::read,
-};
+pub(crate) use value::read;
 
 /// Evaluates `$body` with `$C` as the Rust type that holds the numeric `$scalar`.
 macro_rules! with_component {

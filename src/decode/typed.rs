@@ -42,22 +42,47 @@ pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType, anchor: Option<&Path>
             Ok(Numbers::from_components(ty, components).into())
         });
     }
-    let token = |cursor: &mut Cursor<'_>| Ok(Token::new(&text::element(cursor, scalar)?));
-    let asset = |cursor: &mut Cursor<'_>| text::element(cursor, scalar).map(AssetPath::new);
-    let string = |cursor: &mut Cursor<'_>| text::element(cursor, scalar).map(String::from);
-    let expression = |cursor: &mut Cursor<'_>| expression(cursor, anchor);
-    match (scalar, ty.is_array()) {
-        (Scalar::Token, false) => token(cursor).map(Value::Token),
-        (Scalar::Token, true) => collect(cursor, ty, token).map(Value::Tokens),
-        (Scalar::Asset, false) => asset(cursor).map(Value::Asset),
-        (Scalar::Asset, true) => collect(cursor, ty, asset).map(Value::Assets),
-        (Scalar::PathExpression, false) => expression(cursor).map(Value::PathExpression),
-        (Scalar::PathExpression, true) => {
-            collect(cursor, ty, expression).map(Value::PathExpressions)
-        }
-        (_, false) => string(cursor).map(Value::String),
-        (_, true) => collect(cursor, ty, string).map(Value::Strings),
+    if ty.is_array() {
+        return text_array(scalar, anchor, &mut |element| {
+            List::each(cursor, ty, element).map(drop)
+        });
     }
+    Ok(match scalar {
+        Scalar::Token => Value::Token(Token::new(&text::element(cursor, scalar)?)),
+        Scalar::Asset => Value::Asset(AssetPath::new(text::element(cursor, scalar)?)),
+        Scalar::PathExpression => Value::PathExpression(expression(cursor, anchor)?),
+        _ => Value::String(text::element(cursor, scalar)?.into()),
+    })
+}
+
+/// Reads one element at the cursor.
+type ReadElement<'a> = &'a mut dyn FnMut(&mut Cursor<'_>) -> Result<()>;
+
+/// Makes an array of a `scalar` that is not numeric. `walk` brings a cursor to each element.
+pub(crate) fn text_array(
+    scalar: Scalar,
+    anchor: Option<&Path>,
+    walk: &mut dyn FnMut(ReadElement<'_>) -> Result<()>,
+) -> Result<Value> {
+    fn gather<T>(
+        walk: &mut dyn FnMut(ReadElement<'_>) -> Result<()>,
+        element: impl Fn(&mut Cursor<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut all = Vec::new();
+        walk(&mut |cursor| element(cursor).map(|one| all.push(one))).map(|()| all)
+    }
+    Ok(match scalar {
+        Scalar::Token => {
+            Value::Tokens(gather(walk, |at| Ok(Token::new(&text::element(at, scalar)?)))?)
+        }
+        Scalar::Asset => {
+            Value::Assets(gather(walk, |at| text::element(at, scalar).map(AssetPath::new))?)
+        }
+        Scalar::PathExpression => {
+            Value::PathExpressions(gather(walk, |at| expression(at, anchor))?)
+        }
+        _ => Value::Strings(gather(walk, |at| text::element(at, scalar).map(String::from))?),
+    })
 }
 
 /// The elements of an array of `ty`.

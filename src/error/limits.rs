@@ -23,6 +23,7 @@ pub struct Limits {
     pub(crate) dictionary_depth: usize,
     pub(crate) list_depth: usize,
     pub(crate) crate_expansion: u64,
+    pub(crate) statement_bytes: usize,
 }
 
 impl Limits {
@@ -34,6 +35,7 @@ impl Limits {
             dictionary_depth: 1024,
             list_depth: 256,
             crate_expansion: 1 << 30,
+            statement_bytes: 64 << 20,
         }
     }
 
@@ -67,10 +69,20 @@ impl Limits {
 
     /// The memory that the index of a crate file may take, or any one value of it that is decoded
     /// whole, on top of 32 times the size of the file: 1 GiB by default. An array that is read in
-    /// chunks takes none of it.
+    /// chunks takes none of it. It is also the size that a `LayerFile` in gzip or Zstandard may
+    /// unpack to.
     #[must_use]
     pub const fn crate_expansion(mut self, bytes: u64) -> Self {
         self.crate_expansion = bytes;
+        self
+    }
+
+    /// The length of one statement or comment in a [`StreamParser`](crate::StreamParser), which has
+    /// to hold it whole: 64 MiB by default. The array of an attribute or of a time sample may be
+    /// of any length.
+    #[must_use]
+    pub const fn statement_bytes(mut self, bytes: usize) -> Self {
+        self.statement_bytes = bytes;
         self
     }
 }

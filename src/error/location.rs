@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::excerpt::{Excerpt, starts_char};
 use super::quote::{Printable, shorten};
 use crate::once::get_or_keep_first;
 
@@ -28,7 +29,8 @@ pub(crate) trait Origin: Send + Sync + RefUnwindSafe {
 
 const STRIDE: usize = 64 << 10;
 
-/// A place in a file. In text it keeps the text alive, and shows as `FILE:LINE:COLUMN`.
+/// A place in a file. In text it shows as `FILE:LINE:COLUMN`, and keeps the text alive unless that
+/// is a stream.
 ///
 /// A layer that was not read from text has no lines. A place in one is the [`spec`](Self::spec),
 /// and shows as `FILE</Prim.property>`.
@@ -40,7 +42,16 @@ pub struct Location {
 #[derive(Clone)]
 enum Position {
     Text(TextPosition),
+    Snapshot(Arc<Snapshot>),
     Spec { file: Arc<str>, path: Box<str> },
+}
+
+/// A place in a stream, which has to be worked out before its text is gone.
+pub(crate) struct Snapshot {
+    pub(crate) file: Arc<str>,
+    pub(crate) span: Span,
+    pub(crate) line_and_column: (usize, usize),
+    pub(crate) excerpt: Excerpt,
 }
 
 #[derive(Clone)]
@@ -58,6 +69,10 @@ impl Location {
         Self { position: Position::Text(text) }
     }
 
+    pub(crate) fn of_snapshot(snapshot: Snapshot) -> Self {
+        Self { position: Position::Snapshot(Arc::new(snapshot)) }
+    }
+
     pub(crate) fn of_spec(file: Arc<str>, path: impl fmt::Display) -> Self {
         Self { position: Position::Spec { file, path: path.to_string().into() } }
     }
@@ -66,6 +81,7 @@ impl Location {
     pub fn file(&self) -> &str {
         match &self.position {
             Position::Text(text) => text.origin.name(),
+            Position::Snapshot(snapshot) => &snapshot.file,
             Position::Spec { file, .. } => file,
         }
     }
@@ -73,37 +89,47 @@ impl Location {
     /// The path of the spec, if this place has no line.
     pub fn spec(&self) -> Option<&str> {
         match &self.position {
-            Position::Text(_) => None,
+            Position::Text(_) | Position::Snapshot(_) => None,
             Position::Spec { path, .. } => Some(path),
         }
     }
 
     /// The bytes concerned, or `0..0` if there is no text.
     pub fn span(&self) -> Span {
-        self.in_text().map_or(0..0, |text| text.span.clone())
+        match &self.position {
+            Position::Text(text) => text.span.clone(),
+            Position::Snapshot(snapshot) => snapshot.span.clone(),
+            Position::Spec { .. } => 0..0,
+        }
     }
 
     /// The line, from 1, or 0 if there is no text.
     pub fn line(&self) -> usize {
-        self.in_text().map_or(0, |text| text.line_and_column().0)
+        self.line_and_column().0
     }
 
     /// The column, from 1, in characters, or 0 if there is no text.
     pub fn column(&self) -> usize {
-        self.in_text().map_or(0, |text| text.line_and_column().1)
+        self.line_and_column().1
     }
 
     /// The line around this place, cut to a readable width and safe to print. It is empty if
     /// there is no text.
     pub fn excerpt(&self) -> Excerpt {
-        self.in_text().map_or(Excerpt { text: String::new(), mark: 0..0 }, TextPosition::excerpt)
+        match &self.position {
+            Position::Text(text) => Excerpt::new(text.origin.bytes(), text.span.clone()),
+            Position::Snapshot(snapshot) => snapshot.excerpt.clone(),
+            Position::Spec { .. } => Excerpt::new(b"", 0..0),
+        }
     }
 
-    fn in_text(&self) -> Option<&TextPosition> {
-        match &self.position {
-            Position::Text(text) => Some(text),
-            Position::Spec { .. } => None,
-        }
+    fn line_and_column(&self) -> (usize, usize) {
+        let (line, column) = match &self.position {
+            Position::Text(text) => text.line_and_column(),
+            Position::Snapshot(snapshot) => snapshot.line_and_column,
+            Position::Spec { .. } => return (0, 0),
+        };
+        (line, column.max(1))
     }
 }
 
@@ -112,8 +138,7 @@ impl TextPosition {
         *get_or_keep_first(&self.line_and_column, || {
             let (bytes, offset) = (self.origin.bytes(), self.span.start);
             let nearest = offset / STRIDE;
-            let (line, column) = advance(self.milestone(nearest), &bytes[nearest * STRIDE..offset]);
-            (line, column.max(1))
+            line_and_column_after(self.milestone(nearest), &bytes[nearest * STRIDE..offset])
         })
     }
 
@@ -124,58 +149,37 @@ impl TextPosition {
             let milestones = self.origin.milestones().lock();
             let mut milestones = milestones.unwrap_or_else(PoisonError::into_inner);
             if milestones.is_empty() {
-                // A byte-order mark is not a character of the first line.
-                milestones.push((1, usize::from(!bytes.starts_with(b"\xef\xbb\xbf"))));
+                milestones.push(first_line_and_column(bytes));
             }
             if let Some(&known) = milestones.get(index) {
                 return known;
             }
             let last = milestones.len() - 1;
             let stretch = last * STRIDE..(last + 1) * STRIDE;
-            let next = advance(milestones[last], &bytes[stretch.clone()]);
+            let next = line_and_column_after(milestones[last], &bytes[stretch.clone()]);
             milestones.push(next);
             // `passed` calls the user's progress callback, which may ask for a line itself.
             drop(milestones);
             self.origin.passed(stretch);
         }
     }
-
-    fn excerpt(&self) -> Excerpt {
-        const REACH: usize = 48;
-        let (bytes, start) = (self.origin.bytes(), self.span.start);
-        let ends_line = |at: usize| matches!(bytes[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]);
-        let starts_char = |at: &usize| bytes.get(*at).is_none_or(|&byte| starts_char(byte));
-
-        let earliest = (start.saturating_sub(REACH)..start).find(starts_char).unwrap_or(start);
-        let line_start =
-            memchr::memrchr(b'\n', &bytes[earliest..start]).map(|at| earliest + at + 1);
-        let latest = (start..=bytes.len().min(start + REACH)).rfind(starts_char).unwrap_or(start);
-        let line_end = (start..=latest).find(|&at| ends_line(at));
-        let end = line_end.unwrap_or(latest);
-        let marked_end = (start..=self.span.end.min(end)).rfind(starts_char).unwrap_or(start);
-
-        let shown = |span: Span| {
-            let text = String::from_utf8_lossy(&bytes[span]).replace('\t', " ");
-            Printable(text.trim_start_matches('\u{feff}')).to_string()
-        };
-        let mut text = String::from(if line_start.is_none() && earliest > 0 { "..." } else { "" });
-        text += &shown(line_start.unwrap_or(earliest)..start);
-        let mark_start = text.len();
-        text += &shown(start..marked_end);
-        let mark = mark_start..text.len();
-        text += &shown(marked_end..end);
-        text += if line_end.is_none() { "..." } else { "" };
-        Excerpt { text, mark }
-    }
 }
 
-fn starts_char(byte: u8) -> bool {
-    byte & 0xc0 != 0x80
+/// The line and column at the start of a text.
+pub(crate) fn first_line_and_column(text: &[u8]) -> (usize, usize) {
+    // A byte-order mark is not a character of the first line.
+    (1, usize::from(!text.starts_with(b"\xef\xbb\xbf")))
 }
 
 /// The line and column after `bytes`, given those before.
-fn advance((line, column): (usize, usize), bytes: &[u8]) -> (usize, usize) {
-    let chars = |bytes: &[u8]| bytes.iter().filter(|&&byte| starts_char(byte)).count();
+pub(crate) fn line_and_column_after(
+    (line, column): (usize, usize),
+    bytes: &[u8],
+) -> (usize, usize) {
+    let chars = |bytes: &[u8]| match bytes.is_ascii() {
+        true => bytes.len(),
+        false => bytes.iter().filter(|&&byte| starts_char(byte)).count(),
+    };
     match memchr::memrchr(b'\n', bytes) {
         Some(last) => (line + memchr::memchr_iter(b'\n', bytes).count(), chars(&bytes[last..])),
         None => (line, column + chars(bytes)),
@@ -195,24 +199,5 @@ impl fmt::Display for Location {
 impl fmt::Debug for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-/// Part of a line, from [`Location::excerpt`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Excerpt {
-    text: String,
-    mark: Span,
-}
-
-impl Excerpt {
-    /// The text, with control characters escaped and `...` where the line goes on.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The bytes of [`text`](Self::text) to underline.
-    pub fn mark(&self) -> Span {
-        self.mark.clone()
     }
 }

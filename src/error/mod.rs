@@ -1,5 +1,6 @@
 //! What can go wrong, and where.
 
+mod excerpt;
 mod limits;
 mod location;
 mod quote;
@@ -9,10 +10,11 @@ use std::io;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+pub use excerpt::Excerpt;
 pub use limits::Limits;
 pub(crate) use limits::too_deep;
-pub(crate) use location::Origin;
-pub use location::{Excerpt, Location, Span};
+pub use location::{Location, Span};
+pub(crate) use location::{Origin, Snapshot, first_line_and_column, line_and_column_after};
 #[cfg(all(unix, feature = "stage"))]
 pub(crate) use quote::{CARRIED_BYTES, carried_byte};
 pub(crate) use quote::{Printable, quote};

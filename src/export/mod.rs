@@ -3,7 +3,7 @@
 //! | To write | Use |
 //! | --- | --- |
 //! | What a stage draws, as glTF, PLY or OBJ | [`SceneExporter`] |
-//! | One array, as NumPy, CSV or raw bytes | [`ArrayFormat`], and [`find_value`] or [`find_layer_value`] to find it |
+//! | One array, as NumPy, CSV or raw bytes | [`ArrayFormat`], and [`find_value`], [`find_stream_value`] or [`find_layer_value`] to find it |
 //! | A layer, a stage, events or a value, as JSON | [`JsonExporter`] |
 //! | JSON of your own with USD values in it | [`JsonWriter`] |
 //!
@@ -21,7 +21,7 @@ mod sink;
 use std::path::Path;
 
 pub use array::ArrayFormat;
-pub use find::{find_layer_value, find_value};
+pub use find::{find_layer_value, find_stream_value, find_value};
 pub use json::{JsonExporter, JsonWriter};
 pub use scene::{SceneError, SceneExporter, SceneFormat, SceneReport};
 

@@ -10,8 +10,8 @@ use crate::parse::event::{Event, Metadata, Property};
 use crate::source::Source;
 use crate::types::{FastMap, Form, ListPosition, SpecKind, Value};
 
-pub(super) struct EventIndexer<'src> {
-    declarations: Declarations<'src>,
+pub(super) struct EventIndexer {
+    declarations: Declarations,
     builder: IndexBuilder,
     /// Where each spec is declared in the text, by its id.
     starts: Vec<usize>,
@@ -25,7 +25,7 @@ pub(super) struct EventIndexer<'src> {
     listed_from: FastMap<(SpecId, SpecKind), usize>,
 }
 
-impl<'src> EventIndexer<'src> {
+impl EventIndexer {
     pub(super) fn new() -> Self {
         Self {
             declarations: Declarations::new(),
@@ -38,8 +38,8 @@ impl<'src> EventIndexer<'src> {
         }
     }
 
-    pub(super) fn add(&mut self, event: &Event<'src>) -> Result<()> {
-        let (declared, start) = (self.declarations.accept(event)?, event.span().start);
+    pub(super) fn add(&mut self, event: &Event<'_>) -> Result<()> {
+        let (declared, start) = (self.declarations.accept(event)?, event.range().start);
         match (event, declared) {
             (Event::PrimStart(prim), Some(declared)) => {
                 let spec = self.declare(declared, SpecKind::Prim, &prim.name(), start);
@@ -76,14 +76,14 @@ impl<'src> EventIndexer<'src> {
                 Some(declared),
             ) => self.property(declared, property, property.value()),
             (Event::TimeSample(sample), _) => {
-                self.samples.push((sample.time(), Stored::text(sample.value().span())));
+                self.samples.push((sample.time(), Stored::text(sample.value().range())));
             }
             (Event::TimeSamplesEnd(_), _) => {
                 self.builder.set_samples(self.property, &mut self.samples);
             }
             _ => {}
         }
-        self.builder.check_room().map_err(|error| error.at(event.source().location(event.span())))
+        self.builder.check_room().map_err(|error| error.at(event.location()))
     }
 
     /// Adds the spec that a statement at `start` declares, unless an earlier one has.
@@ -133,7 +133,7 @@ impl<'src> EventIndexer<'src> {
         self.property = spec;
         // `rel` with the name of an attribute leaves it an attribute, with no targets.
         if let Some(value) = value.filter(|_| self.builder.data(spec).kind == kind) {
-            let stored = Stored::text(value.span());
+            let stored = Stored::text(value.range());
             self.builder.set_property_field(spec, value.form, value.position, stored);
         }
     }
@@ -155,7 +155,7 @@ impl<'src> EventIndexer<'src> {
             (Form::VariantSets, _) => self.add_named_sets(value, start)?,
             _ => {}
         }
-        let stored = Stored::text(value.span());
+        let stored = Stored::text(value.range());
         self.builder.set_field(spec, field.name(), value.form, value.position, stored);
         Ok(())
     }

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::Layer;
 use crate::check::Checker;
+#[cfg(feature = "compression")]
+use crate::compression::{Unpacker, is_compressed};
 use crate::error::{Error, Result};
 use crate::source::{Bytes, ReadOptions, Source};
 
@@ -34,7 +36,8 @@ enum Contents {
 }
 
 impl LayerFile {
-    /// Takes the contents of a file. Errors call it `name`.
+    /// Takes the contents of a file. Errors call it `name`. With the feature `compression`, gzip and
+    /// Zstandard are unpacked first.
     ///
     /// # Errors
     ///
@@ -44,7 +47,27 @@ impl LayerFile {
     /// [`Limit`](crate::ErrorKind::Limit), or of a later version
     /// ([`Unsupported`](crate::ErrorKind::Unsupported)).
     pub fn new(name: &str, bytes: impl Into<Bytes>, options: &ReadOptions) -> Result<Self> {
-        Self::irregular(name, bytes.into(), None, options)
+        let bytes = bytes.into();
+        #[cfg(feature = "compression")]
+        if is_compressed(&bytes) {
+            return Self::unpack(name, Unpacker::of_bytes(name, bytes, options), options);
+        }
+        Self::irregular(name, bytes, None, options)
+    }
+
+    /// Reads all of `input` into memory, up to
+    /// [`Limits::crate_expansion`](crate::Limits::crate_expansion). Errors call it `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new); [`Io`](crate::ErrorKind::Io) if the input cannot be read or unpacked,
+    /// and [`Limit`](crate::ErrorKind::Limit) if it is longer.
+    #[cfg(feature = "compression")]
+    pub fn unpack(name: &str, input: Unpacker, options: &ReadOptions) -> Result<Self> {
+        let irregularity = input.irregularity().map(str::to_owned);
+        let limit = options.limits.crate_expansion;
+        let bytes = input.read_whole(name, limit, "Limits::crate_expansion")?;
+        Self::irregular(name, bytes, irregularity, options)
     }
 
     /// The same, for a file that OpenUSD would not reach because of `irregularity`, a noun phrase.

@@ -21,13 +21,14 @@
 //! ```
 //!
 //! Events borrow from the source, not from the parser, so they can be kept and sent to other
-//! threads.
+//! threads. Those of a [`StreamParser`](crate::StreamParser) last until it is asked for the next.
 
 use std::borrow::Cow;
 use std::fmt;
 
+pub use crate::decode::ArrayPart;
 use crate::decode::{Literal, unescape};
-use crate::error::Span;
+use crate::error::{Location, Span};
 use crate::scan::{Cursor, Quoted};
 use crate::source::Source;
 use crate::types::{Form, ListPosition, SpecKind, Specifier, ValueType, Variability};
@@ -72,23 +73,38 @@ pub enum Event<'src> {
     TimeSamplesEnd(Property<'src>),
     /// A relationship, with its targets if it has any.
     Relationship(Property<'src>),
+    /// Only in a stream: more elements of the attribute or the time sample before it, whose value
+    /// [is in parts](Literal::is_in_parts).
+    ArrayPart(ArrayPart<'src>),
 }
 
 impl<'src> Event<'src> {
     /// The bytes of the statement in its source, without what later events give.
     pub fn span(&self) -> Span {
+        let SourceSpan { source, start, end } = self.source_span();
+        source.absolute(start)..source.absolute(end)
+    }
+
+    /// The same bytes in the text at hand, which for a stream is not all of it.
+    #[inline]
+    pub(crate) fn range(&self) -> Span {
         let source_span = self.source_span();
         source_span.start..source_span.end
     }
 
+    pub(crate) fn location(&self) -> Location {
+        self.source().location(self.range())
+    }
+
     /// The name of the property that this event is part of: its declaration, its time samples,
-    /// its metadata and the comments among them.
+    /// the parts of its arrays, its metadata and the comments among them.
     pub fn property(&self) -> Option<&'src str> {
         match self {
             Self::Metadata(Metadata { property, .. }) | Self::Comment(Comment { property, .. }) => {
                 *property
             }
             Self::TimeSample(sample) => Some(sample.name()),
+            Self::ArrayPart(part) => Some(part.name()),
             _ => self.declaration().map(Property::name),
         }
     }
@@ -118,6 +134,7 @@ impl<'src> Event<'src> {
         self.source_span().source
     }
 
+    #[inline]
     fn source_span(&self) -> SourceSpan<'src> {
         match *self {
             Self::Header(Header { source_span, .. })
@@ -137,6 +154,9 @@ impl<'src> Event<'src> {
             | Self::TimeSamplesStart(Property { source_span, .. })
             | Self::TimeSamplesEnd(Property { source_span, .. })
             | Self::Relationship(Property { source_span, .. }) => source_span,
+            Self::ArrayPart(ArrayPart { literal: Literal { source, start, end, .. }, .. }) => {
+                SourceSpan { source, start, end }
+            }
         }
     }
 }
@@ -179,13 +199,14 @@ impl fmt::Debug for SourceSpan<'_> {
 #[derive(Clone, Copy, Debug)]
 pub struct Header<'src> {
     pub(super) source_span: SourceSpan<'src>,
-    pub(super) version: &'src str,
+    /// `None` after `#sdf`.
+    pub(super) version: Option<&'src str>,
 }
 
 impl<'src> Header<'src> {
     /// The version, as written. The old `#sdf` header counts as `1.0`.
     pub fn version(&self) -> &'src str {
-        self.version
+        self.version.unwrap_or("1.0")
     }
 }
 
@@ -298,7 +319,8 @@ pub struct Metadata<'src> {
     pub(super) owner: SpecKind,
     pub(super) property: Option<&'src str>,
     pub(super) keyword: &'src str,
-    pub(super) name: &'src str,
+    /// OpenUSD's name for the field, if it is registered.
+    pub(super) registered: Option<&'static str>,
     pub(super) position: ListPosition,
     pub(super) form: Form,
     pub(super) value_start: usize,
@@ -317,7 +339,7 @@ impl<'src> Metadata<'src> {
 
     /// OpenUSD's name for the field: `documentation` for `doc`, `inheritPaths` for `inherits`.
     pub fn name(&self) -> &'src str {
-        self.name
+        self.registered.unwrap_or(self.keyword)
     }
 
     /// Whether OpenUSD knows the field in this place, and so its type.
@@ -332,7 +354,7 @@ impl<'src> Metadata<'src> {
 
     /// The value.
     pub fn value(&self) -> Literal<'src> {
-        self.source_span.tail(self.value_start, self.form, self.position, self.name)
+        self.source_span.tail(self.value_start, self.form, self.position, self.name())
     }
 }
 

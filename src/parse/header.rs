@@ -21,7 +21,7 @@ pub(super) fn read<'src>(cursor: &mut Cursor<'src>) -> Result<Header<'src>> {
     let source_span = SourceSpan::new(start, cursor);
     if line.starts_with("#sdf ") {
         cursor.tolerate(start, "the old `#sdf` header");
-        return Ok(Header { source_span, version: "1.0" });
+        return Ok(Header { source_span, version: None });
     }
     let refuse = |message: String, help: &str| {
         Err(cursor.error(ErrorKind::Format, cursor.span_from(start), message).with_help(help))
@@ -37,13 +37,13 @@ pub(super) fn read<'src>(cursor: &mut Cursor<'src>) -> Result<Header<'src>> {
     match [parts.next(), parts.next(), parts.next(), parts.next()] {
         _ if !version.split('.').all(is_number) => {}
         [Some(Some(1)), Some(Some(NEWEST_MINOR)), None | Some(Some(0)), None] => {
-            return Ok(Header { source_span, version });
+            return Ok(Header { source_span, version: Some(version) });
         }
         [Some(Some(1)), Some(Some(..NEWEST_MINOR)), patch, None] => {
             if patch == Some(None) {
                 cursor.tolerate(start, "a version whose third number is above 255");
             }
-            return Ok(Header { source_span, version });
+            return Ok(Header { source_span, version: Some(version) });
         }
         _ => {}
     }

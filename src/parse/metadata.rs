@@ -28,16 +28,24 @@ impl<'src> Parser<'src> {
             }
             return Ok(());
         }
-        let (position, keyword, name, form) = if self.cursor.sees_string() {
-            (ListPosition::Explicit, "", "comment", STRING)
+        let (position, keyword, registered, form) = if self.cursor.sees_string() {
+            (ListPosition::Explicit, "", Some("comment"), STRING)
         } else {
             self.field(owner)?
         };
         let value_start = self.value(form, position, values)?;
         let (source_span, property) = (SourceSpan::new(start, &self.cursor), self.property);
-        let field =
-            Metadata { source_span, owner, property, keyword, name, position, form, value_start };
-        if owner == SpecKind::Layer && name == "framesPerSecond" {
+        let field = Metadata {
+            source_span,
+            owner,
+            property,
+            keyword,
+            registered,
+            position,
+            form,
+            value_start,
+        };
+        if owner == SpecKind::Layer && field.name() == "framesPerSecond" {
             let is_positive = field.value().decode::<f64>().is_ok_and(|rate| rate > 0.0);
             if !is_positive {
                 return Err(self.cursor.invalid(value_start, "`framesPerSecond` must be above 0"));
@@ -47,8 +55,12 @@ impl<'src> Parser<'src> {
         self.emit(Event::Metadata(field))
     }
 
-    /// Reads `[POSITION] KEYWORD =`. Returns those, and the name and the form of the field.
-    fn field(&mut self, owner: SpecKind) -> Result<(ListPosition, &'src str, &'src str, Form)> {
+    /// Reads `[POSITION] KEYWORD =`. Returns those, and the registered name and the form of the
+    /// field.
+    fn field(
+        &mut self,
+        owner: SpecKind,
+    ) -> Result<(ListPosition, &'src str, Option<&'static str>, Form)> {
         const WHAT: &str = "the name of a metadata field";
         let mut start = self.cursor.at;
         let mut keyword = self.cursor.word_inlined();
@@ -63,8 +75,8 @@ impl<'src> Parser<'src> {
             _ if keyword.is_empty() || self.cursor.peek().is_none() => {
                 return Err(self.cursor.expected_at(start, &format!("{WHAT}, or `)`")));
             }
-            Meaning::Registered(name, form) => (name, form),
-            Meaning::Unregistered => (keyword, Form::Unknown),
+            Meaning::Registered(name, form) => (Some(name), form),
+            Meaning::Unregistered => (None, Form::Unknown),
             Meaning::Forbidden => {
                 let message = format!("{} cannot be metadata in this place", quote(keyword));
                 return Err(self.cursor.invalid(start, message));
@@ -127,17 +139,25 @@ impl<'src> Parser<'src> {
         &mut self,
         start: usize,
         keyword: &'src str,
-        name: &'src str,
+        name: &'static str,
         values: &mut dyn Values<'src>,
     ) -> Result<()> {
         let owner = self.scopes.kind();
         self.cursor.expect_padded(b'=')?;
-        let (form, position) = (Form::Order, ListPosition::Explicit);
+        let (registered, form, position) = (Some(name), Form::Order, ListPosition::Explicit);
         let value_start = self.value(form, position, values)?;
         let (source_span, property) = (SourceSpan::new(start, &self.cursor), None);
         self.end_statement()?;
-        let field =
-            Metadata { source_span, owner, property, keyword, name, position, form, value_start };
+        let field = Metadata {
+            source_span,
+            owner,
+            property,
+            keyword,
+            registered,
+            position,
+            form,
+            value_start,
+        };
         self.emit(Event::Reorder(field))
     }
 }

@@ -1,11 +1,13 @@
 //! The pull parser: statements to events, with an explicit stack.
 
+mod detached;
 pub mod event;
 mod header;
 mod metadata;
 mod prims;
 mod properties;
 mod scopes;
+mod suspended;
 mod values;
 
 use std::fmt;
@@ -13,13 +15,13 @@ use std::iter::FusedIterator;
 
 use event::{Comment, CommentPosition, Event, Property, SourceSpan};
 use scopes::Scopes;
-use values::Skip;
-pub(crate) use values::{Values, skip};
+pub(crate) use suspended::Suspended;
+pub(crate) use values::{Skip, Values, skip};
 
 use crate::error::{Error, Result};
-use crate::scan::Cursor;
+use crate::scan::{Cursor, Nesting};
 use crate::source::Source;
-use crate::types::{Path, SpecKind, Token};
+use crate::types::{Path, SpecKind};
 
 /// An iterator over the [`Event`]s of a source.
 ///
@@ -55,7 +57,7 @@ pub struct Parser<'src> {
     /// each.
     pub(crate) event: Option<Event<'src>>,
     state: State,
-    scopes: Scopes<'src>,
+    scopes: Scopes,
     /// The property that the last event was part of.
     property: Option<&'src str>,
     /// The statement whose time samples are being read.
@@ -115,11 +117,7 @@ impl<'src> Parser<'src> {
 
     /// The path of what the last event was part of, such as `/Car{paint=red}Door.extent`.
     pub fn path(&self) -> Path {
-        let scope = self.scopes.path();
-        match self.property {
-            Some(name) => scope.with_property(Token::new(name)),
-            None => scope,
-        }
+        self.scopes.path(self.cursor.source.text(), self.property)
     }
 
     /// The number of prims around the last event, counting one that it starts or ends.
@@ -140,19 +138,29 @@ impl<'src> Parser<'src> {
         if self.depth() == 0 {
             return Ok(());
         }
-        // Until its `{`, a prim is not a pair of braces to count.
-        while matches!(self.state, State::Head | State::Metadata { .. } | State::Brace) {
+        while self.is_in_head() {
             self.advance(&mut Skip).map_err(|error| self.fail(error))?;
         }
         if self.state == State::Done {
             return Ok(());
         }
+        let mut nesting = self.unwind_to_prim();
+        let ended =
+            self.cursor.skip_to_brace(&mut nesting, usize::MAX).and_then(|_| self.end_scope());
+        ended.map_err(|error| self.fail(error))
+    }
+
+    /// Whether a `{` or a `)` has to come first. Until then, a prim is not a pair of braces to count.
+    pub(crate) fn is_in_head(&self) -> bool {
+        matches!(self.state, State::Head | State::Metadata { .. } | State::Brace)
+    }
+
+    /// Leaves all that is open inside the innermost prim. Returns the braces up to its end.
+    pub(crate) fn unwind_to_prim(&mut self) -> Nesting {
         let in_samples = matches!(self.state, State::Samples { .. });
         let (open, braces) = self.scopes.unwind_to_prim();
         (self.state, self.property) = (State::Body, None);
-        let skipped = self.cursor.skip_to_brace(open, braces + usize::from(in_samples));
-        let ended = skipped.and_then(|()| self.end_scope());
-        ended.map_err(|error| self.fail(error))
+        Nesting::in_braces(open, braces + usize::from(in_samples))
     }
 
     /// Starts again outside any prim, as if the file were only `span`.
@@ -177,6 +185,10 @@ impl<'src> Parser<'src> {
         self.state == State::Header
     }
 
+    pub(crate) fn is_done(&self) -> bool {
+        self.state == State::Done
+    }
+
     /// Reads the next event into `self.event`, with `values` to step over the value in it.
     #[inline]
     pub(crate) fn step(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
@@ -193,7 +205,7 @@ impl<'src> Parser<'src> {
     }
 
     /// Reads a statement, or a bracket that gives no event.
-    fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
+    pub(crate) fn advance(&mut self, values: &mut dyn Values<'src>) -> Result<()> {
         self.leave();
         match self.state {
             State::Body => self.property = None,
@@ -226,7 +238,7 @@ impl<'src> Parser<'src> {
     }
 
     #[inline]
-    fn leave(&mut self) {
+    pub(crate) fn leave(&mut self) {
         if self.state == State::Leaving {
             self.scopes.pop();
             self.state = State::Body;
@@ -255,7 +267,7 @@ impl<'src> Parser<'src> {
 
     /// Ends the iteration, and says where `error` is.
     #[cold]
-    fn fail(&mut self, error: Error) -> Error {
+    pub(crate) fn fail(&mut self, error: Error) -> Error {
         let open = match std::mem::replace(&mut self.state, State::Done) {
             State::Metadata { open, .. } | State::Samples { open, .. } => Some(open),
             _ => self.scopes.brace(),

@@ -74,7 +74,7 @@ impl<'src> Parser<'src> {
         if !is_identifier(&unescape(name)) {
             return Err(self.cursor.bad_prim_name(name_start, &unescape(name)));
         }
-        self.scopes.push(SpecKind::Prim, name);
+        self.scopes.push(SpecKind::Prim, name, self.cursor.text);
         self.state = State::Head;
         let source_span = SourceSpan::new(start, &self.cursor);
         self.emit(Event::PrimStart(Prim { source_span, specifier, type_name, name }))
@@ -119,7 +119,7 @@ impl<'src> Parser<'src> {
         self.cursor.lines()?;
         let brace = self.cursor.at;
         self.cursor.expect(b'{')?;
-        self.scopes.push(SpecKind::VariantSet, name);
+        self.scopes.push(SpecKind::VariantSet, name, self.cursor.text);
         self.scopes.set_brace(brace);
         let mut ahead = self.cursor;
         ahead.lines()?;
@@ -138,7 +138,7 @@ impl<'src> Parser<'src> {
             return Err(self.cursor.too_deep("variants", "variant", limit));
         }
         let name = self.variant_name("the name of a variant in quotes, or `}`")?;
-        self.scopes.push(SpecKind::Variant, name);
+        self.scopes.push(SpecKind::Variant, name, self.cursor.text);
         self.state = State::Head;
         self.emit(Event::VariantStart(Name {
             source_span: SourceSpan::new(start, &self.cursor),
@@ -157,7 +157,7 @@ impl<'src> Parser<'src> {
     }
 
     /// Reads the `}` of the innermost scope, which stays on the stack until the next event.
-    pub(super) fn end_scope(&mut self) -> Result<()> {
+    pub(crate) fn end_scope(&mut self) -> Result<()> {
         self.cursor.at += 1;
         let end = End { source_span: SourceSpan::new(self.cursor.at - 1, &self.cursor) };
         self.state = State::Leaving;

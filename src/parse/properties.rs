@@ -5,6 +5,7 @@ use super::{Parser, State, Values};
 use crate::decode::real;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::scan::Cursor;
+use crate::source::Source;
 use crate::types::{
     Form, ListPosition, Meaning, PathUse, SpecKind, ValueType, Variability, classify, is_reserved,
     meaning,
@@ -283,8 +284,7 @@ impl<'src> Parser<'src> {
             self.cursor.tolerate(value_start, "a second time sample of an unknown type");
         }
         let source_span = SourceSpan::new(start, &self.cursor);
-        let may_continue = self.cursor.goes_on_with(b',')? && self.cursor.eat(b',');
-        self.state = State::Samples { open, has_values, may_continue };
+        self.end_sample(open, has_values)?;
         self.emit(Event::TimeSample(TimeSample {
             source_span,
             name: property.name,
@@ -292,5 +292,44 @@ impl<'src> Parser<'src> {
             form,
             value_start,
         }))
+    }
+
+    /// Steps over the comma after a sample, without which it is the last.
+    #[inline(always)]
+    fn end_sample(&mut self, open: usize, has_values: bool) -> Result<()> {
+        let may_continue = self.cursor.goes_on_with(b',')? && self.cursor.eat(b',');
+        self.state = State::Samples { open, has_values, may_continue };
+        Ok(())
+    }
+
+    /// Reads what follows the `]` of an attribute or a sample whose event ended at its `[`.
+    pub(crate) fn end_long_array(&mut self) -> Result<()> {
+        match self.state {
+            State::Samples { open, has_values, .. } => self.end_sample(open, has_values),
+            _ => self.metadata_or_end(SpecKind::Attribute),
+        }
+    }
+
+    /// A parser of text that is nothing but time samples of `ty`.
+    pub(crate) fn of_samples(source: &'src Source, ty: ValueType) -> Self {
+        let parser = Self::new(source);
+        let property = Property {
+            source_span: SourceSpan::new(0, &parser.cursor),
+            name: "",
+            type_text: ty.name(),
+            value_type: Some(ty),
+            is_custom: false,
+            variability: Variability::Varying,
+            position: ListPosition::Explicit,
+            form: None,
+            value_start: 0,
+        };
+        let state = State::Samples { open: 0, has_values: false, may_continue: true };
+        Self { state, samples: Some(property), ..parser }
+    }
+
+    /// The statement whose time samples come next, if any do.
+    pub(crate) fn open_samples(&self) -> Option<Property<'src>> {
+        self.samples.filter(|_| matches!(self.state, State::Samples { .. }))
     }
 }

@@ -12,7 +12,7 @@ pub(crate) trait Values<'src> {
 }
 
 /// Finds the end of each value and nothing more.
-pub(super) struct Skip;
+pub(crate) struct Skip;
 
 impl<'src> Values<'src> for Skip {
     fn pass(&mut self, cursor: &mut Cursor<'src>, context: ValueContext<'_>) -> Result<()> {
@@ -52,7 +52,8 @@ impl<'src> Parser<'src> {
         position: ListPosition,
         values: &mut dyn Values<'src>,
     ) -> Result<usize> {
-        let (start, anchor) = (self.cursor.at, || self.scopes.anchor());
+        let (start, text) = (self.cursor.at, self.cursor.text);
+        let anchor = || self.scopes.anchor(text);
         let context =
             ValueContext { form, position, arrays: Arrays::Convert, anchor: Some(&anchor) };
         values.pass(&mut self.cursor, context).map(|()| start)

@@ -2,6 +2,7 @@
 
 use super::Cursor;
 use crate::error::{Error, ErrorKind, Span, quote};
+use crate::source::LOOKAROUND;
 use crate::types::is_identifier;
 
 const AT_IN_PATH: &str =
@@ -99,7 +100,7 @@ impl Cursor<'_> {
         let ends_path = |byte: &&u8| matches!(byte, b'@' | b'\n' | b'<' | b'"');
         before.ends_with(b"@")
             && rest.first().is_some_and(|byte| !b" \t,;@)]".contains(byte))
-            && rest.iter().find(ends_path) == Some(&b'@')
+            && rest.iter().take(LOOKAROUND / 2).find(ends_path) == Some(&b'@')
     }
 
     /// Neither a comma nor `close` follows an item of the list at `open`.
@@ -154,10 +155,10 @@ impl Cursor<'_> {
 
     /// Whether an earlier `@` of its line, which ended an asset path, was meant as part of it.
     fn follows_asset_path(&self, open: usize) -> bool {
-        let before = &self.bytes()[..open];
-        let line = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
-        let mut closers = memchr::memchr_iter(b'@', &before[line..]).skip(1).step_by(2);
-        closers.any(|at| self.is_inside_asset_path(line + at + 1))
+        let bytes = self.bytes();
+        let line = (0..open).rev().take(LOOKAROUND / 2).take_while(|&at| bytes[at] != b'\n');
+        let mut closers = line.filter(|&at| bytes[at] == b'@').step_by(2);
+        closers.any(|at| self.is_inside_asset_path(at + 1))
     }
 
     /// Adds where the bracket at `open` is, if the file ended with nothing else open.

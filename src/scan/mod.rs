@@ -8,6 +8,7 @@ mod tokens;
 use crate::error::{Result, Span};
 use crate::source::Source;
 
+pub(crate) use skip::Nesting;
 pub(crate) use tokens::{Quoted, continues_word};
 
 /// A position in the text of a source. Copy it to look ahead.

@@ -19,6 +19,26 @@ const fn is_structural(byte: u8) -> bool {
     quote_or_hash | apostrophe_or_slash | bracket | (byte == b'<') | (byte == b'@')
 }
 
+/// The brackets that a skip is inside.
+#[derive(Clone, Copy)]
+pub(crate) struct Nesting {
+    /// Where the outermost is.
+    pub(crate) open: usize,
+    lists: usize,
+    braces: usize,
+}
+
+impl Nesting {
+    /// Just before the bracket at `open`.
+    pub(crate) fn outside(open: usize) -> Self {
+        Self::in_braces(open, 0)
+    }
+
+    pub(crate) fn in_braces(open: usize, braces: usize) -> Self {
+        Self { open, lists: 0, braces }
+    }
+}
+
 impl Cursor<'_> {
     /// Steps over one token or one pair of brackets; `what` names it if there is none.
     pub(crate) fn skip_value(&mut self, what: &str) -> Result<()> {
@@ -39,50 +59,90 @@ impl Cursor<'_> {
 
     /// Steps from a `[` or a `{` past its partner.
     fn skip_brackets(&mut self) -> Result<()> {
-        let (open, limits) = (self.at, self.source.limits());
-        let (mut lists, mut braces) = (0_usize, 0_usize);
-        let mut reported = open;
+        self.skip_brackets_inlined(&mut Nesting::outside(self.at), usize::MAX).map(drop)
+    }
+
+    /// Goes on with that up to `limit`, and returns whether it has passed the partner. If not, the
+    /// cursor is outside any token, and a later call goes on from there.
+    pub(crate) fn skip_brackets_before(
+        &mut self,
+        nesting: &mut Nesting,
+        limit: usize,
+    ) -> Result<bool> {
+        self.skip_brackets_inlined(nesting, limit)
+    }
+
+    #[inline(always)]
+    fn skip_brackets_inlined(&mut self, nesting: &mut Nesting, limit: usize) -> Result<bool> {
+        let (Nesting { open, lists, braces }, limits) = (nesting, self.source.limits());
+        let mut reported = self.at;
         loop {
-            match self.next_structural(&mut reported) {
-                Some(b'[') if lists == limits.list_depth => return Err(self.lists_too_deep()),
-                Some(b'{') if braces == limits.dictionary_depth => {
+            let Some(next) = self.next_structural_before(limit, &mut reported) else {
+                return Ok(false);
+            };
+            match next {
+                Some(b'[') if *lists == limits.list_depth => return Err(self.lists_too_deep()),
+                Some(b'{') if *braces == limits.dictionary_depth => {
                     return Err(self.dictionaries_too_deep());
                 }
-                Some(b'[') => lists += 1,
-                Some(b'{') => braces += 1,
-                Some(b']') if lists > 0 => lists -= 1,
-                Some(b'}') if braces > 0 => braces -= 1,
-                Some(b']' | b'}') => return Err(self.mismatched(open)),
-                Some(_) => {
-                    self.skip_opaque()?;
-                    continue;
-                }
-                None => return Err(self.never_closed(open)),
+                Some(b'[') => *lists += 1,
+                Some(b'{') => *braces += 1,
+                Some(b']') if *lists > 0 => *lists -= 1,
+                Some(b'}') if *braces > 0 => *braces -= 1,
+                Some(b']' | b'}') => return Err(self.mismatched(*open)),
+                Some(_) if self.skip_opaque_before(limit)? => continue,
+                Some(_) => return Ok(false),
+                None => return Err(self.never_closed(*open)),
             }
             self.at += 1;
-            if lists + braces == 0 {
-                return Ok(());
+            if *lists + *braces == 0 {
+                return Ok(true);
             }
         }
     }
 
-    /// Steps to the `}` that closes the `depth` innermost braces, the outermost at `open`.
-    pub(crate) fn skip_to_brace(&mut self, open: usize, mut depth: usize) -> Result<()> {
+    /// Steps to the `}` that closes the braces of `nesting`, and returns whether that is before
+    /// `limit`. If not, it stops as [`skip_brackets_before`](Self::skip_brackets_before) does.
+    pub(crate) fn skip_to_brace(&mut self, nesting: &mut Nesting, limit: usize) -> Result<bool> {
         let mut reported = self.at;
-        loop {
-            match self.next_structural(&mut reported) {
-                Some(b'{') => depth += 1,
-                Some(b'}') if depth == 1 => return Ok(()),
-                Some(b'}') => depth -= 1,
+        while let Some(next) = self.next_structural_before(limit, &mut reported) {
+            match next {
+                Some(b'{') => nesting.braces += 1,
+                Some(b'}') if nesting.braces == 1 => return Ok(true),
+                Some(b'}') => nesting.braces -= 1,
                 Some(b'[' | b']') => {}
-                Some(_) => {
-                    self.skip_opaque()?;
-                    continue;
-                }
-                None => return Err(self.never_closed(open)),
+                Some(_) if self.skip_opaque_before(limit)? => continue,
+                Some(_) => break,
+                None => return Err(self.never_closed(nesting.open)),
             }
             self.at += 1;
         }
+        Ok(false)
+    }
+
+    /// [`next_structural`](Self::next_structural), or else `None` and no further than `limit`.
+    #[inline(always)]
+    fn next_structural_before(&mut self, limit: usize, reported: &mut usize) -> Option<Option<u8>> {
+        let start = self.at;
+        let next = self.next_structural(reported);
+        if self.at >= limit {
+            self.at = start.max(limit);
+            return None;
+        }
+        Some(next)
+    }
+
+    /// [`skip_opaque`](Self::skip_opaque) if the token is known to end before `limit`. Returns
+    /// whether it is.
+    #[inline(always)]
+    fn skip_opaque_before(&mut self, limit: usize) -> Result<bool> {
+        let start = self.at;
+        match self.skip_opaque() {
+            Ok(()) if self.at < limit => return Ok(true),
+            Err(error) if !self.source.is_overrun() => return Err(error),
+            _ => self.at = start,
+        }
+        Ok(false)
     }
 
     fn next_structural(&mut self, reported: &mut usize) -> Option<u8> {

@@ -110,6 +110,14 @@ impl Bytes {
         Ok(bytes.into())
     }
 
+    /// The memory that holds these bytes and their range in it, unless it is shared or a map.
+    pub(super) fn memory_mut(&mut self) -> Option<(&mut Vec<u8>, &mut Range<usize>)> {
+        match Arc::get_mut(&mut self.owner)? {
+            Owner::Memory(memory) => Some((memory, &mut self.range)),
+            Owner::Map(_) => None,
+        }
+    }
+
     /// The map that holds these bytes, and where in it they start.
     pub(super) fn memory_map(&self) -> Option<(&Mmap, usize)> {
         match &*self.owner {

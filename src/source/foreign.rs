@@ -1,7 +1,10 @@
 //! Recognises, by content, files that are not USDA at all.
 
-use super::{Bytes, Contents};
+use super::{Bytes, Contents, ReadOptions};
 use crate::error::{Error, ErrorKind};
+
+/// How many bytes of a file tell its format.
+pub(super) const HEAD: usize = 4096;
 
 const EXPORT: &str = "convert it to USDA first";
 const FETCH_AGAIN: &str = "the download probably fetched a page about the file; get the raw file";
@@ -37,8 +40,7 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
 
 /// The start of the text, after a byte-order mark and blank space.
 fn head(bytes: &[u8]) -> &[u8] {
-    const ENOUGH: usize = 4096;
-    let bytes = &bytes[..bytes.len().min(ENOUGH)];
+    let bytes = &bytes[..bytes.len().min(HEAD)];
     bytes.strip_prefix(super::transcode::UTF8_MARK).unwrap_or(bytes).trim_ascii_start()
 }
 
@@ -48,25 +50,27 @@ pub(super) fn has_header(bytes: &[u8]) -> bool {
     head.starts_with(b"#usda") || head.starts_with(b"#sdf")
 }
 
-/// The error for contents that are empty or have a known signature.
-pub(super) fn recognise(contents: &Contents) -> Option<Error> {
-    if matches!(&*contents.bytes, [] | super::transcode::UTF8_MARK) {
-        return Some(refuse(
-            contents,
-            "an empty file",
-            "a layer has at least the line `#usda 1.0`",
-        ));
+/// The error for a file that is empty or has a known signature.
+pub(super) fn recognise(name: &str, bytes: &[u8]) -> Option<Error> {
+    if matches!(bytes, [] | super::transcode::UTF8_MARK) {
+        return Some(refuse(name, "an empty file", "a layer has at least the line `#usda 1.0`"));
     }
-    let head = head(&contents.bytes);
+    let head = head(bytes);
     let starts =
         |with: &[u8]| head.get(..with.len()).is_some_and(|it| it.eq_ignore_ascii_case(with));
     let (_, what, help) = SIGNATURES.iter().find(|(signature, ..)| starts(signature))?;
-    Some(refuse(contents, what, help))
+    Some(refuse(name, what, help))
+}
+
+/// The error for a file that is not UTF-8, if it seems to be no text at all.
+pub(super) fn recognise_binary(name: &str, bytes: &[u8]) -> Option<Error> {
+    let is_binary = !has_header(bytes) && bytes[..bytes.len().min(HEAD)].contains(&0);
+    is_binary.then(|| refuse(name, "binary data", "a layer starts with `#usda 1.0`"))
 }
 
 /// Says that the file is `what`. Its location holds no text: an excerpt would be noise.
-pub(super) fn refuse(contents: &Contents, what: &str, help: &str) -> Error {
-    let blank = Contents::new(&contents.name, Bytes::from(""), &contents.options);
+fn refuse(name: &str, what: &str, help: &str) -> Error {
+    let blank = Contents::new(name, Bytes::from(""), &ReadOptions::new());
     Error::new(ErrorKind::Format, format!("expected USDA text, found {what}"))
         .with_help(help)
         .at(blank.into_location(0..0))

@@ -9,6 +9,8 @@ mod pages;
 mod stamp;
 mod transcode;
 mod utf8;
+mod wide;
+mod window;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -21,6 +23,7 @@ pub use bytes::Bytes;
 pub use options::ReadOptions;
 #[cfg(feature = "usdc")]
 pub(crate) use transcode::extension;
+pub(crate) use window::{LOOKAROUND, Landmarks, Slide, Window};
 
 /// The text of one file, known to be UTF-8. Clones share it.
 ///
@@ -47,6 +50,10 @@ struct Contents {
     /// Empty if the bytes did not have to be validated.
     block_index: Vec<block_index::BlockCounts>,
     milestones: Mutex<Vec<(usize, usize)>>,
+    /// Whether offsets in the text are not those of the file.
+    is_converted: bool,
+    /// Only for the text of a [`Window`].
+    frame: Option<Box<window::Frame>>,
 }
 
 impl Source {
@@ -74,6 +81,12 @@ impl Source {
         unsafe { ReadOptions::new().map(path) }
     }
 
+    /// Bytes from the middle of a file, as they are, unless they are not UTF-8.
+    pub(crate) fn of_fragment(name: &str, bytes: Bytes) -> Option<Self> {
+        let mut contents = Contents::new(name, bytes, &ReadOptions::new());
+        utf8::validate(&mut contents).ok().map(|()| Self(Arc::new(contents)))
+    }
+
     /// What errors call this source: the path that it was opened with, or `<text>`.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -84,13 +97,28 @@ impl Source {
     #[allow(unsafe_code)]
     pub fn text(&self) -> &str {
         // SAFETY: a source is made only from a `String` or from bytes that passed `utf8::validate`.
-        // `Bytes` never change; for a map, the caller of `Bytes::map` promised that.
+        // Shared `Bytes` never change; for a map, the caller of `Bytes::map` promised that. A
+        // `Window` changes bytes that nobody else holds, and only by whole, validated characters.
         unsafe { std::str::from_utf8_unchecked(&self.0.bytes) }
     }
 
     /// The location of `span`, for its line, its column and an excerpt.
     pub fn location(&self, span: Span) -> Location {
-        Location::new(self.0.clone(), span)
+        match &self.0.frame {
+            None => Location::new(self.0.clone(), span),
+            Some(frame) => frame.location(&self.0.bytes, span),
+        }
+    }
+
+    /// The offset in the whole input of `at` in the text. The two differ only in a [`Window`].
+    #[inline]
+    pub(crate) fn absolute(&self, at: usize) -> usize {
+        self.0.frame.as_ref().map_or(at, |frame| frame.absolute(at))
+    }
+
+    /// Whether the text is not the bytes of the file, but was made from them.
+    pub(crate) fn is_converted(&self) -> bool {
+        self.0.is_converted
     }
 
     #[inline]
@@ -169,6 +197,8 @@ impl Contents {
             irregularity: None,
             block_index: Vec::new(),
             milestones: Mutex::default(),
+            is_converted: false,
+            frame: None,
         }
     }
 

@@ -57,7 +57,8 @@ impl ReadOptions {
 
     /// Reads files that are not Unicode with `decode`, which returns the text, or the offset of the
     /// first byte that it cannot read. Files that are valid UTF-8 are still read as UTF-8, so the
-    /// layers of one stage can mix the two.
+    /// layers of one stage can mix the two. A [`StreamParser`](crate::StreamParser) calls it with
+    /// one piece after another, each of which ends in a byte below `0x30`.
     #[must_use]
     pub fn legacy_encoding(
         mut self,
@@ -69,7 +70,7 @@ impl ReadOptions {
 
     /// Calls `report` every few megabytes with the source's name, the offset reached and the
     /// length. Validating, parsing and decoding are separate passes, so the offset can go back.
-    /// Calls may come from any thread.
+    /// Calls may come from any thread. A [`StreamParser`](crate::StreamParser) gives the length as 0.
     #[must_use]
     pub fn progress(mut self, report: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
         self.progress = Some(Arc::new(AssertUnwindSafe(Box::new(report))));
@@ -104,7 +105,8 @@ impl ReadOptions {
         self.read_bytes(&path.to_string_lossy(), bytes)
     }
 
-    /// Reads a stream, such as standard input, to its end. Errors call it `name`.
+    /// Reads a stream, such as standard input, into memory. Errors call it `name`. A
+    /// [`StreamReader`](crate::StreamReader) needs no such copy.
     ///
     /// # Errors
     ///
@@ -142,7 +144,9 @@ impl ReadOptions {
         irregularity: Option<String>,
     ) -> Result<Source> {
         let irregularity = irregularity.map(|what| (0..0, what.into()));
-        transcode::read(Contents { irregularity, ..Contents::new(name, bytes, self) })
+        // Its offsets are then not those of a file that another reader could open.
+        let is_converted = irregularity.is_some();
+        transcode::read(Contents { irregularity, is_converted, ..Contents::new(name, bytes, self) })
     }
 }
 

@@ -34,6 +34,14 @@ impl ReadOptions {
         }
     }
 
+    /// Says that `span` of the stream `name` has arrived. Its length is not known, and given as 0.
+    pub(super) fn streamed(&self, name: &str, span: Span) {
+        if let Some(report) = self.progress.as_ref().filter(|_| span.start / STEP < span.end / STEP)
+        {
+            report(name, span.end, 0);
+        }
+    }
+
     #[cold]
     fn crossed(&self, name: &str, bytes: &Bytes, span: Span) {
         let end = span.end.min(bytes.len());

@@ -8,6 +8,7 @@ use super::properties::Statement;
 use super::scope::Block;
 use super::writable::Data;
 use super::{Declaration, Writer};
+use crate::decode::Literal;
 use crate::error::{Result, quote};
 use crate::parse::event::{Comment, CommentPosition, Event, Metadata, Property};
 use crate::types::Form;
@@ -17,7 +18,9 @@ impl<W: Write> Writer<W> {
     ///
     /// The value in it is copied, and neither converted nor checked: [`check`](crate::check) the
     /// source first if it may be bad. Any whole prim, variant or property may be left out, and so
-    /// may any single metadata entry, time sample or comment.
+    /// may any single metadata entry, time sample or comment. The [parts](Event::ArrayPart) of an
+    /// array in a stream go with their statement: after it they all have to follow, and without it
+    /// they are ignored.
     ///
     /// ```
     /// use usda_stream::{Parser, Source, Writer};
@@ -42,7 +45,7 @@ impl<W: Write> Writer<W> {
     pub fn event(&mut self, event: Event<'_>) -> Result<()> {
         self.copy(event, spacing(&event)).map_err(|error| {
             let has_place = error.location().is_some() || error.io_error().is_some();
-            if has_place { error } else { error.at(event.source().location(event.span())) }
+            if has_place { error } else { error.at(event.location()) }
         })
     }
 
@@ -82,12 +85,16 @@ impl<W: Write> Writer<W> {
             }
             (Event::TimeSample(sample), _) => {
                 let (form, value) = (self.scopes.sample_form()?, sample.value());
-                if value.form == form {
+                if value.form == form && value.is_in_parts() {
+                    self.sample_time(sample.time(), spacing)?;
+                    self.start_parts(value, true)
+                } else if value.form == form {
                     self.sample(sample.time(), &Prepared::Copied(value), spacing)
                 } else {
                     self.time_sample(sample.time(), value)
                 }
             }
+            (Event::ArrayPart(part), _) => self.copy_part(part),
             (Event::PrimEnd(_), Block::Prim)
             | (Event::VariantSetEnd(_), Block::VariantSet { .. })
             | (Event::VariantEnd(_), Block::Variant)
@@ -150,6 +157,10 @@ impl<W: Write> Writer<W> {
         {
             return self.assign_prepared(&declaration, statement, &statements);
         }
+        if let Some(array) = property.value().filter(Literal::is_in_parts) {
+            self.property(&declaration, Statement { suffix: " = ", ..statement })?;
+            return self.start_parts(array, false);
+        }
         let value = property.value().map(Prepared::Copied);
         let (position, value) = (property.position(), value.as_ref());
         self.property(&declaration, Statement { position, value, ..statement })
@@ -158,7 +169,7 @@ impl<W: Write> Writer<W> {
 
 /// Whether the author left a blank line before `event`.
 fn spacing(event: &Event<'_>) -> Spacing {
-    let before = &event.source().text().as_bytes()[..event.span().start];
+    let before = &event.source().text().as_bytes()[..event.range().start];
     let blanks = before.iter().rev().take_while(|byte| byte.is_ascii_whitespace());
     match blanks.filter(|&&byte| byte == b'\n').nth(1) {
         Some(_) => Spacing::BlankLine,

@@ -9,6 +9,7 @@ mod layout;
 mod lines;
 mod numeric;
 mod output;
+mod parts;
 mod prepared;
 mod prims;
 mod properties;
@@ -82,12 +83,19 @@ pub struct Writer<W> {
     scopes: Scopes,
     /// Whether the last property came as an event, so that only its own events may follow it.
     is_property_copied: bool,
+    /// The array of a stream whose parts are being copied.
+    parts: Option<parts::OpenParts>,
 }
 
 impl<W: Write> Writer<W> {
     /// A writer at the start of a layer.
     pub fn new(sink: W) -> Self {
-        Self { lines: Lines::new(sink), scopes: Scopes::new(), is_property_copied: false }
+        Self {
+            lines: Lines::new(sink),
+            scopes: Scopes::new(),
+            is_property_copied: false,
+            parts: None,
+        }
     }
 
     /// Raises the version in the header, which is `1.0` by default and at most `1.4`.
@@ -143,7 +151,7 @@ impl<W: Write> Writer<W> {
             self.variant_set_line(waiting.spacing)?;
         }
         match self.scopes.leave() {
-            Block::Layer => Ok(()),
+            Block::Layer | Block::Parts => Ok(()),
             Block::VariantSet { waiting: Some(waiting) } => {
                 self.lines.out.put(" {}")?;
                 self.lines.comments(&waiting.comments)

@@ -192,7 +192,7 @@ impl<W: Write> Writer<W> {
     /// Writes a comment, markers included, between the statements of whatever is open.
     pub(super) fn body_comment(&mut self, text: &str, spacing: Spacing) -> Result<()> {
         match self.scopes.block_mut() {
-            Block::Array { .. } => return Err(self.scopes.misplaced("a comment")),
+            Block::Array { .. } | Block::Parts => return Err(self.scopes.misplaced("a comment")),
             Block::VariantSet { waiting: Some(waiting) } => {
                 waiting.comments.push((text.into(), spacing));
                 return Ok(());

@@ -271,7 +271,7 @@ impl<W: Write> Writer<W> {
         self.lines.open("{", false)
     }
 
-    fn sample_time(&mut self, time: f64, spacing: Spacing) -> Result<()> {
+    pub(super) fn sample_time(&mut self, time: f64, spacing: Spacing) -> Result<()> {
         let mut text = String::new();
         digits::double(time, &mut text);
         self.lines.statement(spacing, false)?;

@@ -151,6 +151,7 @@ impl Scopes {
     pub(crate) fn check_end(&self) -> Result<()> {
         match self.block() {
             Block::Layer => Err(self.misuse("there is nothing to end")),
+            Block::Parts => Err(self.misplaced("an end")),
             _ => Ok(()),
         }
     }

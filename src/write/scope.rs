@@ -25,6 +25,8 @@ pub(crate) enum Block {
         is_sample: bool,
         is_empty: bool,
     },
+    /// An array of a stream, which its last part ends.
+    Parts,
 }
 
 /// The start of a variant set, and the comments before its first variant.
@@ -42,6 +44,7 @@ impl Block {
             Self::Variant => "a variant",
             Self::Samples { .. } => "a block of time samples",
             Self::Array { .. } => "an array",
+            Self::Parts => "an array that waits for its `Event::ArrayPart`s",
         }
     }
 
@@ -67,7 +70,7 @@ pub(crate) struct Scopes {
     inner: Scope,
     outer: Vec<Scope>,
     /// The children and the properties of every open scope.
-    names: NameTable<'static, Option<Declared>>,
+    names: NameTable<Option<Declared>>,
 }
 
 impl Scopes {
@@ -117,7 +120,7 @@ impl Scopes {
         declared: Option<Declared>,
     ) -> Option<&mut Option<Declared>> {
         let space = (self.outer.len() as u64) << 3 | kind as u64;
-        self.names.find_or_add(space, name.to_owned().into(), declared)
+        self.names.find_or_add(space, name, declared)
     }
 
     /// Opens `block`. Only a prim, a variant set or a variant has a `name`.

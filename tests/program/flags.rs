@@ -4,7 +4,7 @@ use std::fs;
 
 use zip::CompressionMethod::Deflated;
 
-use crate::support::{Folder, Outcome, package};
+use crate::support::{Folder, Outcome, gzip, package};
 
 /// Each command in each of its modes. `FILE` stands for the input.
 const MODES: [&str; 17] = [
@@ -71,7 +71,7 @@ def Material "M" {
 
 /// For each flag: its arguments, the file on which it should tell, and what it needs beside it.
 /// The files and the prims that do not exist show that the flag is acted on.
-const CASES: [(&str, &str, &str, &str); 47] = [
+const CASES: [(&str, &str, &str, &str); 48] = [
     ("--strict", "", "marked.usda", ""),
     ("--json", "", "a.usda", ""),
     ("--max-errors", "1", "bad.usda", ""),
@@ -81,6 +81,7 @@ const CASES: [(&str, &str, &str, &str); 47] = [
     ("--max-variant-depth", "0", "a.usda", ""),
     ("--max-dictionary-depth", "1", "a.usda", ""),
     ("--max-list-depth", "1", "a.usda", ""),
+    ("--max-statement-bytes", "20", "a.usda.gz", ""),
     ("--depth", "1", "a.usda", ""),
     ("--properties", "", "a.usda", ""),
     ("--stage", "", "a.usda", ""),
@@ -131,6 +132,7 @@ fn folder() -> Folder {
     image::RgbImage::new(2, 2).save(folder.path("image.png")).unwrap();
     folder
         .with("a.usda", SCENE)
+        .with("a.usda.gz", gzip(SCENE))
         .with("shown.usda", SHOWN)
         .with("metres.usda", PART.replacen('\n', "\n(metersPerUnit = 1)\n", 1))
         .with("part.usda", PART)

@@ -18,6 +18,7 @@ mod resources;
 mod saved_forms;
 mod scale;
 mod stats;
+mod streams;
 mod support;
 mod tree;
 mod usage;

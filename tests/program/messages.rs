@@ -153,7 +153,8 @@ fn what_is_not_usda_is_named() {
     for (bytes, words) in [
         (&b"PXR-USDC\0\x08\0\xff"[..], ["crate file", "cut short"]),
         (pointer.as_bytes(), ["a Git LFS pointer", "git lfs pull"]),
-        (b"\x1f\x8b\x08\0", ["a gzip file", "gzip -dc"]),
+        (b"\x1f\x8b\x08\0", ["gzip data", "ends too early"]),
+        (b"\xfd7zXZ\0", ["an xz file", "xz -dc"]),
         (b"", ["an empty file", "#usda 1.0"]),
         (b"\xff\xfe", ["an empty file", "#usda 1.0"]),
         (b"\n\n<!DOCTYPE html>\n", ["an HTML page", "raw file"]),

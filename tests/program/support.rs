@@ -28,6 +28,12 @@ pub(crate) fn package(method: CompressionMethod, members: &[(&str, &str)]) -> Ve
     writer.finish().unwrap().into_inner()
 }
 
+pub(crate) fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// Runs `usda` with `arguments`, split at spaces, beside a file `a.usda`.
 pub(crate) fn usda(arguments: &str, file: impl AsRef<[u8]>) -> Outcome {
     Folder::new().with("a.usda", file).run(arguments)

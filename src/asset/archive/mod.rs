@@ -166,6 +166,12 @@ impl Archive {
         check().unwrap_or_else(|error| vec![error])
     }
 
+    /// Counts the `size` that the member `name` has once it is unpacked against the limit.
+    #[cfg(feature = "compression")]
+    pub(super) fn count_expanded(&self, size: u64, name: &str) -> Result<()> {
+        self.allowance.spend(size, name)
+    }
+
     /// A stored member is not read here, so that whoever wants a part of it pays for that part.
     fn extract(&self, member: &Member) -> Result<Bytes> {
         let name = paths::join_package(&self.file, &self.chain_to(&member.name));

@@ -26,9 +26,17 @@ pub(super) struct Decoder<'src> {
 impl<'src> Decoder<'src> {
     /// Starts at the `[` under `cursor`. If the array is empty, steps over it instead.
     pub(super) fn open(cursor: &mut Cursor<'src>, ty: ValueType) -> Result<Option<Self>> {
-        let list = List::open(cursor, ty)?;
-        let kernel = Kernel::best();
-        Ok(list.map(|list| Self { cursor: *cursor, ty, kernel, list, is_done: false }))
+        Ok(List::open(cursor, ty)?.map(|list| Self::resume(*cursor, ty, list)))
+    }
+
+    /// Goes on with a walk that has come to the element under `cursor`.
+    pub(super) fn resume(cursor: Cursor<'src>, ty: ValueType, list: List) -> Self {
+        Self { cursor, ty, kernel: Kernel::best(), list, is_done: false }
+    }
+
+    /// The walk, unless it is over.
+    pub(super) fn into_list(self) -> Option<List> {
+        (!self.is_done).then_some(self.list)
     }
 
     /// A decoder of the same array, at the element `index` that starts at `at`.

@@ -13,6 +13,9 @@
 //! 3. [`parallel`] cuts a long array into pieces for threads.
 //! 4. On each thread, a [`decoder`] gives as much as it can to a kernel, and the rest to the
 //!    [`plain`] decoder, which alone reports errors.
+//!
+//! An array that is not at hand as a whole goes through a [`splitter`] first, which cuts it into
+//! [`run`]s of whole elements. Each of those starts at step 4.
 
 mod buffer;
 mod counter;
@@ -22,12 +25,16 @@ mod differential;
 mod kernel;
 mod parallel;
 mod reader;
+mod run;
 mod sink;
+mod splitter;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use reader::TextReader;
+pub(crate) use run::Run;
+pub(crate) use splitter::{Limit, Splitter};
 
 use std::hint::black_box;
 

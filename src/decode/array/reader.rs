@@ -70,7 +70,7 @@ impl<'src, T: Element> TextReader<'src, T> {
     }
 
     fn gains_by_threads(&self) -> bool {
-        self.literal.span().len() >= SHORTEST_FOR_READ_AHEAD && self.literal.source.threads() > 1
+        self.literal.range().len() >= SHORTEST_FOR_READ_AHEAD && self.literal.source.threads() > 1
     }
 
     fn read_single(&mut self, out: &mut [T::Component]) -> Result<usize> {

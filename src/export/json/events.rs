@@ -1,56 +1,125 @@
 //! One object a line for each event of the parser.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 use super::value::no_json_form;
 use super::{JsonExporter, JsonWriter};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Span};
 use crate::parse::Parser;
 use crate::parse::event::{Event, Metadata, Property};
 use crate::source::Source;
-use crate::types::{ListPosition, SpecKind};
+use crate::stream::StreamReader;
+use crate::types::{ListPosition, Path, SpecKind};
+
+/// A longer array has its spans after its value, since a stream tells where it ends only then. A
+/// file does the same, so that both give the same bytes.
+const LONGEST_WHOLE: usize = 8 << 20;
 
 pub(super) fn write(options: &JsonExporter, source: &Source, out: &mut dyn Write) -> Result<()> {
     let mut json = JsonWriter::new(out, 0);
     let mut parser = Parser::new(source).comments(true);
     while let Some(event) = parser.next().transpose()? {
-        json.object(|json| write_event(json, &event, &parser, options))
-            .map_err(|error| with_full_path(error, &parser))?;
+        let path = options.event_paths.then(|| parser.path());
+        json.object(|json| write_event(json, &event, (parser.depth(), path), options))
+            .map_err(|error| with_full_path(error, parser.path()))?;
         json.end_line()?;
     }
     json.flush()
 }
 
-/// Gives an error from decoding the last event's value the full path, which only `parser` knows.
-fn with_full_path(error: Error, parser: &Parser<'_>) -> Error {
-    let path = parser.path();
+pub(super) fn write_stream<R: Read + Send>(
+    options: &JsonExporter,
+    reader: StreamReader<R>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let mut json = JsonWriter::new(out, 0);
+    let mut reader = reader.configured(|parser| parser.comments(true).whole_arrays(LONGEST_WHOLE));
+    while reader.next_event()?.is_some() {
+        json.object(|json| write_last_event(json, &mut reader, options))
+            .map_err(|error| with_full_path(error, reader.path()))?;
+        json.end_line()?;
+    }
+    json.flush()
+}
+
+fn write_last_event<R: Read + Send>(
+    json: &mut JsonWriter<'_>,
+    reader: &mut StreamReader<R>,
+    options: &JsonExporter,
+) -> Result<()> {
+    let Some(event) = reader.event() else { return Ok(()) };
+    let place = (reader.parser().depth(), options.event_paths.then(|| reader.path()));
+    let Some(array) = event.value().filter(|value| value.is_in_parts()) else {
+        return write_event(json, &event, place, options);
+    };
+    let (start, value_start) = (event.span().start, array.span().start);
+    write_head(json, &event, None, place)?;
+    if let Some(value) = reader.value().filter(|_| options.event_values) {
+        json.key("value")?.decode(&value)?;
+    }
+    let is_over = |event: Event<'_>| matches!(event, Event::ArrayPart(part) if part.is_last());
+    while !reader.event().is_none_or(is_over) {
+        reader.next_event()?;
+    }
+    let end = reader.event().map_or(value_start, |last| last.span().end);
+    write_spans(json, start..end, value_start..end)
+}
+
+/// Gives an error from decoding the last event's value the full `path`, which only a parser knows.
+fn with_full_path(error: Error, path: Path) -> Error {
     if error.location().is_none() || path.is_root() { error } else { error.with_subject(path) }
 }
+
+/// The depth of an event, and its path if that is wanted.
+type Place = (usize, Option<Path>);
 
 fn write_event(
     json: &mut JsonWriter<'_>,
     event: &Event<'_>,
-    parser: &Parser<'_>,
+    place: Place,
     options: &JsonExporter,
 ) -> Result<()> {
-    json.key("event")?.string(name_of(event))?;
-    json.key("span")?.span(event.span())?;
-    json.key("depth")?.count(parser.depth())?;
-    if options.event_paths {
-        json.key("path")?.string(parser.path())?;
-    }
-    write_details(json, event)?;
-    if let Some(value) = event.value() {
+    let value = event.value();
+    let is_long = value.is_some_and(|value| {
+        value.range().len() > LONGEST_WHOLE
+            && value.form.is_of_attribute()
+            && value.value_type().is_some_and(|ty| ty.is_array())
+            && value.text().starts_with('[')
+    });
+    write_head(json, event, (!is_long).then(|| event.span()), place)?;
+    let Some(value) = value else { return Ok(()) };
+    if !is_long {
         json.key("valueSpan")?.span(value.span())?;
-        match event {
-            _ if !options.event_values => {}
-            Event::Spline(it) => {
-                json.key("value")?.typed_spline(value.to_value()?, it.value_type())?
-            }
-            _ => json.key("value")?.decode(&value)?,
-        }
     }
-    Ok(())
+    match event {
+        _ if !options.event_values => {}
+        Event::Spline(it) => json.key("value")?.typed_spline(value.to_value()?, it.value_type())?,
+        _ => json.key("value")?.decode(&value)?,
+    }
+    if is_long { write_spans(json, event.span(), value.span()) } else { Ok(()) }
+}
+
+/// Writes all that comes before the value.
+fn write_head(
+    json: &mut JsonWriter<'_>,
+    event: &Event<'_>,
+    span: Option<Span>,
+    (depth, path): Place,
+) -> Result<()> {
+    json.key("event")?.string(name_of(event))?;
+    if let Some(span) = span {
+        json.key("span")?.span(span)?;
+    }
+    json.key("depth")?.count(depth)?;
+    if let Some(path) = path {
+        json.key("path")?.string(path)?;
+    }
+    write_details(json, event)
+}
+
+fn write_spans(json: &mut JsonWriter<'_>, event: Span, value: Span) -> Result<()> {
+    json.key("span")?.span(event)?;
+    json.key("valueSpan")?.span(value)
 }
 
 fn name_of(event: &Event<'_>) -> &'static str {
@@ -72,10 +141,10 @@ fn name_of(event: &Event<'_>) -> &'static str {
         Event::TimeSample(_) => "timeSample",
         Event::TimeSamplesEnd(_) => "timeSamplesEnd",
         Event::Reorder(_) => "reorder",
+        Event::ArrayPart(_) => "arrayPart",
     }
 }
 
-/// Writes all but the value.
 fn write_details(json: &mut JsonWriter<'_>, event: &Event<'_>) -> Result<()> {
     match event {
         Event::Header(header) => json.key("version")?.string(header.version())?,

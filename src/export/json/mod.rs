@@ -7,7 +7,7 @@ mod stage;
 mod value;
 mod writer;
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 pub use self::writer::JsonWriter;
 use crate::decode::Decode;
@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::layer::Layer;
 use crate::source::Source;
 use crate::stage::Stage;
+use crate::stream::StreamReader;
 
 /// Writes a layer, a stage, events or one value as the JSON that the `usda` program prints.
 ///
@@ -95,6 +96,19 @@ impl JsonExporter {
     /// The first error of the parser or of decoding a value, or if `out` fails.
     pub fn write_events(&self, source: &Source, mut out: impl Write) -> Result<()> {
         events::write(self, source, &mut out)
+    }
+
+    /// Writes the same for the rest of a stream.
+    ///
+    /// # Errors
+    ///
+    /// As [`write_events`](Self::write_events), and if the stream cannot be read.
+    pub fn write_stream_events<R: Read + Send>(
+        &self,
+        reader: StreamReader<R>,
+        mut out: impl Write,
+    ) -> Result<()> {
+        events::write_stream(self, reader, &mut out)
     }
 
     /// Writes one value on one line.

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use usda_stream::{Parser, Result, Writer};
 
-use crate::io::input::InputOptions;
+use crate::io::located::{Opened, Stream};
 use crate::io::output::Output;
+use crate::io::streaming_input::StreamingInput;
 
 /// Write a layer as text, neatly indented.
 ///
@@ -23,11 +24,14 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let file = args.input.open(&args.file)?;
+    let file = match args.input.open(&args.file)? {
+        Opened::File(file) => file,
+        Opened::Stream(stream) => return copy_stream(*stream, output).map(|()| ExitCode::SUCCESS),
+    };
     // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
     file.problems(false).next().map_or(Ok(()), Err)?;
     output.write(|out| {
@@ -38,4 +42,14 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         }
         writer.finish().map(|_| ExitCode::SUCCESS)
     })
+}
+
+/// Checks and writes in one pass, and holds the output back until the check is over.
+fn copy_stream(stream: Stream, output: &mut Output) -> Result<()> {
+    let mut reader = stream.reader_with(|parser| parser.comments(true).checks(true));
+    let mut writer = Writer::new(output.open_held()?);
+    while let Some(event) = reader.next_event()? {
+        writer.event(event)?;
+    }
+    output.release(writer.finish()?)
 }

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use usda_stream::export::JsonWriter;
-use usda_stream::{Error, Location, Result};
+use usda_stream::{Error, Location, Result, StreamReader};
 
-use crate::io::input::{self, InputOptions};
+use crate::io::located::Opened;
 use crate::io::output::{self, Output};
-use crate::io::{diagnostic, watch};
+use crate::io::streaming_input::StreamingInput;
+use crate::io::{diagnostic, pipe, watch};
 
 /// Parse, decode and validate everything; silent when all is well
 #[derive(Debug, clap::Args)]
@@ -18,7 +19,8 @@ use crate::io::{diagnostic, watch};
   usda check --strict assets/*.usda
   usda check scene.usdz
   usda check --json scene.usda > problems.json
-  gzip -dc scene.usda.gz | usda check -")]
+  usda check scene.usda.gz
+  curl -s https://example.com/scan.usda | usda check -")]
 pub(crate) struct Args {
     /// The layers, or `-` for standard input
     #[arg(required = true, value_name = "FILE")]
@@ -37,7 +39,7 @@ pub(crate) struct Args {
     max_errors: usize,
 
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
@@ -87,11 +89,17 @@ fn check_one(args: &Args, file: &Path, mut report: impl FnMut(&Error) -> Result<
     // A member that cannot be read fails in the same words when it is opened.
     let is_new = |error: &&Error| damage.iter().all(|it| it.message() != error.message());
     let failure = opened.as_ref().err().filter(is_new).cloned();
-    let problems = opened.iter().flat_map(|layer| layer.problems(args.strict));
+    let name = opened.as_ref().map_or_else(|_| pipe::name_of(file), |it| it.name().into());
+    let (whole, stream) = match opened {
+        Ok(Opened::File(whole)) => (Some(whole), None),
+        Ok(Opened::Stream(stream)) => (None, Some(stream.reader_with(|it| it.strict(args.strict)))),
+        Err(_) => (None, None),
+    };
+    let problems = (whole.iter().flat_map(|layer| layer.problems(args.strict)))
+        .chain(stream.into_iter().flat_map(StreamReader::problems));
     for (reported, error) in damage.into_iter().chain(failure).chain(problems).enumerate() {
         watch::verify()?;
         if reported == most {
-            let name = opened.as_ref().map_or_else(|_| input::name_of(file), |it| it.name().into());
             diagnostic::note(format_args!("{name} has more problems; raise --max-errors"));
             break;
         }
@@ -104,7 +112,7 @@ fn write_problem(json: &mut JsonWriter<'_>, file: &Path, error: &Error) -> Resul
     json.object(|json| {
         match error.location() {
             Some(location) => write_location(json, location)?,
-            None => json.key("file")?.string(input::name_of(file))?,
+            None => json.key("file")?.string(pipe::name_of(file))?,
         }
         json.key("kind")?.string(format_args!("{:?}", error.kind()))?;
         json.key("message")?.string(error.message())?;

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use usda_stream::export::JsonExporter;
 use usda_stream::{Error, ErrorKind, Result};
 
-use crate::io::input::InputOptions;
+use crate::io::located::Opened;
 use crate::io::output::Output;
+use crate::io::streaming_input::StreamingInput;
 
 /// Print each event of the parser as one line of JSON
 #[derive(Debug, clap::Args)]
@@ -31,17 +32,25 @@ pub(crate) struct Args {
     pub(crate) output: Option<PathBuf>,
 
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let file = args.input.open(&args.file)?;
-    let source = file.text().ok_or_else(|| {
-        let message = format!("{} is a binary crate file, and only text has events", file.name());
-        Error::new(ErrorKind::Format, message)
-            .with_help("`usda cat FILE | usda events -` reads its text")
-    })?;
     let exporter = JsonExporter::new().event_paths(args.paths).event_values(!args.no_values);
-    output.write(|out| exporter.write_events(source, out))?;
+    match args.input.open(&args.file)? {
+        Opened::File(file) => {
+            let source = file.text().ok_or_else(|| has_no_events(file.name()))?;
+            output.write(|out| exporter.write_events(source, out))?;
+        }
+        Opened::Stream(stream) => {
+            output.write(|out| exporter.write_stream_events(stream.reader(), out))?;
+        }
+    }
     Ok(ExitCode::SUCCESS)
+}
+
+fn has_no_events(name: &str) -> Error {
+    let message = format!("{name} is a binary crate file, and only text has events");
+    Error::new(ErrorKind::Format, message)
+        .with_help("`usda cat FILE | usda events -` reads its text")
 }

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use usda_stream::export::{ArrayFormat, find_layer_value, find_value};
+use usda_stream::export::{ArrayFormat, find_layer_value, find_stream_value, find_value};
 use usda_stream::{Decode, Error, ErrorKind, Path, Result, Value};
 
-use crate::io::input::{InputOptions, is_standard_stream};
-use crate::io::output::{self, Output};
+use crate::io::located::Opened;
+use crate::io::output::{self, OpenOutput, Output};
+use crate::io::pipe::is_standard_stream;
+use crate::io::streaming_input::StreamingInput;
 
 /// Write one attribute to .npy, .csv or raw .bin
 #[derive(Debug, clap::Args)]
@@ -36,7 +38,7 @@ pub(crate) struct Args {
     format: Option<Format>,
 
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -58,27 +60,42 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         (None, Some(path)) => ArrayFormat::from_path(path)
             .ok_or_else(|| output::unknown_format(path, ".npy, .csv, .bin"))?,
     };
-    let file = args.input.open(&args.file)?;
-    let written = match file.text() {
-        Some(text) => write(&find_value(text, &args.property, args.time)?, format, output),
-        None => {
-            let layer = file.into_layer()?;
-            write(&find_layer_value(&layer, &args.property, args.time)?, format, output)
+    let (property, time) = (&args.property, args.time);
+    match args.input.open(&args.file)? {
+        Opened::File(file) => match file.text() {
+            Some(text) => {
+                let value = find_value(text, property, time)?;
+                output.write(|out| write(&value, property, format, out))?;
+            }
+            None => {
+                let layer = file.into_layer()?;
+                let value = find_layer_value(&layer, property, time)?;
+                output.write(|out| write(&value, property, format, out))?;
+            }
+        },
+        // A later statement may replace the value.
+        Opened::Stream(stream) => {
+            let held = find_stream_value(stream.reader(), property, time, |value| {
+                let mut out = output.open_held()?;
+                write(&value, property, format, &mut out).map(|()| out)
+            })?;
+            output.release(held)?;
         }
-    };
-    written.map(|_| ExitCode::SUCCESS).map_err(|error| match error.location() {
-        Some(_) => error.with_subject(&args.property),
-        None => error,
-    })
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
-fn write(value: &impl Decode, format: ArrayFormat, output: &mut Output) -> Result<usize> {
-    output.write(|out| {
-        format.write_seekable(value, out).map_err(|error| match error.kind() {
-            ErrorKind::Type => lack_of_elements(value).unwrap_or(error),
-            _ => error,
-        })
-    })
+fn write(
+    value: &impl Decode,
+    path: &Path,
+    format: ArrayFormat,
+    out: &mut OpenOutput,
+) -> Result<()> {
+    let Err(mut error) = format.write_seekable(value, out) else { return Ok(()) };
+    if error.kind() == ErrorKind::Type {
+        error = lack_of_elements(value).unwrap_or(error);
+    }
+    Err(if error.location().is_some() { error.with_subject(path) } else { error })
 }
 
 /// The library refuses these too, but in terms of the Rust type that it was to decode to.

@@ -8,7 +8,8 @@ use usda_stream::Result;
 use usda_stream::asset::{FileResolver, LoadedLayer, Loader, Mapping, Resolver};
 
 use super::diagnostic;
-use super::input::{InputOptions, is_standard_stream, name_of};
+use super::input::InputOptions;
+use super::pipe::{is_standard_stream, name_of};
 
 pub(crate) const HEADING: &str = "Finding assets";
 

@@ -23,6 +23,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Limits::variant_depth`", "`--max-variant-depth`"),
     ("`Limits::dictionary_depth`", "`--max-dictionary-depth`"),
     ("`Limits::list_depth`", "`--max-list-depth`"),
+    ("`Limits::statement_bytes`", "`--max-statement-bytes`"),
     ("`Limits::crate_expansion`", "`--expansion-limit`"),
     ("`Loader::expansion_limit`", "`--expansion-limit`"),
     ("`Placements::limit`", "`--max-instances`"),

@@ -1,19 +1,18 @@
 //! The options with which every command opens its input.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::Read;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
-use encoding_rs::{DecoderResult, Encoding};
-use usda_stream::asset::{
-    FileResolver, Loader, MemoryResolver, Resolver, decode_file_path, encode_file_path,
-};
+use encoding_rs::Encoding;
+use usda_stream::asset::{FileResolver, Loader, MemoryResolver, Resolver, decode_file_path};
 use usda_stream::{Bytes, Error, LayerFile, Limits, ReadOptions, Result};
 
-use super::{mmap, progress};
+use super::located::{PACKAGE, Whole};
+use super::pipe::{self, is_standard_stream, name_of};
+use super::{encoding, mmap, progress};
 
 /// Memory bandwidth runs out before this many threads do, and each costs a stack and buffers.
 const MOST_DEFAULT_THREADS: usize = 16;
@@ -33,7 +32,7 @@ pub(crate) struct InputOptions {
     no_mmap: bool,
 
     /// Read files that are not Unicode in this code page: windows-1252, shift_jis, gbk, ...
-    #[arg(long, value_name = "NAME", value_parser = find_encoding, help_heading = "Reading")]
+    #[arg(long, value_name = "NAME", value_parser = encoding::find, help_heading = "Reading")]
     encoding: Option<&'static Encoding>,
 
     /// Refuse prims nested deeper than this [default: 4096]
@@ -52,33 +51,35 @@ pub(crate) struct InputOptions {
     #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
     max_list_depth: Option<usize>,
 
-    /// How far the compressed members of one package may expand, and the index or one value of a
-    /// crate file [default: 1 GiB]
+    /// How far a compressed layer that is held in memory may expand, or the compressed members of one
+    /// package, or the index or one value of a crate file [default: 1 GiB]
     #[arg(long, value_name = "BYTES", help_heading = "Limits", hide_short_help = true)]
     expansion_limit: Option<u64>,
 }
 
 impl InputOptions {
-    /// One layer: a file, a pipe, standard input, a package's root layer, or a layer named as
+    /// All of one layer: a file, a pipe, standard input, a package's root layer, or a layer named as
     /// `package.usdz[layer.usda]`.
     pub(crate) fn open(&self, file: &Path) -> Result<LayerFile> {
-        self.locate(file)?.open()
+        match self.in_package(file) {
+            Some(member) => member.open(),
+            None => self.whole(name_of(file), self.bytes(file)?).open(),
+        }
     }
 
-    /// The same, before anything in it is read.
-    pub(crate) fn locate(&self, file: &Path) -> Result<Input> {
-        const PACKAGE: &[u8] = b"PK\x03\x04";
-        let name = name_of(file);
-        if name.ends_with(']') && !file.exists() {
+    pub(super) fn in_package(&self, file: &Path) -> Option<Whole> {
+        (name_of(file).ends_with(']') && !file.exists()).then(|| {
             let loader = self.loader(self.file_resolver(FileResolver::new()));
-            return Ok(Input::Packaged { loader, path: file.to_owned() });
-        }
-        let bytes = self.bytes(file)?;
+            Whole::Packaged { loader, path: file.to_owned() }
+        })
+    }
+
+    pub(super) fn whole(&self, name: String, bytes: Bytes) -> Whole {
         if bytes.starts_with(PACKAGE) {
             let loader = self.loader(MemoryResolver::new().with(&name, bytes));
-            return Ok(Input::Packaged { loader, path: decode_file_path(&name).into_owned() });
+            return Whole::Packaged { loader, path: decode_file_path(&name).into_owned() };
         }
-        Ok(Input::Plain { name, bytes, options: self.read_options() })
+        Whole::Plain { name, bytes, options: self.read_options() }
     }
 
     /// A loader that reads as these options say.
@@ -90,22 +91,26 @@ impl InputOptions {
     /// The contents of a file, a pipe or standard input.
     pub(crate) fn bytes(&self, file: &Path) -> Result<Bytes> {
         let name = &name_of(file);
+        match pipe::open(name, file)? {
+            Some(pipe) => self.drain(name, pipe),
+            None => self.file_bytes(name, file),
+        }
+    }
+
+    pub(super) fn file_bytes(&self, name: &str, file: &Path) -> Result<Bytes> {
         let redirected = is_standard_stream(file).then(mmap::standard_input_file).flatten();
         let file = redirected.as_deref().unwrap_or(file);
-        let is_stream = || fs::metadata(file).is_ok_and(|it| !it.is_file() && !it.is_dir());
-        match (is_standard_stream(file), self.maps()) {
-            (true, true) => mmap::map_stream(name, io::stdin()),
-            (true, false) => {
-                let mut bytes = Vec::new();
-                io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(name, cause))?;
-                Ok(bytes.into())
-            }
-            (false, true) if is_stream() => {
-                mmap::map_stream(name, File::open(file).map_err(|it| Error::io(name, it))?)
-            }
-            (false, true) => mmap::map(name, file),
-            (false, false) => Bytes::read(file),
+        if self.maps() { mmap::map(name, file) } else { Bytes::read(file) }
+    }
+
+    /// All that comes through `pipe`.
+    pub(super) fn drain(&self, name: &str, mut pipe: impl Read) -> Result<Bytes> {
+        if self.maps() {
+            return mmap::map_stream(name, pipe);
         }
+        let mut bytes = Vec::new();
+        pipe.read_to_end(&mut bytes).map_err(|cause| Error::io(name, cause))?;
+        Ok(bytes.into())
     }
 
     pub(crate) fn read_options(&self) -> ReadOptions {
@@ -114,7 +119,7 @@ impl InputOptions {
             .parallel(self.is_parallel())
             .progress(progress::report);
         match self.encoding {
-            Some(encoding) => options.legacy_encoding(|bytes| decode(encoding, bytes)),
+            Some(encoding) => options.legacy_encoding(|bytes| encoding::decode(encoding, bytes)),
             None => options,
         }
     }
@@ -141,7 +146,7 @@ impl InputOptions {
         !self.no_mmap
     }
 
-    fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         let set = |limits, levels: Option<usize>, setter: fn(Limits, usize) -> Limits| {
             levels.map_or(limits, |levels| setter(limits, levels))
         };
@@ -150,84 +155,5 @@ impl InputOptions {
         let limits = set(limits, self.max_dictionary_depth, Limits::dictionary_depth);
         let limits = set(limits, self.max_list_depth, Limits::list_depth);
         self.expansion_limit.into_iter().fold(limits, Limits::crate_expansion)
-    }
-}
-
-/// Where the layer is that the command line names.
-pub(crate) enum Input {
-    Plain { name: String, bytes: Bytes, options: ReadOptions },
-    Packaged { loader: Loader, path: PathBuf },
-}
-
-impl Input {
-    pub(crate) fn open(self) -> Result<LayerFile> {
-        match self {
-            Self::Plain { name, bytes, options } => LayerFile::new(&name, bytes, &options),
-            Self::Packaged { loader, path } => loader.open_file(path),
-        }
-    }
-
-    /// What is wrong with its package, if it has one.
-    pub(crate) fn package_problems(&self, is_strict: bool) -> Result<Vec<Error>> {
-        match self {
-            Self::Plain { .. } => Ok(Vec::new()),
-            Self::Packaged { loader, path } => loader.package_problems(path, is_strict),
-        }
-    }
-}
-
-pub(crate) fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// What messages call an input.
-pub(crate) fn name_of(file: &Path) -> String {
-    if is_standard_stream(file) {
-        "<stdin>".to_owned()
-    } else {
-        encode_file_path(file).into_owned()
-    }
-}
-
-/// Takes the names of the WHATWG standard, and the spellings that Python and Windows add.
-fn find_encoding(name: &str) -> Result<&'static Encoding, String> {
-    let name = name.to_ascii_lowercase();
-    let label = match name.as_str() {
-        "cp932" | "932" => "shift_jis",
-        "cp936" | "936" => "gbk",
-        "cp949" | "949" => "euc-kr",
-        "cp950" | "950" => "big5",
-        "macroman" | "mac-roman" | "mac_roman" => "macintosh",
-        "utf-8-sig" | "utf16" => "utf-8",
-        other => other,
-    };
-    let dashed = label.replace('_', "-");
-    let spellings = [label, &dashed, &dashed.replace('-', ""), &format!("windows-{label}")];
-    match spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes())) {
-        // Its bytes are all ASCII, so such a file would be taken for UTF-8 and misread.
-        Some(encoding) if encoding == encoding_rs::ISO_2022_JP => {
-            Err("convert ISO-2022-JP to UTF-8 first, for example with `iconv`".to_owned())
-        }
-        // UTF-16 is recognised by content.
-        Some(encoding) => Ok(encoding.output_encoding()),
-        None => Err("expected a name such as windows-1252, latin2, shift_jis or gbk".to_owned()),
-    }
-}
-
-/// The text, or the offset of the first byte that means nothing in `encoding`.
-fn decode(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, usize> {
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let mut text = String::new();
-    let mut at = 0;
-    loop {
-        let rest = &bytes[at..];
-        text.reserve_exact(rest.len() + rest.len() / 8 + 16);
-        let (outcome, read) = decoder.decode_to_string_without_replacement(rest, &mut text, true);
-        at += read;
-        match outcome {
-            DecoderResult::InputEmpty => return Ok(text),
-            DecoderResult::OutputFull => {}
-            DecoderResult::Malformed(bad, after) => return Err(at - usize::from(bad + after)),
-        }
     }
 }

@@ -2,13 +2,18 @@
 
 pub(crate) mod asset_options;
 pub(crate) mod diagnostic;
+mod encoding;
+mod held;
 pub(crate) mod hierarchy;
 pub(crate) mod input;
+pub(crate) mod located;
 mod mmap;
 pub(crate) mod output;
+pub(crate) mod pipe;
 pub(crate) mod progress;
 mod protected;
 #[cfg_attr(not(unix), path = "signals_windows.rs")]
 pub(crate) mod signals;
 pub(crate) mod stage_options;
+pub(crate) mod streaming_input;
 pub(crate) mod watch;

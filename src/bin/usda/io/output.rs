@@ -6,7 +6,8 @@ use std::path::Path;
 use usda_stream::save::{Destination, OutputFile};
 use usda_stream::{Error, ErrorKind, Result};
 
-use super::input::is_standard_stream;
+use super::held::HeldBytes;
+use super::pipe::is_standard_stream;
 use super::{diagnostic, progress, protected, signals, watch};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -65,11 +66,27 @@ impl Output {
     ) -> Result<T> {
         let mut opened = self.open()?;
         let outcome = body(&mut opened)?;
-        opened.flush()?;
-        if let OpenOutput::File(file) = opened {
-            self.finished = Some(file);
+        self.release(opened).map(|()| outcome)
+    }
+
+    /// An output of which nothing shows until it is [released](Self::release), even on a pipe. It is
+    /// for input that can be read only once, whose end may still undo what came before.
+    pub(crate) fn open_held(&self) -> Result<OpenOutput> {
+        if self.folder().is_some() { self.open() } else { Ok(OpenOutput::Held(HeldBytes::new())) }
+    }
+
+    /// Makes what was written to `opened` the result.
+    pub(crate) fn release(&mut self, opened: OpenOutput) -> Result<()> {
+        match opened {
+            OpenOutput::Stream(mut stream) => stream.out.flush()?,
+            OpenOutput::File(file) => self.finished = Some(file),
+            OpenOutput::Held(bytes) => {
+                let mut stream = self.open()?;
+                bytes.drain_into(&mut stream)?;
+                stream.flush()?;
+            }
         }
-        Ok(outcome)
+        Ok(())
     }
 
     /// Has `side_files` committed along with this.
@@ -112,7 +129,9 @@ pub(crate) fn print(body: impl FnOnce(&mut Printer<'_>) -> Result<()>) -> Result
 
 /// Whether `error` only says that the reader of the output has gone, as `head` does.
 pub(crate) fn is_closed_pipe(error: &Error) -> bool {
-    error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+    // A failure to read has its place in the input.
+    error.location().is_none()
+        && error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// The error for an output whose name has none of the `extensions` of a command's formats.
@@ -125,6 +144,7 @@ pub(crate) fn unknown_format(path: &Path, extensions: &str) -> Error {
 pub(crate) enum OpenOutput {
     Stream(Stream),
     File(OutputFile),
+    Held(HeldBytes),
 }
 
 impl Write for OpenOutput {
@@ -132,6 +152,7 @@ impl Write for OpenOutput {
         match self {
             Self::Stream(stream) => stream.write(bytes),
             Self::File(file) => file.write(bytes),
+            Self::Held(held) => held.write(bytes),
         }
     }
 
@@ -139,6 +160,7 @@ impl Write for OpenOutput {
         match self {
             Self::Stream(stream) => stream.out.flush(),
             Self::File(file) => file.flush(),
+            Self::Held(held) => held.flush(),
         }
     }
 }
@@ -147,6 +169,7 @@ impl Seek for OpenOutput {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         match self {
             Self::File(file) => file.seek(position),
+            Self::Held(held) => held.seek(position),
             Self::Stream(_) => Err(io::ErrorKind::NotSeekable.into()),
         }
     }

@@ -28,19 +28,20 @@ fn state() -> MutexGuard<'static, BarState> {
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Says that the work on `label` has reached `done` of `total`.
+/// Says that the work on `label` has reached `done` of `total`, which is 0 if it is not known.
 pub(crate) fn report(label: &str, done: usize, total: usize) {
     let mut state = state();
     if matches!(*state, BarState::Waiting { since } if since.elapsed() >= PATIENCE) {
-        let style = ProgressStyle::with_template("{msg:30!} {wide_bar} {percent:>3}% {elapsed}");
-        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(total as u64)
             .with_position(done as u64)
-            .with_style(style)
+            .with_style(style(total))
             .with_elapsed(PATIENCE);
         *state = BarState::Shown(bar);
     }
     if let BarState::Shown(bar) = &*state {
+        if (bar.length() == Some(0)) != (total == 0) {
+            bar.set_style(style(total));
+        }
         let file_name = label.rsplit(['/', '\\']).next().unwrap_or(label);
         bar.set_message(printable(file_name).into_owned());
         bar.update(|bar| {
@@ -48,6 +49,14 @@ pub(crate) fn report(label: &str, done: usize, total: usize) {
             bar.set_pos(done as u64);
         });
     }
+}
+
+fn style(total: usize) -> ProgressStyle {
+    let style = ProgressStyle::with_template(match total {
+        0 => "{msg:30!} {decimal_bytes} {elapsed}",
+        _ => "{msg:30!} {wide_bar} {percent:>3}% {elapsed}",
+    });
+    style.unwrap_or_else(|_| ProgressStyle::default_bar())
 }
 
 /// Runs `print` with the bar out of its way.

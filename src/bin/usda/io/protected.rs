@@ -6,9 +6,11 @@ use std::path::Path;
 
 use usda_stream::{Error, ErrorKind, Result};
 
+use super::located::{CRATE, PACKAGE};
+
 /// The formats that this program never writes: how their files are named, and how they start.
 const PROTECTED: [(&str, &[u8], &str); 2] =
-    [("usdz", b"PK\x03\x04", "a package"), ("usdc", b"PXR-USDC", "a binary crate file")];
+    [("usdz", PACKAGE, "a package"), ("usdc", CRATE, "a binary crate file")];
 
 /// Other programs choose a reader by the name, so such a file would not open anywhere.
 pub(super) fn check_name(path: &Path) -> Result<()> {

@@ -12,8 +12,9 @@ use usda_stream::export::JsonWriter;
 use usda_stream::{Result, Scalar, Value};
 
 use crate::io::diagnostic::printable;
-use crate::io::input::InputOptions;
+use crate::io::located::Opened;
 use crate::io::output::{self, Printer};
+use crate::io::streaming_input::StreamingInput;
 use tally::{Array, Tally};
 
 /// Count prims, properties and array elements, and find the bounds of all points
@@ -30,17 +31,23 @@ pub(crate) struct Args {
     json: bool,
 
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let file = args.input.open(&args.file)?;
-    let (name, size) = (file.name().to_owned(), file.size());
+    let opened = args.input.open(&args.file)?;
+    let name = opened.name().to_owned();
     let write = if args.json { write_json } else { write_text };
-    let print = |tally: Tally<'_>| output::print(|out| write(out, &name, size, &tally));
-    match file.text() {
-        Some(source) => print(Tally::of_text(source)?)?,
-        None => print(Tally::of_layer(&file.into_layer()?)?)?,
+    let print = |tally: Tally<'_>, size| output::print(|out| write(out, &name, size, &tally));
+    match opened {
+        Opened::File(file) => match (file.text(), file.size()) {
+            (Some(source), size) => print(Tally::of_text(source)?, size)?,
+            (None, size) => print(Tally::of_layer(&file.into_layer()?)?, size)?,
+        },
+        Opened::Stream(stream) => {
+            let mut reader = stream.reader();
+            print(Tally::of_stream(&mut reader)?, reader.parser().size())?;
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::Read;
 
 use usda_stream::{
-    Decode, Event, Layer, LazyValue, Literal, Parser, Path, Result, Source, SpecKind,
+    Decode, Event, Layer, LazyValue, Literal, Parser, Path, Result, Source, SpecKind, StreamReader,
+    ValueType,
 };
 
 use super::bounds::PointBounds;
@@ -26,6 +28,25 @@ pub(super) struct Tally<'src> {
     /// The largest first.
     pub(super) largest: Vec<Array>,
     pub(super) bounds: PointBounds,
+    /// The prims that are open.
+    depth: usize,
+    /// One property can have several statements, so each is counted when its owner ends. These are
+    /// the names in all open owners, with whether they are relationships, and where each owner's start.
+    statements: Vec<(Cow<'src, str>, bool)>,
+    starts: Vec<usize>,
+}
+
+/// What a value is to its attribute.
+#[derive(Clone, Copy)]
+struct Role {
+    is_named_points: bool,
+    time: Option<f64>,
+}
+
+impl Role {
+    fn new(name: &str, time: Option<f64>) -> Self {
+        Self { is_named_points: name == "points", time }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,58 +65,70 @@ pub(super) struct Array {
 
 impl<'src> Tally<'src> {
     pub(super) fn of_text(source: &'src Source) -> Result<Self> {
-        let mut tally = Self::default();
-        // One property can have several statements, so each is counted when its owner ends. These
-        // are the names in all open owners, with whether they are relationships, and where each
-        // owner's start.
-        let (mut properties, mut starts) = (Vec::new(), Vec::new());
-        let mut depth = 0;
-        let mut parser = Parser::new(source);
+        let (mut tally, mut parser) = (Self::default(), Parser::new(source));
         while let Some(event) = parser.next().transpose()? {
-            match event {
-                Event::PrimStart(prim) => {
-                    *tally
-                        .prims_by_type
-                        .entry(prim.type_name().unwrap_or_default())
-                        .or_default() += 1;
-                    depth += 1;
-                    tally.deepest = tally.deepest.max(depth);
-                    starts.push(properties.len());
-                }
-                Event::VariantSetStart(_) => tally.variant_sets += 1,
-                Event::VariantStart(_) => {
-                    tally.variants += 1;
-                    starts.push(properties.len());
-                }
-                Event::PrimEnd(_) | Event::VariantEnd(_) => {
-                    depth -= usize::from(matches!(event, Event::PrimEnd(_)));
-                    let start = starts.pop().unwrap_or_default();
-                    tally.add_properties(&mut properties[start..]);
-                    properties.truncate(start);
-                }
-                Event::Attribute(attribute) => {
-                    properties.push((attribute.name(), false));
-                    if let Some(value) = attribute.value() {
-                        tally.add_literal(attribute.name(), value, None, &parser)?;
-                    }
-                }
-                Event::Connections(it) | Event::Spline(it) | Event::TimeSamplesStart(it) => {
-                    properties.push((it.name(), false));
-                }
-                Event::Relationship(relationship) => properties.push((relationship.name(), true)),
-                Event::TimeSample(sample) => {
-                    tally.time_samples += 1;
-                    tally.add_literal(
-                        sample.name(),
-                        sample.value(),
-                        Some(sample.time()),
-                        &parser,
-                    )?;
-                }
-                _ => {}
+            if let Some((role, value)) = tally.add_event(event, |name| name).zip(event.value()) {
+                let measured = tally.measure(role, &value);
+                tally.add_array(role, measured, || parser.path())?;
             }
         }
         Ok(tally)
+    }
+
+    pub(super) fn of_stream(reader: &mut StreamReader<impl Read + Send>) -> Result<Self> {
+        let mut tally = Self::default();
+        while let Some(event) = reader.next_event()? {
+            let role = tally.add_event(event, |name| name.into_owned().into());
+            if let Some((role, value)) = role.and_then(|role| Some((role, reader.value()?))) {
+                let measured = tally.measure(role, &value);
+                tally.add_array(role, measured, || reader.path())?;
+            }
+        }
+        Ok(tally)
+    }
+
+    /// Counts `event`, and says what its value is if that is a list. `keep` makes a name outlast the
+    /// event.
+    #[inline]
+    fn add_event<'event>(
+        &mut self,
+        event: Event<'event>,
+        keep: impl Fn(Cow<'event, str>) -> Cow<'src, str>,
+    ) -> Option<Role> {
+        // Blocks and edits have the attribute's type too, but hold no elements.
+        let is_list = |value: &Literal<'_>| value.text().starts_with('[');
+        match event {
+            Event::PrimStart(prim) => {
+                let type_name = keep(prim.type_name().unwrap_or_default());
+                *self.prims_by_type.entry(type_name).or_default() += 1;
+                self.depth += 1;
+                self.deepest = self.deepest.max(self.depth);
+                self.starts.push(self.statements.len());
+            }
+            Event::VariantSetStart(_) => self.variant_sets += 1,
+            Event::VariantStart(_) => {
+                self.variants += 1;
+                self.starts.push(self.statements.len());
+            }
+            Event::PrimEnd(_) | Event::VariantEnd(_) => {
+                self.depth -= usize::from(matches!(event, Event::PrimEnd(_)));
+                self.add_properties();
+            }
+            Event::Attribute(it) => {
+                self.statements.push((keep(it.name().into()), false));
+                return it.value().filter(is_list).map(|_| Role::new(it.name(), None));
+            }
+            Event::Connections(it) | Event::Spline(it) | Event::TimeSamplesStart(it) => {
+                self.statements.push((keep(it.name().into()), false));
+            }
+            Event::Relationship(it) => self.statements.push((keep(it.name().into()), true)),
+            Event::TimeSample(it) => {
+                self.time_samples += 1;
+                return is_list(&it.value()).then(|| Role::new(it.name(), Some(it.time())));
+            }
+            _ => {}
+        }
+        None
     }
 
     pub(super) fn of_layer(layer: &'src Layer) -> Result<Self> {
@@ -118,7 +151,9 @@ impl<'src> Tally<'src> {
             for (time, value) in default.into_iter().chain(samples.map(|(at, it)| (Some(at), it))) {
                 tally.time_samples += usize::from(time.is_some());
                 if has_elements(value) {
-                    tally.add_value(spec.name(), &value, time, || spec.path())?;
+                    let role = Role::new(spec.name(), time);
+                    let measured = tally.measure(role, &value);
+                    tally.add_array(role, measured, || spec.path())?;
                 }
             }
         }
@@ -134,36 +169,31 @@ impl<'src> Tally<'src> {
         Sizes { arrays: sum(|it| it.arrays), elements: sum(|it| it.elements) }
     }
 
-    fn add_properties(&mut self, statements: &mut [(&str, bool)]) {
-        statements.sort_unstable();
-        for same in statements.chunk_by(PartialEq::eq) {
+    /// Counts the properties of the owner that has ended.
+    fn add_properties(&mut self) {
+        let start = self.starts.pop().unwrap_or_default();
+        self.statements[start..].sort_unstable();
+        for same in self.statements[start..].chunk_by(PartialEq::eq) {
             let (_, is_relationship) = same[0];
             *if is_relationship { &mut self.relationships } else { &mut self.attributes } += 1;
         }
+        self.statements.truncate(start);
     }
 
-    fn add_literal(
-        &mut self,
-        name: &str,
-        value: Literal<'_>,
-        time: Option<f64>,
-        parser: &Parser<'_>,
-    ) -> Result<()> {
-        // Blocks and edits have the attribute's type too, but hold no elements.
-        let is_list = value.text().starts_with('[');
-        if is_list { self.add_value(name, &value, time, || parser.path()) } else { Ok(()) }
+    /// The type and the length of `value`, if it is an array. Points go into the bounds.
+    fn measure(&mut self, role: Role, value: &impl Decode) -> Option<(ValueType, Result<usize>)> {
+        let ty = value.value_type().filter(|ty| ty.is_array())?;
+        let is_points = role.is_named_points && ty.scalar().is_real() && ty.width() == 3;
+        Some((ty, if is_points { self.bounds.add(value, ty) } else { value.count() }))
     }
 
-    fn add_value(
+    fn add_array(
         &mut self,
-        name: &str,
-        value: &impl Decode,
-        time: Option<f64>,
+        Role { time, .. }: Role,
+        measured: Option<(ValueType, Result<usize>)>,
         path: impl Fn() -> Path,
     ) -> Result<()> {
-        let Some(ty) = value.value_type().filter(|ty| ty.is_array()) else { return Ok(()) };
-        let is_points = name == "points" && ty.scalar().is_real() && ty.width() == 3;
-        let elements = if is_points { self.bounds.add(value, ty) } else { value.count() };
+        let Some((ty, elements)) = measured else { return Ok(()) };
         let elements = elements.map_err(|error| error.with_subject(path()))?;
 
         let sizes = self.arrays_by_type.entry(ty.name()).or_default();

@@ -2,15 +2,17 @@
 
 mod stage;
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use usda_stream::{Event, Layer, Parser, Result, Source, SpecKind, Specifier};
 
-use crate::io::input::InputOptions;
+use crate::io::located::{Opened, Stream};
 use crate::io::output::Printer;
 use crate::io::stage_options::{self, StageArgs};
+use crate::io::streaming_input::StreamingInput;
 use crate::io::{diagnostic, hierarchy, output};
 
 /// Show the hierarchy of prims and variants
@@ -20,6 +22,7 @@ use crate::io::{diagnostic, hierarchy, output};
   usda tree --depth 2 --properties scene.usda
   usda tree --stage --variant /Ball:size=big scene.usda")]
 #[command(mut_args(stage_options::only_with_stage))]
+#[command(mut_arg("max_statement_bytes", |flag| flag.conflicts_with("stage")))]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,
@@ -37,7 +40,7 @@ pub(crate) struct Args {
     stage: bool,
 
     #[command(flatten)]
-    input: InputOptions,
+    input: StreamingInput,
 
     #[command(flatten)]
     composing: StageArgs,
@@ -48,7 +51,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         if args.composing.held {
             diagnostic::note("--held changes nothing here: a tree shows no values");
         }
-        let stage = args.composing.open(&args.input, &args.file)?;
+        let stage = args.composing.open(&args.input.common, &args.file)?;
         output::print(|out| stage::write(out, &stage, args.depth, args.properties))?;
         let status = diagnostic::report_all(stage.problems());
         // The process is about to end, and has no output file that an open input could be in the
@@ -56,10 +59,13 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         std::mem::forget(stage);
         return Ok(status);
     }
-    let file = args.input.open(&args.file)?;
-    output::print(|out| match file.text() {
-        Some(source) => write_events(out, source, args),
-        None => write_specs(out, &file.into_layer()?, args),
+    let opened = args.input.open(&args.file)?;
+    output::print(|out| match opened {
+        Opened::File(file) => match file.text() {
+            Some(source) => write_text(out, source, args),
+            None => write_specs(out, &file.into_layer()?, args),
+        },
+        Opened::Stream(stream) => write_stream(out, *stream, args),
     })?;
     Ok(ExitCode::SUCCESS)
 }
@@ -92,33 +98,56 @@ fn prim_label(specifier: Specifier, type_name: Option<&str>, name: &str) -> Stri
     }
 }
 
+fn write_text(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()> {
+    let mut outline = Outline::default();
+    Parser::new(source).try_for_each(|event| outline.write(out, event?, args, Cow::Borrowed))
+}
+
+fn write_stream(out: &mut Printer<'_>, stream: Stream, args: &Args) -> Result<()> {
+    let (mut reader, mut outline) = (stream.reader(), Outline::default());
+    while let Some(event) = reader.next_event()? {
+        outline.write(out, event, args, |name| name.to_owned().into())?;
+    }
+    Ok(())
+}
+
 /// Prints from the events, in file order, so that a file of any size takes little memory.
-fn write_events(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()> {
-    // For each open prim, variant set and variant, the properties that it has shown.
-    let mut open: Vec<HashSet<&str>> = Vec::new();
-    let mut prim_depth = 0;
-    for event in Parser::new(source) {
-        let event = event?;
-        prim_depth += usize::from(matches!(event, Event::PrimStart(_)));
-        let is_shown = args.depth.is_none_or(|most| prim_depth <= most);
-        let level = open.len();
+#[derive(Default)]
+struct Outline<'kept> {
+    /// For each open prim, variant set and variant, the properties that it has shown.
+    open: Vec<HashSet<Cow<'kept, str>>>,
+    prim_depth: usize,
+}
+
+impl<'kept> Outline<'kept> {
+    /// Prints the line of `event`, if it has one. `keep` makes a name outlast the event.
+    fn write<'event>(
+        &mut self,
+        out: &mut Printer<'_>,
+        event: Event<'event>,
+        args: &Args,
+        keep: impl Fn(&'event str) -> Cow<'kept, str>,
+    ) -> Result<()> {
+        self.prim_depth += usize::from(matches!(event, Event::PrimStart(_)));
+        let is_shown = args.depth.is_none_or(|most| self.prim_depth <= most);
+        let level = self.open.len();
         let label = match event {
             Event::PrimStart(prim) => {
-                open.push(HashSet::new());
+                self.open.push(HashSet::new());
                 prim_label(prim.specifier(), prim.type_name().as_deref(), &prim.name())
             }
             Event::VariantSetStart(set) => {
-                open.push(HashSet::new());
+                self.open.push(HashSet::new());
                 format!("variantSet {}", set.name())
             }
             Event::VariantStart(variant) => {
-                open.push(HashSet::new());
+                self.open.push(HashSet::new());
                 format!("variant {}", variant.name())
             }
             Event::PrimEnd(_) | Event::VariantSetEnd(_) | Event::VariantEnd(_) => {
-                prim_depth -= usize::from(matches!(event, Event::PrimEnd(_)));
-                open.pop();
-                continue;
+                self.prim_depth -= usize::from(matches!(event, Event::PrimEnd(_)));
+                self.open.pop();
+                return Ok(());
             }
             Event::Attribute(property)
             | Event::Connections(property)
@@ -126,15 +155,12 @@ fn write_events(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<(
             | Event::Relationship(property)
             | Event::TimeSamplesStart(property)
                 if args.properties
-                    && open.last_mut().is_some_and(|shown| shown.insert(property.name())) =>
+                    && self.open.last_mut().is_some_and(|it| it.insert(keep(property.name()))) =>
             {
                 format!("{} .{}", property.type_name(), property.name())
             }
-            _ => continue,
+            _ => return Ok(()),
         };
-        if is_shown {
-            hierarchy::line(out, level, &label)?;
-        }
+        if is_shown { hierarchy::line(out, level, &label) } else { Ok(()) }
     }
-    Ok(())
 }
