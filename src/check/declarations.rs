@@ -140,11 +140,7 @@ impl Declarations {
     #[inline]
     fn property(&mut self, property: &Property<'_>, event: &Event<'_>) -> Result<Declared> {
         let (parent, spec, variability) = (self.scope(), self.specs, property.variability());
-        let usual = property.value_type().map_or("rel", ValueType::name);
-        let type_name = match property.type_text == usual {
-            true => usual.into(),
-            false => property.type_name().into_owned().into(),
-        };
+        let type_name = type_name_of(property);
         let start = property.source_span.source.absolute(property.source_span.start);
         let new = FirstDeclaration { spec, start, type_name, variability };
         let namespace = self.namespace(SpecKind::Attribute);
@@ -166,6 +162,19 @@ impl Declarations {
         }
         Ok(Declared { spec: first.spec, parent })
     }
+}
+
+/// The type of `property` as written, with no allocation for the usual names.
+#[inline]
+fn type_name_of(property: &Property<'_>) -> Cow<'static, str> {
+    let (written, usual) =
+        (property.type_text, property.value_type().map_or("rel", ValueType::name));
+    // A gap makes a known name longer, and its older spellings all start with a capital.
+    let is_usual = match property.value_type() {
+        Some(_) => written.len() == usual.len() && written.as_bytes()[0].is_ascii_lowercase(),
+        None => written == "rel",
+    };
+    if is_usual { usual.into() } else { property.type_name().into_owned().into() }
 }
 
 #[cold]

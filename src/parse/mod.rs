@@ -145,8 +145,7 @@ impl<'src> Parser<'src> {
             return Ok(());
         }
         let mut nesting = self.unwind_to_prim();
-        let ended =
-            self.cursor.skip_to_brace(&mut nesting, usize::MAX).and_then(|_| self.end_scope());
+        let ended = self.cursor.skip_to_brace(&mut nesting, None).and_then(|_| self.end_scope());
         ended.map_err(|error| self.fail(error))
     }
 

@@ -59,7 +59,7 @@ impl Cursor<'_> {
 
     /// Steps from a `[` or a `{` past its partner.
     fn skip_brackets(&mut self) -> Result<()> {
-        self.skip_brackets_inlined(&mut Nesting::outside(self.at), usize::MAX).map(drop)
+        self.skip_brackets_inlined(&mut Nesting::outside(self.at), None).map(drop)
     }
 
     /// Goes on with that up to `limit`, and returns whether it has passed the partner. If not, the
@@ -69,11 +69,16 @@ impl Cursor<'_> {
         nesting: &mut Nesting,
         limit: usize,
     ) -> Result<bool> {
-        self.skip_brackets_inlined(nesting, limit)
+        self.skip_brackets_inlined(nesting, Some(limit))
     }
 
+    /// Inlined, so that a skip with no limit does not pay for one.
     #[inline(always)]
-    fn skip_brackets_inlined(&mut self, nesting: &mut Nesting, limit: usize) -> Result<bool> {
+    fn skip_brackets_inlined(
+        &mut self,
+        nesting: &mut Nesting,
+        limit: Option<usize>,
+    ) -> Result<bool> {
         let (Nesting { open, lists, braces }, limits) = (nesting, self.source.limits());
         let mut reported = self.at;
         loop {
@@ -101,9 +106,14 @@ impl Cursor<'_> {
         }
     }
 
-    /// Steps to the `}` that closes the braces of `nesting`, and returns whether that is before
-    /// `limit`. If not, it stops as [`skip_brackets_before`](Self::skip_brackets_before) does.
-    pub(crate) fn skip_to_brace(&mut self, nesting: &mut Nesting, limit: usize) -> Result<bool> {
+    /// Steps to the `}` that closes the braces of `nesting`. With a `limit`, it stops and answers as
+    /// [`skip_brackets_before`](Self::skip_brackets_before) does.
+    #[inline(always)]
+    pub(crate) fn skip_to_brace(
+        &mut self,
+        nesting: &mut Nesting,
+        limit: Option<usize>,
+    ) -> Result<bool> {
         let mut reported = self.at;
         while let Some(next) = self.next_structural_before(limit, &mut reported) {
             match next {
@@ -122,10 +132,14 @@ impl Cursor<'_> {
 
     /// [`next_structural`](Self::next_structural), or else `None` and no further than `limit`.
     #[inline(always)]
-    fn next_structural_before(&mut self, limit: usize, reported: &mut usize) -> Option<Option<u8>> {
+    fn next_structural_before(
+        &mut self,
+        limit: Option<usize>,
+        reported: &mut usize,
+    ) -> Option<Option<u8>> {
         let start = self.at;
         let next = self.next_structural(reported);
-        if self.at >= limit {
+        if let Some(limit) = limit.filter(|&limit| self.at >= limit) {
             self.at = start.max(limit);
             return None;
         }
@@ -135,7 +149,8 @@ impl Cursor<'_> {
     /// [`skip_opaque`](Self::skip_opaque) if the token is known to end before `limit`. Returns
     /// whether it is.
     #[inline(always)]
-    fn skip_opaque_before(&mut self, limit: usize) -> Result<bool> {
+    fn skip_opaque_before(&mut self, limit: Option<usize>) -> Result<bool> {
+        let Some(limit) = limit else { return self.skip_opaque().map(|()| true) };
         let start = self.at;
         match self.skip_opaque() {
             Ok(()) if self.at < limit => return Ok(true),

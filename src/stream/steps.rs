@@ -143,7 +143,7 @@ impl Steps {
     fn skipped_prim(&mut self, parser: &mut Parser<'_>, mut nesting: Nesting) -> Step {
         let source = parser.cursor.source;
         source.clear_overrun();
-        let reached = parser.cursor.skip_to_brace(&mut nesting, source.horizon());
+        let reached = parser.cursor.skip_to_brace(&mut nesting, Some(source.horizon()));
         self.phase = Phase::InSkippedPrim(nesting);
         let outcome = match reached {
             Ok(true) => parser.attempt(Parser::end_scope),

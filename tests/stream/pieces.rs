@@ -52,6 +52,14 @@ fn the_pieces_of_an_array_add_up_to_it() {
 }
 
 #[test]
+fn pieces_keep_their_size_in_a_file_with_an_index_of_blocks() {
+    let text = prim(&format!("int[] a = [{}]", "1234, ".repeat(50_000)));
+    let source = ReadOptions::new().read_bytes("a.usda", text).unwrap();
+    let pieces = Piece::split_array(first_value(&source), 1000).unwrap();
+    assert_eq!(Vec::from_iter(pieces.iter().map(Piece::count)), [1000; 50]);
+}
+
+#[test]
 fn empty_nested_and_text_arrays_have_pieces_too() {
     let counts = |body: &str| {
         let text = prim(body);

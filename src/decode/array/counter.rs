@@ -67,12 +67,22 @@ impl<'src> ElementCounter<'src> {
         self.cursor.at
     }
 
-    /// Goes on for about `distance` bytes.
+    /// Goes on for `distance` bytes, or to the end of the source's block there, which needs no reading.
+    #[inline]
     pub(super) fn advance(&mut self, distance: usize) -> Reached {
+        self.advance_to(self.at().saturating_add(distance), self.cursor.text.len())
+    }
+
+    /// Goes on for `distance` bytes, and further only to the end of a comment or a string.
+    pub(super) fn advance_exactly(&mut self, distance: usize) -> Reached {
         let enough = self.at().saturating_add(distance);
+        self.advance_to(enough, enough.min(self.cursor.text.len()))
+    }
+
+    fn advance_to(&mut self, enough: usize, furthest: usize) -> Reached {
         loop {
-            let found =
-                self.cursor.source.count_punctuation(self.at()..self.cursor.text.len(), enough);
+            let span = self.at()..furthest.max(self.at());
+            let found = self.cursor.source.count_punctuation(span, enough);
             self.marks += if self.shape == Shape::Single { found.commas } else { found.opens };
             self.cursor.at = found.end;
             // Looking at the text first would fault in a page that the index let it skip.

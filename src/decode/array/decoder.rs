@@ -30,6 +30,7 @@ impl<'src> Decoder<'src> {
     }
 
     /// Goes on with a walk that has come to the element under `cursor`.
+    #[inline]
     pub(super) fn resume(cursor: Cursor<'src>, ty: ValueType, list: List) -> Self {
         Self { cursor, ty, kernel: Kernel::best(), list, is_done: false }
     }

@@ -100,7 +100,7 @@ impl Splitter {
             Limit::Before(end) => (distance.min(end.checked_sub(cursor.at + SLACK)?), end),
         };
         let mut counter = ElementCounter::new(&Decoder::resume(cursor, self.ty, list.clone()));
-        let (at, count, is_last) = match (counter.advance(distance), limit) {
+        let (at, count, is_last) = match (counter.advance_exactly(distance), limit) {
             (Reached::Middle, _) => {
                 (counter.next_start().filter(|&at| at < end)?, counter.begun(), false)
             }

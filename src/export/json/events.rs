@@ -100,6 +100,7 @@ fn write_event(
 }
 
 /// Writes all that comes before the value.
+#[inline(always)]
 fn write_head(
     json: &mut JsonWriter<'_>,
     event: &Event<'_>,

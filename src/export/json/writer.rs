@@ -161,7 +161,8 @@ impl<'a> JsonWriter<'a> {
 
     /// Writes a whole number.
     pub fn count(&mut self, count: usize) -> Result<()> {
-        self.component(TypedNumber::Unsigned(count as u64))
+        self.begin_item()?;
+        Ok(self.out.write_all(itoa::Buffer::new().format(count).as_bytes())?)
     }
 
     /// A range of bytes, as `[start, end]`.

@@ -157,7 +157,7 @@ impl<'kept> Outline<'kept> {
                 if args.properties
                     && self.open.last_mut().is_some_and(|it| it.insert(keep(property.name()))) =>
             {
-                format!("{} .{}", property.type_name(), property.name())
+                [&property.type_name(), " .", property.name()].concat()
             }
             _ => return Ok(()),
         };
