@@ -193,11 +193,12 @@ fn a_code_page_is_read_from_a_pipe() {
     Folder::new().pipe("check -", text).fails(&["<stdin>:2:23", "0x95", "--encoding"]);
 }
 
-/// The array is larger than the memory that the program may take, and no file may grow.
+/// The array and the blank space are each larger than the memory that the program may take, and no file may grow.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_pipe_is_not_copied() {
-    let text = prim(&format!("int[] a = [{}]", format!("1,{:998}", "").repeat(70_000)));
+    let (array, blanks) = (format!("1,{:998}", "").repeat(60_000), " ".repeat(60_000_000));
+    let text = prim(&format!("int[] a = [{array}]\n{blanks}"));
     let folder = Folder::new().with("a.usda", text);
     for command in ["check -", "stats -", "events --no-values -", "tree -", "extract - /A.a"] {
         let script = format!(

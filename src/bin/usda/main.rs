@@ -27,7 +27,8 @@ Examples:
   usda tree scene.usda
   usda extract scan.usda /World/Scan.points -o points.npy
 
-FILE may be `-` for standard input. `usda COMMAND --help` shows a command's options and examples.
+FILE may be `-` for standard input, and may be compressed with gzip or Zstandard.
+`usda COMMAND --help` shows a command's options and examples.
 Exit status: 0 for success, 1 for a problem with the input or the output, 2 for wrong usage.";
 
 /// Runs a command, and replaces its output file last of all: only then is it known that no input

@@ -36,6 +36,9 @@ use crate::error::{Error, ErrorKind, Location, Span};
 /// How far an excerpt or the wording of an error may look to each side of a place.
 pub(crate) const LOOKAROUND: usize = 512;
 
+/// The most blank space before a statement that is kept on top of that.
+const MOST_BLANKS: usize = 16 << 10;
+
 pub(crate) struct Window {
     source: Source,
     transcoder: Transcoder,
@@ -165,8 +168,13 @@ impl Window {
         }
         if let Err(Failure { mut error, rest }) = outcome {
             if error.location().is_none() {
-                let bytes = [&memory[..*len], &rest].concat();
-                error = error.at(frame.location(&bytes, *len..*len + rest.len().min(1)));
+                // The bytes that are no text go behind it, for the excerpt.
+                let shown = room(memory, *len, rest.len()).map_or(0, |room| {
+                    room.copy_from_slice(&rest);
+                    rest.len()
+                });
+                error =
+                    error.at(frame.location(&memory[..*len + shown], *len..*len + shown.min(1)));
             }
             self.state = State::Failed(error);
         }
@@ -179,7 +187,8 @@ impl Window {
         let (text, frame) = (self.source.text(), self.source.0.frame.as_deref()?);
         // The writer wants to know whether a blank line stands before a statement.
         let mut breaks = 0;
-        let blanks = text.as_bytes()[frame.live()..position].iter().rev().take_while(|&&byte| {
+        let before = text.as_bytes()[frame.live()..position].iter().rev().take(MOST_BLANKS);
+        let blanks = before.take_while(|&&byte| {
             breaks += usize::from(byte == b'\n');
             byte.is_ascii_whitespace() && breaks < 2
         });
