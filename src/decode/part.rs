@@ -79,7 +79,8 @@ impl<'src> ArrayPart<'src> {
     ///
     /// If a bad element keeps them from being counted.
     pub fn count(&self) -> Result<usize> {
-        self.run().map(|run| run.count())
+        let run = self.run()?;
+        run.fault().map_or(Ok(run.count()), |fault| Err(self.literal.own(fault.clone())))
     }
 
     /// Appends the numbers to `out`, and returns how many `T` they made.

@@ -33,6 +33,9 @@ impl Piece {
         while range.end < array.end {
             let run = splitter.next(source, distance, Limit::End(array.end));
             let Some(run) = run.map_err(|error| array.own(error))? else { break };
+            if let Some(fault) = run.fault() {
+                return Err(array.own(fault.clone()));
+            }
             (range.end, indices.end) = (run.end(), indices.end + run.count());
             if run.is_last() || !splitter.is_nested() {
                 pieces.push(Self::new(source, range.clone(), indices.clone(), Unit::Elements, ty));

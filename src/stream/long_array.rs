@@ -105,9 +105,9 @@ impl LongArray {
         let splitter = self.splitter.as_mut().map_err(|error| error.clone());
         let run = splitter.and_then(|it| it.next(source, usize::MAX, limit)).transpose()?;
         let (first, end) = (self.count, run.as_ref().map_or(scanned, Run::end).min(scanned));
-        match &run {
-            Ok(run) => self.count += run.count(),
-            Err(error) => self.splitter = Err(error.clone()),
+        match run.as_ref().map(|run| (run.fault(), run.count())) {
+            Ok((None, count)) => self.count += count,
+            Ok((Some(error), _)) | Err(error) => self.splitter = Err(error.clone()),
         }
         let is_last = is_closed && end == scanned;
         Some(Part { range: start..end, ty: self.ty, first, is_last, run })

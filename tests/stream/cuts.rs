@@ -173,6 +173,13 @@ fn what_needs_the_next_line_to_be_judged_waits_for_it() {
 }
 
 #[test]
+fn an_element_with_two_faults_has_the_one_that_its_decoder_meets_first() {
+    for body in [r"token[] a = ['x', '\x82's]", "pathExpression[] a = ['/A', '((' '/B']"] {
+        compare_case(body, crate::prim(body).as_bytes(), &byte_by_byte(0));
+    }
+}
+
+#[test]
 fn errors_point_to_text_that_has_long_left_the_window() {
     let filler = "# padding\n".repeat(500);
     let numbers = "(1, 2), ".repeat(500);

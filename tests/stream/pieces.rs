@@ -164,6 +164,7 @@ fn what_has_no_pieces_is_refused() {
     };
     assert_eq!(kind(prim("int a = 1").as_bytes()), ErrorKind::Type);
     assert_eq!(kind(prim("int[] a = None").as_bytes()), ErrorKind::Type);
+    assert_eq!(kind(prim("token[] a = ['a', b, 'c']").as_bytes()), ErrorKind::Value);
     let utf16 = Vec::from_iter(prim("int[] a = [1]").encode_utf16().flat_map(u16::to_le_bytes));
     assert_eq!(kind(&utf16), ErrorKind::Unsupported);
 }

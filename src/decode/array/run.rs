@@ -4,7 +4,7 @@ use super::decoder::Decoder;
 use super::sink::NumberSink;
 use crate::decode::list::List;
 use crate::decode::typed;
-use crate::error::{ErrorKind, Result, Span};
+use crate::error::{Error, ErrorKind, Result, Span};
 use crate::scan::Cursor;
 use crate::source::Source;
 use crate::types::{ComponentSlice, ValueType};
@@ -21,16 +21,24 @@ pub(crate) struct Run {
     list: Option<List>,
     count: usize,
     is_last: bool,
+    /// Why the splitter could not get past the first element, if it could not.
+    fault: Option<Error>,
 }
 
 impl Run {
     pub(super) fn new(span: Span, list: List, count: usize, is_last: bool) -> Self {
-        Self { span, list: Some(list), count, is_last }
+        Self { span, list: Some(list), count, is_last, fault: None }
+    }
+
+    /// The bad element at `start`. It is still decoded, since a decoder may be stricter than the
+    /// splitter, and find another fault in it first.
+    pub(super) fn faulty(start: usize, list: List, fault: Error) -> Self {
+        Self { fault: Some(fault), ..Self::new(start..usize::MAX, list, 1, true) }
     }
 
     /// All of an empty array that ends at `end`.
     pub(super) fn empty(end: usize) -> Self {
-        Self { span: end..end, list: None, count: 0, is_last: true }
+        Self { span: end..end, list: None, count: 0, is_last: true, fault: None }
     }
 
     /// All the text of `source`, as `count` elements from the index `first`. The first run of an
@@ -44,12 +52,22 @@ impl Run {
         let (mut cursor, text) = (Cursor::new(source, 0), source.text());
         let list =
             if first == 0 { List::open(&mut cursor, ty)? } else { Some(List::resume(0, first)) };
-        Ok(Self { span: cursor.at..text.len(), list, count, is_last: text.ends_with(']') })
+        Ok(Self {
+            span: cursor.at..text.len(),
+            list,
+            count,
+            is_last: text.ends_with(']'),
+            fault: None,
+        })
     }
 
     /// How many elements are left.
     pub(crate) fn count(&self) -> usize {
         self.count
+    }
+
+    pub(crate) fn fault(&self) -> Option<&Error> {
+        self.fault.as_ref()
     }
 
     pub(crate) fn end(&self) -> usize {

@@ -48,6 +48,7 @@ impl Splitter {
     }
 
     /// Takes the elements in about the next `distance` bytes, if one is known to end within `limit`.
+    /// After an error or a run with a [fault](Run::fault), it cannot go on.
     pub(crate) fn next(
         &mut self,
         source: &Source,
@@ -66,7 +67,10 @@ impl Splitter {
         };
         let cut = match self.cut_by_punctuation(cursor, &list, distance, limit) {
             Some(cut) => cut,
-            None => self.cut_by_reading(cursor, list.clone(), distance, limit)?,
+            None => match self.cut_by_reading(cursor, list.clone(), distance, limit) {
+                Ok(cut) => cut,
+                Err(fault) => return Ok(Some(Run::faulty(cursor.at, list, fault))),
+            },
         };
         if cut.list.index == list.index {
             return Ok(None);
