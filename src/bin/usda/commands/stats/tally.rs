@@ -67,7 +67,9 @@ impl<'src> Tally<'src> {
     pub(super) fn of_text(source: &'src Source) -> Result<Self> {
         let (mut tally, mut parser) = (Self::default(), Parser::new(source));
         while let Some(event) = parser.next().transpose()? {
-            if let Some((role, value)) = tally.add_event(event, |name| name).zip(event.value()) {
+            if let Some(role) = tally.add_event(event, |name| name)
+                && let Some(value) = event.value()
+            {
                 let measured = tally.measure(role, &value);
                 tally.add_array(role, measured, || parser.path())?;
             }
@@ -78,8 +80,9 @@ impl<'src> Tally<'src> {
     pub(super) fn of_stream(reader: &mut StreamReader<impl Read + Send>) -> Result<Self> {
         let mut tally = Self::default();
         while let Some(event) = reader.next_event()? {
-            let role = tally.add_event(event, |name| name.into_owned().into());
-            if let Some((role, value)) = role.and_then(|role| Some((role, reader.value()?))) {
+            if let Some(role) = tally.add_event(event, |name| name.into_owned().into())
+                && let Some(value) = reader.value()
+            {
                 let measured = tally.measure(role, &value);
                 tally.add_array(role, measured, || reader.path())?;
             }
