@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::thread;
 
 use super::Input;
+use crate::stream::read_uninterrupted;
 
 const BUFFERS: usize = 4;
 const BUFFER_BYTES: usize = 256 << 10;
@@ -35,12 +36,7 @@ pub(super) fn spawn(input: Input) -> Input {
 fn fill(mut input: Input, empty: &Receiver<Vec<u8>>, filled: &Sender<Filled>) {
     let fresh = (0..BUFFERS).map(|_| vec![0; BUFFER_BYTES]);
     for mut buffer in fresh.chain(empty) {
-        let outcome = loop {
-            match input.read(&mut buffer) {
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                outcome => break outcome,
-            }
-        };
+        let outcome = read_uninterrupted(&mut input, &mut buffer);
         if !matches!(outcome, Ok(1..)) {
             // Whoever sees the end may replace the file, which on Windows has to be closed.
             drop(input);

@@ -24,4 +24,6 @@ mod value;
 
 pub use parser::StreamParser;
 pub use reader::StreamReader;
+#[cfg(feature = "compression")]
+pub(crate) use reader::read_uninterrupted;
 pub use value::StreamValue;

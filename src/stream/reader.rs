@@ -123,14 +123,15 @@ fn advance(
             return Ok(());
         }
         if !parser.has_event()
-            && parser.fill(*read_size, &mut |room| read(input, room)) == *read_size
+            && parser.fill(*read_size, &mut |room| read_uninterrupted(input, room)) == *read_size
         {
             *read_size = LARGEST_READ.min(2 * *read_size);
         }
     }
 }
 
-fn read(input: &mut dyn Read, room: &mut [u8]) -> io::Result<usize> {
+/// One read, asked for again if a signal interrupts it.
+pub(crate) fn read_uninterrupted(input: &mut dyn Read, room: &mut [u8]) -> io::Result<usize> {
     loop {
         match input.read(room) {
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
