@@ -16,7 +16,6 @@ use crate::source::{Slide, Source};
 /// What a detached event borrows from instead.
 static NO_TEXT: LazyLock<Source> = LazyLock::new(|| Source::from(""));
 
-#[derive(Clone)]
 pub(super) struct DetachedEvent {
     /// The event with every string empty.
     shell: Event<'static>,

@@ -62,14 +62,6 @@ impl<'a, R: Read> StreamValue<'a, R> {
         Some(Self(Kind::InParts(LongValue { ty, name, location, reader: Cell::new(Some(reader)) })))
     }
 
-    /// The value as a [`Literal`], unless it is a long array.
-    pub fn literal(&self) -> Option<Literal<'a>> {
-        match self.0 {
-            Kind::Whole(literal) => Some(literal),
-            Kind::InParts(_) => None,
-        }
-    }
-
     /// As [`Literal::location`]. That of a long array is its `[`.
     pub fn location(&self) -> Location {
         match &self.0 {
