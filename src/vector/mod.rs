@@ -13,6 +13,8 @@
 mod absent;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 
@@ -20,6 +22,8 @@ mod neon;
 pub(crate) use absent::Absent as Native;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2 as Native;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::{Avx512, Zmm};
 #[cfg(target_arch = "aarch64")]
 pub(crate) use neon::Neon as Native;
 

@@ -45,7 +45,7 @@ pub(super) fn assert_same_as_plain_as<C: Component + Element + bytemuck::NoUnini
     let bits = |numbers: &[C]| bytemuck::cast_slice::<C, u8>(&numbers[..compared]).to_vec();
     let text = &start.text[start.at..];
 
-    for kernel in [Kernel::best(), Kernel::Portable] {
+    for kernel in Kernel::available() {
         for (threads, smallest_piece) in [(1, 0), (2, 1 + text.len() / 7), (3, 1 + text.len() / 50)]
         {
             let (parallelism, way) =

@@ -22,12 +22,15 @@
 //! each byte whose bit is set and `_` under the others. So `mask << 1` moves the ones to the
 //! *right*, and so does a carry.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod batch;
 mod convert;
 mod digits;
 mod indices;
 mod long;
 mod portable;
+mod powers;
 mod scientific;
 mod short;
 mod spans;
@@ -36,9 +39,13 @@ mod template;
 #[cfg(test)]
 mod trace;
 
+use std::sync::LazyLock;
+
 use crate::types::{
     Component, ComponentSlice, Number, Scalar, Shape, ValueType, round_to_half, with_slice,
 };
+#[cfg(target_arch = "x86_64")]
+use crate::vector::Avx512;
 use crate::vector::{Native, Processor};
 
 /// The part of an array that a kernel is to read.
@@ -61,6 +68,8 @@ pub(super) struct Converted {
 /// Which kernel to use. Tests choose each in turn, and all other code takes the [best](Self::best).
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kernel {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
     Vector(Native),
     Portable,
 }
@@ -68,7 +77,20 @@ pub(super) enum Kernel {
 impl Kernel {
     #[inline]
     pub(super) fn best() -> Self {
-        Native::detect().map_or(Self::Portable, Self::Vector)
+        static BEST: LazyLock<Kernel> =
+            LazyLock::new(|| Kernel::available().next().unwrap_or(Kernel::Portable));
+        *BEST
+    }
+
+    /// Those that this processor can run, the fastest first.
+    pub(super) fn available() -> impl Iterator<Item = Self> {
+        let kernels = [
+            #[cfg(target_arch = "x86_64")]
+            Avx512::detect().map(Self::Avx512),
+            Native::detect().map(Self::Vector),
+            Some(Self::Portable),
+        ];
+        kernels.into_iter().flatten()
     }
 
     /// Converts elements of `ty` from `at` on, as many as it can and `out` has room for.
@@ -82,6 +104,8 @@ impl Kernel {
     ) -> Converted {
         let input = ArrayText { text, at, shape: ty.shape() };
         let converted = match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(cpu) => avx512::decode(cpu, input, out),
             Self::Vector(cpu) => batch::decode(cpu, input, out),
             Self::Portable => with_slice!(out, out => portable::decode(input, out)),
         };
@@ -115,6 +139,15 @@ trait KernelOutput: Component {
     #[inline(always)]
     fn from_integer(value: i64) -> Option<Self> {
         Self::from_number(Number::Negative(value))
+    }
+
+    /// From a lane that holds the bits of a double if this type is real, and else an integer.
+    #[inline(always)]
+    fn from_bits(lane: i64) -> Option<Self> {
+        match Self::IS_REAL {
+            true => Some(Self::from_real(f64::from_bits(lane as u64))),
+            false => Self::from_integer(lane),
+        }
     }
 }
 

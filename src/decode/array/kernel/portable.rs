@@ -161,6 +161,21 @@ pub(super) fn number<C: KernelOutput>(text: &[u8], start: usize) -> Option<(C, u
     Some((number, end))
 }
 
+/// [`number`] as a double that every real type can be rounded from. That leaves out long integers,
+/// which the plain decoder rounds straight to a `float`.
+#[inline(never)]
+pub(super) fn unrounded_real(text: &[u8], start: usize) -> Option<(f64, usize)> {
+    let (real, end) = number::<f64>(text, start)?;
+    let is_integer = || text[start + 1..end].iter().all(u8::is_ascii_digit);
+    (real.abs() < 1e15 || !is_integer()).then_some((real, end))
+}
+
+/// [`number`] as an integer.
+#[inline(never)]
+pub(super) fn integer(text: &[u8], start: usize) -> Option<(i64, usize)> {
+    number(text, start)
+}
+
 #[inline(always)]
 fn has_four_digits(text: &[u8], at: usize) -> bool {
     text.get(at..at + 4).is_some_and(|four| four.iter().all(u8::is_ascii_digit))

@@ -36,7 +36,7 @@ fn decode_flush<C: Component>(name: &str, element: &str) {
     let (mut fenced, ty) = (Fenced::new(), array_of(name));
     // Short texts end in the first batch, and long ones when the kernel goes by the commas.
     let array = format!("{element}, ").repeat(260 / ty.width());
-    for kernel in [Kernel::best(), Kernel::Portable] {
+    for kernel in Kernel::available() {
         for end in (0..200).chain(array.len() - 200..=array.len()) {
             let mut decode = |at: usize| {
                 let text = fenced.put(&array.as_bytes()[..end], at);

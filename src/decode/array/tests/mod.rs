@@ -218,7 +218,7 @@ fn kernels_take_all_of_an_ordinary_array() {
     for (name, element) in cases {
         let array = vec![element; 500].join(", ");
         let text = format!("{array}]{}", "\n".repeat(100));
-        for kernel in [Kernel::best(), Kernel::Portable] {
+        for kernel in Kernel::available() {
             let ty = array_of(name);
             let out = &mut vec![0.0_f64; 600 * ty.width()];
             let run = kernel.decode(text.as_bytes(), 0, ty, &mut ComponentSlice::new(out));
