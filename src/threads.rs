@@ -9,18 +9,35 @@ pub(crate) fn for_each<I>(threads: usize, items: I, work: impl Fn(I::Item) + Syn
 where
     I: Iterator + Send,
 {
-    let helpers = threads.min(items.size_hint().1.unwrap_or(usize::MAX)).saturating_sub(1);
-    if helpers == 0 {
-        return items.for_each(work);
-    }
+    // The caller takes one item at once, so that needs no helper.
+    let threads = threads.min(items.size_hint().1.unwrap_or(usize::MAX));
+    for_each_beside(|| (), threads, items, work);
+}
+
+/// The same, but the caller does its `own` work before it takes any item.
+#[cfg(feature = "parallel")]
+pub(crate) fn for_each_beside<I, R>(
+    own: impl FnOnce() -> R,
+    threads: usize,
+    items: I,
+    work: impl Fn(I::Item) + Sync,
+) -> R
+where
+    I: Iterator + Send,
+{
+    let helpers = threads.saturating_sub(1).min(items.size_hint().1.unwrap_or(usize::MAX));
     let queue = std::sync::Mutex::new(items);
     let drain = || std::iter::from_fn(|| queue.lock().ok()?.next()).for_each(&work);
+    let lead = || (own(), drain()).0;
+    if helpers == 0 {
+        return lead();
+    }
     rayon::in_place_scope(|scope| {
         for _ in 0..helpers {
             scope.spawn(|_| drain());
         }
-        drain();
-    });
+        lead()
+    })
 }
 
 /// Calls `work` for each of `items`.

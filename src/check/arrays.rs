@@ -1,92 +1,103 @@
-//! Checks the numeric arrays of attributes, and spreads a row of time samples over threads.
+//! Checks the long numeric arrays that lie ahead of the parser, on all threads at once.
 //!
-//! A large array is split by the decoder itself. Smaller ones that follow each other as samples
-//! are checked ahead of the parser, which then jumps over those that passed. Any that did not is
-//! left to the parser's own turn, so errors and their order are those of one thread.
+//! A copy of the parser, the *scout*, runs ahead and notes where they are, which the block index
+//! lets it do without reading them. They are checked together, so that threads need not meet after
+//! each. The parser then jumps over those that passed. Any that did not is left to its own turn, so
+//! errors and their order are those of one thread.
 
-use crate::decode::{self, array};
+use crate::decode::{ValueContext, array};
 use crate::error::{Result, Span};
+use crate::parse::event::Event;
+use crate::parse::{self, Parser, Values};
 use crate::scan::Cursor;
-use crate::source::Source;
-use crate::threads;
 use crate::types::ValueType;
 
-/// The lengths of the arrays that are checked ahead. Below, finding one costs as much as checking
-/// it. Above, it is better split.
-const MEDIUM: Span = 512..1 << 20;
+/// For an array of fewer bytes, finding it costs as much as checking it.
+const SHORTEST: usize = 1 << 10;
 
-/// The text that a thread takes at a time.
-const SHARE: usize = 64 << 10;
+/// The scout reads this many statements, and one more for each [`SHORTEST`] bytes of arrays.
+const SPARE_STATEMENTS: usize = 512;
 
-pub(super) struct ArrayChecks {
-    is_parallel: bool,
+/// The scout leaves a prim to [`read_ahead`](super::read_ahead) if so many bytes from its start are
+/// not mostly numbers. It is also how far the parser goes before a scout that found little is sent
+/// again.
+const NEIGHBOURHOOD: usize = 256 << 10;
+
+#[derive(Default)]
+pub(super) struct ArraysAhead {
     /// Good arrays ahead of the parser, the nearest last.
     passed: Vec<(Span, ValueType)>,
-    /// How far it has looked ahead.
+    /// No scout starts before this offset.
     searched_to: usize,
 }
 
-impl ArrayChecks {
-    pub(super) fn new(source: &Source) -> Self {
-        Self { is_parallel: source.is_parallel(), passed: Vec::new(), searched_to: 0 }
-    }
-
-    /// Converts every number of the array at the cursor.
+impl ArraysAhead {
+    /// Moves `cursor` past the value at it, if that is known to be a good array.
     #[inline]
-    pub(super) fn verify(&mut self, cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
-        let start = cursor.at;
-        while let Some((span, checked_as)) = self.passed.pop_if(|(span, _)| span.start <= start) {
-            if (span.start, checked_as) == (start, ty) {
+    pub(super) fn jump(&mut self, cursor: &mut Cursor<'_>, context: ValueContext<'_>) -> bool {
+        while let Some((span, checked_as)) = self.passed.pop_if(|(span, _)| span.start <= cursor.at)
+        {
+            if span.start == cursor.at && context.numeric_array_at(cursor) == Some(checked_as) {
                 cursor.at = span.end;
-                return Ok(());
+                return true;
             }
         }
-        array::verify(cursor, ty)?;
-        if self.is_parallel
-            && cursor.at >= self.searched_to
-            && MEDIUM.contains(&(cursor.at - start))
-        {
-            self.look_ahead(*cursor, ty);
-        }
-        Ok(())
+        false
     }
 
-    /// Checks the samples that follow the one before `cursor`.
-    #[inline(never)]
-    fn look_ahead(&mut self, start: Cursor<'_>, ty: ValueType) {
-        if !start.sees(b',') || start.source.threads() == 1 {
-            return;
-        }
-        let (threads, mut cursor, mut samples) = (start.source.threads(), start, Vec::new());
-        while cursor.at - start.at < start.source.window(threads)
-            && let Some(span) = next_sample(&mut cursor)
+    /// Looks ahead if `parser` has just read a long statement, since more are likely to follow.
+    #[inline]
+    pub(super) fn follow(&mut self, parser: &Parser<'_>) {
+        if let Some(event @ (Event::Attribute(_) | Event::TimeSample(_))) = &parser.event
+            && event.range().len() >= SHORTEST
+            && parser.cursor.at >= self.searched_to
         {
-            samples.push((span, false));
+            self.look_ahead(parser);
         }
-        self.searched_to = cursor.at;
-        let at_once = SHARE / ((cursor.at - start.at) / samples.len().max(1)).clamp(1, SHARE);
-        threads::for_each(threads, samples.chunks_mut(at_once), |samples| {
-            for (span, is_good) in samples {
-                let mut cursor = Cursor { at: span.start, ..start };
-                *is_good = array::verify_alone(&mut cursor, ty).is_ok() && cursor.at == span.end;
+    }
+
+    #[inline(never)]
+    fn look_ahead(&mut self, parser: &Parser<'_>) {
+        let (source, start) = (parser.cursor.source, parser.cursor.at);
+        let (mut scout, mut found, threads) = (parser.clone(), Found::default(), source.threads());
+        let end = source.text().floor_char_boundary(start.saturating_add(source.window(threads)));
+        scout.cursor.text = &source.text()[..end];
+        let mut statements = 0;
+        while statements < SPARE_STATEMENTS + found.bytes / SHORTEST
+            && scout.step(&mut found).is_ok()
+        {
+            let at = scout.cursor.at;
+            match scout.event {
+                Some(Event::PrimStart(_)) if !source.is_mostly_numbers(at..at + NEIGHBOURHOOD) => {
+                    break;
+                }
+                Some(_) => statements += 1,
+                None => break,
             }
-        });
-        start.source.passed(start.at..self.searched_to);
-        let good = samples.into_iter().rev().filter(|(_, is_good)| *is_good);
-        self.passed = good.map(|(span, _)| (span, ty)).collect();
+        }
+        let last = found.arrays.last().map_or(start, |(span, _)| span.end);
+        self.searched_to = last.max(start + NEIGHBOURHOOD);
+        array::retain_good(source, threads, &mut found.arrays);
+        found.arrays.reverse();
+        self.passed = found.arrays;
     }
 }
 
-/// Steps over `, time: [...]`, and returns where the array is if it is of medium length.
-fn next_sample(cursor: &mut Cursor<'_>) -> Option<Span> {
-    cursor.eat(b',').then_some(())?;
-    cursor.lines().ok()?;
-    cursor.peek().filter(|&byte| byte != b'}')?;
-    decode::real(cursor, "a time").ok()?;
-    cursor.expect_padded(b':').ok()?;
-    let mut ahead = cursor.sees(b'[').then_some(*cursor)?;
-    ahead.skip_value("an array").ok()?;
-    let span = Some(cursor.at..ahead.at).filter(|span| MEDIUM.contains(&span.len()))?;
-    *cursor = ahead;
-    Some(span)
+/// Skips each value, and notes the long numeric arrays.
+#[derive(Default)]
+struct Found {
+    arrays: Vec<(Span, ValueType)>,
+    bytes: usize,
+}
+
+impl<'src> Values<'src> for Found {
+    fn pass(&mut self, cursor: &mut Cursor<'src>, context: ValueContext<'_>) -> Result<()> {
+        let (start, ty) = (cursor.at, context.numeric_array_at(cursor));
+        parse::skip(cursor, context.form)?;
+        if let Some(ty) = ty.filter(|_| cursor.at - start >= SHORTEST) {
+            self.arrays.push((cursor.span_from(start), ty));
+            self.bytes += cursor.at - start;
+        }
+        Ok(())
+    }
 }

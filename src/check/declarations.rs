@@ -3,16 +3,22 @@
 use std::borrow::Cow;
 
 use super::name_table::NameTable;
+use super::recent::{RecentProperties, RecentProperty};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::parse::event::{Event, Property};
+use crate::parse::span_in;
 use crate::source::{Landmarks, Source};
-use crate::types::{SpecKind, ValueType, Variability};
+use crate::types::{SpecKind, ValueType, Variability, hash_text};
 
 /// The names declared in the open scopes.
 ///
 /// Specs are numbered from 0, the layer, in the order in which they are first declared.
 pub(crate) struct Declarations {
     names: NameTable<FirstDeclaration>,
+    /// Properties that are not in `names` yet.
+    recent: RecentProperties,
+    /// Whether the innermost scope is a prim that has all its properties so far in `recent`.
+    is_fresh: bool,
     /// In a stream, the places of the oldest names, whose text may be gone.
     landmarks: Landmarks,
     scopes: Vec<Scope>,
@@ -52,6 +58,8 @@ impl Declarations {
     pub(crate) fn new() -> Self {
         Self {
             names: NameTable::new(),
+            recent: RecentProperties::default(),
+            is_fresh: false,
             landmarks: Landmarks::default(),
             scopes: Vec::new(),
             specs: 1,
@@ -74,6 +82,8 @@ impl Declarations {
             }
             Event::VariantStart(one) => self.open(SpecKind::Variant, &one.name(), event).map(Some),
             Event::PrimEnd(_) | Event::VariantSetEnd(_) | Event::VariantEnd(_) => {
+                self.recent.clear();
+                self.is_fresh = false;
                 // A variant can be opened again, so its names last as long as those of its prim.
                 if let (Some(scope), Event::PrimEnd(_)) = (self.scopes.pop(), event) {
                     self.names.truncate(scope.names);
@@ -102,16 +112,25 @@ impl Declarations {
 
     /// Notes the place of each name, before its text slides out of the `window` of a stream.
     pub(crate) fn keep_places(&mut self, window: &Source) {
+        self.move_recent_to_table(window);
         for first in self.names.values_after(self.landmarks.len()) {
             self.landmarks.add(window, window.relative(first.start));
         }
     }
 
-    /// Forgets every name and scope.
+    /// Forgets every name and scope. The next spec gets the number `specs`.
     #[cfg(feature = "parallel")]
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn restart(&mut self, specs: usize) {
         self.names.truncate(0);
         self.scopes.clear();
+        self.recent.clear();
+        self.specs = specs;
+    }
+
+    /// Leaves out `count` numbers, for specs that have been declared elsewhere.
+    #[cfg(all(feature = "parallel", feature = "layer"))]
+    pub(crate) fn skip_specs(&mut self, count: usize) {
+        self.specs += count;
     }
 
     /// Each kind of child has names of its own.
@@ -121,6 +140,8 @@ impl Declarations {
     }
 
     fn open(&mut self, kind: SpecKind, name: &str, event: &Event<'_>) -> Result<Declared> {
+        self.move_recent_to_table(event.source());
+        self.is_fresh = kind == SpecKind::Prim;
         let (parent, spec, start) = (self.scope(), self.specs, event.span().start);
         let new = FirstDeclaration::of_scope(spec, start);
         let first = self.names.find_or_add(self.namespace(kind), name, new);
@@ -139,6 +160,50 @@ impl Declarations {
 
     #[inline]
     fn property(&mut self, property: &Property<'_>, event: &Event<'_>) -> Result<Declared> {
+        let (source, ty) = (property.source_span.source, property.usual_type());
+        if self.is_fresh && (ty.is_some() || matches!(event, Event::Relationship(_))) {
+            let name = span_in(source.text(), property.name());
+            let recent = RecentProperty {
+                hash: hash_text(property.name()),
+                name: source.absolute(name.start)..source.absolute(name.end),
+                start: source.absolute(property.source_span.start),
+                spec: self.specs,
+                ty,
+                variability: property.variability(),
+            };
+            if self.recent.add(recent) {
+                self.specs += 1;
+                return Ok(Declared { spec: self.specs - 1, parent: self.scope() });
+            }
+        }
+        self.property_by_table(property, event)
+    }
+
+    /// `source` has to hold their names still.
+    fn move_recent_to_table(&mut self, source: &Source) {
+        self.is_fresh = false;
+        if self.recent.is_empty() {
+            return;
+        }
+        let namespace = self.namespace(SpecKind::Attribute);
+        for RecentProperty { name, start, spec, ty, variability, .. } in self.recent.take_all() {
+            let name = &source.text()[source.relative(name.start)..source.relative(name.end)];
+            let type_name = ty.map_or("rel", ValueType::name).into();
+            self.names.find_or_add(
+                namespace,
+                name,
+                FirstDeclaration { spec, start, type_name, variability },
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn property_by_table(
+        &mut self,
+        property: &Property<'_>,
+        event: &Event<'_>,
+    ) -> Result<Declared> {
+        self.move_recent_to_table(event.source());
         let (parent, spec, variability) = (self.scope(), self.specs, property.variability());
         let type_name = type_name_of(property);
         let start = property.source_span.source.absolute(property.source_span.start);
@@ -167,14 +232,11 @@ impl Declarations {
 /// The type of `property` as written, with no allocation for the usual names.
 #[inline]
 fn type_name_of(property: &Property<'_>) -> Cow<'static, str> {
-    let (written, usual) =
-        (property.type_text, property.value_type().map_or("rel", ValueType::name));
-    // A gap makes a known name longer, and its older spellings all start with a capital.
-    let is_usual = match property.value_type() {
-        Some(_) => written.len() == usual.len() && written.as_bytes()[0].is_ascii_lowercase(),
-        None => written == "rel",
-    };
-    if is_usual { usual.into() } else { property.type_name().into_owned().into() }
+    match property.usual_type() {
+        Some(ty) => ty.name().into(),
+        None if property.type_text == "rel" => "rel".into(),
+        None => property.type_name().into_owned().into(),
+    }
 }
 
 #[cold]

@@ -1,11 +1,15 @@
 //! Validation: every value decoded and every rule applied, with no tree.
 
+#[cfg(feature = "parallel")]
 mod arrays;
 mod declarations;
 mod name_table;
 #[cfg(feature = "parallel")]
 mod read_ahead;
+mod recent;
 mod rules;
+#[cfg(feature = "parallel")]
+mod subtrees;
 
 use std::fmt;
 use std::iter::FusedIterator;
@@ -13,7 +17,11 @@ use std::iter::FusedIterator;
 #[cfg(feature = "layer")]
 pub(crate) use declarations::{Declarations, Declared};
 pub(crate) use name_table::NameTable;
+#[cfg(feature = "parallel")]
+pub(crate) use read_ahead::ReadAhead;
 pub(crate) use rules::Rules;
+#[cfg(all(feature = "parallel", feature = "layer"))]
+pub(crate) use subtrees::{EventSink, Subtree};
 
 use crate::error::{Error, Result};
 use crate::parse::Parser;
@@ -53,7 +61,7 @@ pub struct Checker<'src> {
     parser: Parser<'src>,
     rules: Rules,
     #[cfg(feature = "parallel")]
-    ahead: read_ahead::ReadAhead,
+    ahead: Option<ReadAhead<declarations::Declarations>>,
 }
 
 impl<'src> Checker<'src> {
@@ -61,9 +69,9 @@ impl<'src> Checker<'src> {
     pub fn new(source: &'src Source) -> Self {
         Self {
             parser: Parser::new(source),
-            rules: Rules::new(source),
+            rules: Rules::new(),
             #[cfg(feature = "parallel")]
-            ahead: read_ahead::ReadAhead::new(source),
+            ahead: ReadAhead::new(source),
         }
     }
 
@@ -77,19 +85,41 @@ impl<'src> Checker<'src> {
     /// Checks statements until one has a problem or the file ends, and at least one.
     #[inline(never)]
     fn find_problems(&mut self) {
-        while self.step().is_some() && self.rules.found.is_empty() {}
-    }
-
-    /// Checks one statement. `None` at the end.
-    fn step(&mut self) -> Option<()> {
-        let outcome = self.parser.step(&mut self.rules.values);
-        if outcome.is_ok() && self.parser.event.is_none() {
-            return None;
-        }
-        self.rules.judge(&mut self.parser, outcome);
         #[cfg(feature = "parallel")]
-        self.ahead.jump(&mut self.parser);
-        Some(())
+        if let Some(ahead) = &mut self.ahead {
+            return find_with_threads(&mut self.parser, &mut self.rules, ahead);
+        }
+        while step(&mut self.parser, &mut self.rules) {}
+    }
+}
+
+/// Checks one statement. Returns whether to go on: no problem is waiting, and the file has more.
+#[inline]
+fn step(parser: &mut Parser<'_>, rules: &mut Rules) -> bool {
+    let outcome = parser.step(&mut rules.values);
+    if outcome.is_ok() && parser.event.is_none() {
+        return false;
+    }
+    rules.judge(parser, outcome);
+    rules.found.is_empty()
+}
+
+/// Takes steps as one thread does, but jumps over what others have found sound.
+#[cfg(feature = "parallel")]
+fn find_with_threads(
+    parser: &mut Parser<'_>,
+    rules: &mut Rules,
+    ahead: &mut ReadAhead<declarations::Declarations>,
+) {
+    let mut goes_on = true;
+    while goes_on {
+        ahead.with_round(parser.cursor.source, parser.cursor.at, |round| {
+            while goes_on && !round.is_over(parser.cursor.at) {
+                goes_on = step(parser, rules);
+                round.jump(parser);
+                rules.values.arrays.follow(parser);
+            }
+        });
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::arrays::ArrayChecks;
+#[cfg(feature = "parallel")]
+use super::arrays::ArraysAhead;
 use super::declarations::Declarations;
 use crate::decode::{self, ValueContext};
 use crate::error::{Error, Location, Result, refused_by_openusd};
 use crate::parse::{self, Parser, Values};
 use crate::scan::Cursor;
-use crate::source::Source;
 
 /// What a check knows, apart from its place in the text.
 pub(crate) struct Rules {
@@ -21,10 +21,10 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub(crate) fn new(source: &Source) -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             declarations: Declarations::new(),
-            values: Verify { arrays: ArrayChecks::new(source), stepped_over: None },
+            values: Verify::default(),
             is_strict: false,
             found: VecDeque::new(),
         }
@@ -65,22 +65,22 @@ impl Rules {
 }
 
 /// Decodes each value as the parser comes to it.
+#[derive(Default)]
 pub(crate) struct Verify {
-    arrays: ArrayChecks,
+    #[cfg(feature = "parallel")]
+    pub(super) arrays: ArraysAhead,
     /// What was wrong with the last value.
     pub(crate) stepped_over: Option<Error>,
 }
 
 impl<'src> Values<'src> for Verify {
     fn pass(&mut self, cursor: &mut Cursor<'src>, context: ValueContext<'_>) -> Result<()> {
+        #[cfg(feature = "parallel")]
+        if self.arrays.jump(cursor, context) {
+            return Ok(());
+        }
         let start = cursor.at;
-        let outcome = match context.form.value_type() {
-            Some(ty) if ty.is_array() && ty.scalar().is_numeric() && cursor.sees(b'[') => {
-                self.arrays.verify(cursor, ty)
-            }
-            _ => decode::verify(cursor, context),
-        };
-        if let Err(error) = outcome {
+        if let Err(error) = decode::verify(cursor, context) {
             self.stepped_over = Some(error);
             cursor.at = start;
             return parse::skip(cursor, context.form);

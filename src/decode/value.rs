@@ -20,6 +20,17 @@ pub(crate) struct ValueContext<'a> {
     pub(crate) anchor: Option<Anchor<'a>>,
 }
 
+impl ValueContext<'_> {
+    /// The type of the value at `cursor`, if that is an array of numbers in brackets.
+    #[cfg(feature = "parallel")]
+    #[inline]
+    pub(crate) fn numeric_array_at(&self, cursor: &Cursor<'_>) -> Option<ValueType> {
+        self.form
+            .value_type()
+            .filter(|ty| cursor.sees(b'[') && ty.is_array() && ty.scalar().is_numeric())
+    }
+}
+
 /// Reads any value.
 pub(crate) fn read(cursor: &mut Cursor<'_>, context: ValueContext<'_>) -> Result<Value> {
     let ValueContext { form, position, arrays, anchor } = context;

@@ -11,10 +11,10 @@ use crate::source::Source;
 use crate::types::{FastMap, Form, ListPosition, SpecKind, Value};
 
 pub(super) struct EventIndexer {
-    declarations: Declarations,
-    builder: IndexBuilder,
+    pub(super) declarations: Declarations,
+    pub(super) builder: IndexBuilder,
     /// Where each spec is declared in the text, by its id.
-    starts: Vec<usize>,
+    pub(super) starts: Vec<usize>,
     /// The property of the last statement.
     property: SpecId,
     /// The time samples read so far of the block that is open.
@@ -38,6 +38,24 @@ impl EventIndexer {
         }
     }
 
+    /// Forgets the open prims, so that the next event can start one from anywhere in the text.
+    #[cfg(feature = "parallel")]
+    pub(super) fn restart(&mut self) {
+        self.declarations.restart(self.builder.len());
+        self.builder.abandon_open_prims();
+        self.samples.clear();
+        self.reopened.clear();
+        self.listed_from.clear();
+    }
+
+    /// Whether some spec is left out of the lists of its parent, or may yet be.
+    #[cfg(feature = "parallel")]
+    #[inline]
+    pub(super) fn has_unlisted(&self) -> bool {
+        self.builder.has_unlisted() || !self.reopened.is_empty() || !self.listed_from.is_empty()
+    }
+
+    #[inline]
     pub(super) fn add(&mut self, event: &Event<'_>) -> Result<()> {
         let (declared, start) = (self.declarations.accept(event)?, event.range().start);
         match (event, declared) {
@@ -126,8 +144,10 @@ impl EventIndexer {
         let is_relationship = property.type_text == "rel";
         let kind = if is_relationship { SpecKind::Relationship } else { SpecKind::Attribute };
         let spec = self.declare(declared, kind, property.name(), property.source_span.start);
-        if !is_relationship {
-            self.builder.set_type(spec, &property.type_name(), property.value_type());
+        match property.usual_type() {
+            Some(ty) => self.builder.set_value_type(spec, ty),
+            None if is_relationship => {}
+            None => self.builder.set_type(spec, &property.type_name(), property.value_type()),
         }
         self.builder.qualify(spec, property.is_custom(), property.variability());
         self.property = spec;

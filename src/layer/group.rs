@@ -21,6 +21,13 @@ impl Ungrouped {
         self.marks.push((self.children.len(), self.statements.len()));
     }
 
+    #[cfg(feature = "parallel")]
+    pub(super) fn clear(&mut self) {
+        self.children.clear();
+        self.statements.clear();
+        self.marks.clear();
+    }
+
     /// Moves what belongs to the innermost prim, or else to the layer, into `index`.
     pub(super) fn end_prim(&mut self, index: &mut Index) {
         let (children, statements) = self.marks.pop().unwrap_or_default();

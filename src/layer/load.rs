@@ -2,62 +2,54 @@
 
 use super::Layer;
 use super::events::EventIndexer;
+#[cfg(feature = "parallel")]
+use super::fragment::Fragment;
+#[cfg(feature = "parallel")]
+use crate::check::ReadAhead;
 use crate::decode::{self, Arrays, ValueContext};
 use crate::error::Result;
-#[cfg(feature = "parallel")]
-use crate::parse::event::Event;
 use crate::parse::{Parser, Values};
 use crate::scan::Cursor;
 use crate::source::Source;
 
 pub(super) fn load(source: &Source) -> Result<Layer> {
-    // Only the parser knows the path that an error should name, so errors come from below.
-    #[cfg(feature = "parallel")]
-    if source.text().len() > 1 << 20
-        && source.threads() > 1
-        && let Ok(layer) = load_on_two_threads(source)
-    {
-        return Ok(layer);
-    }
     let (mut parser, mut indexer) = (Parser::new(source), EventIndexer::new());
-    loop {
-        parser.step(&mut AllButArrays)?;
-        match &parser.event {
-            Some(event) => indexer.add(event).map_err(|error| parser.blame(error))?,
-            None => return Ok(indexer.finish(source)),
-        }
+    #[cfg(feature = "parallel")]
+    if let Some(ahead) = ReadAhead::new(source) {
+        index_with_threads(&mut parser, &mut indexer, ahead)?;
     }
+    while !parser.is_done() {
+        index_statement(&mut parser, &mut indexer)?;
+    }
+    Ok(indexer.finish(source))
 }
 
-/// One thread parses a batch of events while another indexes the batch before.
-#[cfg(feature = "parallel")]
-fn load_on_two_threads(source: &Source) -> Result<Layer> {
-    const BATCH: usize = 2048;
-    fn fill<'src>(parser: &mut Parser<'src>, batch: &mut Vec<Event<'src>>) -> Result<()> {
-        batch.clear();
-        while batch.len() < BATCH {
-            parser.step(&mut AllButArrays)?;
-            let Some(event) = parser.event else { break };
-            batch.push(event);
-        }
-        Ok(())
-    }
+#[inline]
+fn index_statement(parser: &mut Parser<'_>, indexer: &mut EventIndexer) -> Result<()> {
+    parser.step(&mut AllButArrays)?;
+    let Some(event) = &parser.event else { return Ok(()) };
+    indexer.add(event).map_err(|error| parser.blame(error))
+}
 
-    let (mut parser, mut indexer) = (Parser::new(source), EventIndexer::new());
-    let (mut ready, mut next) = (Vec::new(), Vec::new());
-    fill(&mut parser, &mut ready)?;
-    // From inside the pool, a join need not wake a thread to start.
-    rayon::scope(|_| {
-        while !ready.is_empty() {
-            let (indexed, parsed) = rayon::join(
-                || ready.iter().try_for_each(|event| indexer.add(event)),
-                || fill(&mut parser, &mut next),
-            );
-            indexed.and(parsed)?;
-            std::mem::swap(&mut ready, &mut next);
-        }
-        Ok(indexer.finish(source))
-    })
+/// Takes the prims that other threads have indexed, and indexes the rest.
+#[cfg(feature = "parallel")]
+fn index_with_threads(
+    parser: &mut Parser<'_>,
+    indexer: &mut EventIndexer,
+    mut ahead: ReadAhead<Fragment>,
+) -> Result<()> {
+    while !parser.is_done() {
+        ahead.with_round(parser.cursor.source, parser.cursor.at, |round| -> Result<()> {
+            while !parser.is_done() && !round.is_over(parser.cursor.at) {
+                index_statement(parser, indexer)?;
+                if let Some((fragment, subtree)) = round.jump(parser) {
+                    fragment.graft(subtree, indexer);
+                }
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
 }
 
 struct AllButArrays;

@@ -14,6 +14,8 @@ mod binary;
 mod builder;
 mod events;
 mod file;
+#[cfg(feature = "parallel")]
+mod fragment;
 #[cfg(feature = "usdc")]
 mod from_crate;
 mod group;

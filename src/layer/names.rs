@@ -46,9 +46,25 @@ impl Names {
         let hash = hash_text(text) as u32;
         let slot = self.slot(hash, |id| self.token(id) == text);
         match self.slots[slot].1 {
-            NameId::FREE => self.add(slot, hash, text),
+            NameId::FREE => self.add(slot, Token::new(text)),
             id => id,
         }
+    }
+
+    /// The same for a token of another table, which is neither hashed nor copied again.
+    #[cfg(feature = "parallel")]
+    pub(super) fn adopt(&mut self, token: &Token) -> NameId {
+        let slot = self.slot(token.text_hash() as u32, |id| self.token(id) == token);
+        match self.slots[slot].1 {
+            NameId::FREE => self.add(slot, token.clone()),
+            id => id,
+        }
+    }
+
+    /// In the order of their numbers.
+    #[cfg(feature = "parallel")]
+    pub(super) fn tokens(&self) -> &[Token] {
+        &self.tokens
     }
 
     /// The number of `text`, if it has one.
@@ -72,10 +88,10 @@ impl Names {
         slot
     }
 
-    fn add(&mut self, slot: usize, hash: u32, text: &str) -> NameId {
+    fn add(&mut self, slot: usize, token: Token) -> NameId {
         let id = NameId(self.tokens.len() as u32);
-        self.tokens.push(Token::new(text));
-        self.slots[slot] = (hash, id);
+        self.slots[slot] = (token.text_hash() as u32, id);
+        self.tokens.push(token);
         if self.tokens.len() * 2 > self.slots.len() {
             self.rehash(self.slots.len() * 2);
         }

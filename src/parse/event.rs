@@ -391,6 +391,15 @@ impl<'src> Property<'src> {
         self.value_type
     }
 
+    /// The declared type, if it is a known one and is written as [`ValueType::name`] has it.
+    #[inline]
+    pub(crate) fn usual_type(&self) -> Option<ValueType> {
+        // A gap makes a known name longer, and its older spellings all start with a capital.
+        let written = self.type_text.as_bytes();
+        self.value_type
+            .filter(|ty| written.len() == ty.name().len() && written[0].is_ascii_lowercase())
+    }
+
     /// Whether the statement says `custom`.
     pub fn is_custom(&self) -> bool {
         self.is_custom

@@ -15,6 +15,7 @@ use std::iter::FusedIterator;
 
 use event::{Comment, CommentPosition, Event, Property, SourceSpan};
 use scopes::Scopes;
+pub(crate) use scopes::span_in;
 pub(crate) use suspended::Suspended;
 pub(crate) use values::{Skip, Values, skip};
 
@@ -172,6 +173,19 @@ impl<'src> Parser<'src> {
             self.scopes.pop();
         }
         (self.state, self.reported) = (State::Body, span.start);
+    }
+
+    #[cfg(feature = "parallel")]
+    pub(crate) fn variant_depth(&self) -> usize {
+        self.scopes.variant_depth()
+    }
+
+    /// Whether the limits allow `levels` more of prims, and as many of variants.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn has_room_for(&self, levels: usize) -> bool {
+        let limits = self.cursor.source.limits();
+        self.depth() + levels <= limits.prim_depth
+            && self.variant_depth() + levels <= limits.variant_depth
     }
 
     /// Goes from the start of a prim to its `}`, which is at `close`.

@@ -145,7 +145,7 @@ impl Scopes {
 
 /// Where `part` lies in `text`. It is a slice of that, or else empty.
 #[inline]
-pub(super) fn span_in(text: &str, part: &str) -> Span {
+pub(crate) fn span_in(text: &str, part: &str) -> Span {
     let start = part.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
     if start <= text.len() { start..start + part.len() } else { 0..0 }
 }

@@ -162,6 +162,21 @@ impl<'src> Cursor<'src> {
     /// Steps over spaces, tabs and line breaks.
     #[inline(always)]
     pub(crate) fn blanks(&mut self) {
+        // Only the usual case is inlined: a line feed, and an indentation of up to 31 spaces.
+        if let [b'\n', line @ ..] = self.rest()
+            && let Some(line) = line.first_chunk()
+            && let Some(indentation) = search::indentation(line)
+        {
+            self.at += 1 + indentation;
+            if line[indentation % line.len()] > b' ' {
+                return;
+            }
+        }
+        self.more_blanks();
+    }
+
+    #[inline(never)]
+    fn more_blanks(&mut self) {
         let mut rest = self.rest();
         loop {
             rest = match (rest.split_first_chunk(), rest) {

@@ -58,6 +58,18 @@ pub(super) fn long_run(bytes: &[u8], mut at: usize, stops: impl Fn(u8) -> bool) 
     at + bytes[at..].iter().take_while(|&&byte| !stops(byte)).count()
 }
 
+/// How many spaces `line` starts with, unless it has nothing else.
+#[inline(always)]
+pub(super) fn indentation(line: &[u8; 32]) -> Option<usize> {
+    for (index, word) in line.as_chunks().0.iter().enumerate() {
+        let others = u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8]);
+        if others != 0 {
+            return Some(8 * index + others.trailing_zeros() as usize / 8);
+        }
+    }
+    None
+}
+
 #[inline(always)]
 fn in_block(block: &[u8; 16], stops: impl Fn(u8) -> bool) -> Option<usize> {
     let mut marks = [0; 16];

@@ -3,6 +3,7 @@
 use super::Cursor;
 use super::search::{self, stops};
 use crate::error::Result;
+use crate::source::bare_numbers;
 
 /// How far a skip runs before it tells the source what it has passed.
 const STRIDE: usize = 2 << 20;
@@ -59,6 +60,15 @@ impl Cursor<'_> {
 
     /// Steps from a `[` or a `{` past its partner.
     fn skip_brackets(&mut self) -> Result<()> {
+        // Most are a few bare numbers, and end at the first byte that is no part of those.
+        if self.sees(b'[')
+            && let Some(length) = bare_numbers(&self.rest()[1..], NEAR)
+            && self.bytes()[self.at + 1 + length] == b']'
+            && self.source.limits().list_depth > 0
+        {
+            self.at += length + 2;
+            return Ok(());
+        }
         self.skip_brackets_inlined(&mut Nesting::outside(self.at), None).map(drop)
     }
 

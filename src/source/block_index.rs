@@ -2,7 +2,7 @@
 //! punctuation.
 //!
 //! Validating UTF-8 has to read every byte anyway. With the two counts that it notes here for each
-//! block of 32 KiB, the end of a large array, its length and the offsets to split it at are all
+//! block of 8 KiB, the end of a large array, its length and the offsets to split it at are all
 //! found without reading it again. It is the idea of a database's zone map: a summary of each block
 //! lets a search skip it.
 //!
@@ -33,7 +33,7 @@
 use crate::vector::{ByteSet, Native, Processor, Vector};
 
 /// The bytes that one entry of the index stands for.
-pub(super) const BLOCK: usize = 32 << 10;
+pub(super) const BLOCK: usize = 8 << 10;
 
 /// The stops below [`HIGH_STOPS_FROM`].
 const STOPS: &[u8] = b"\"#'/<@[]";
@@ -139,6 +139,32 @@ pub(super) fn count_punctuation(
             return counts;
         }
     }
+}
+
+/// The offset of the first stop in `bytes`, if vectors find one within about `most`.
+#[inline]
+pub(crate) fn bare_numbers(bytes: &[u8], most: usize) -> Option<usize> {
+    let cpu = Native::detect()?;
+    cpu.run(
+        #[inline(always)]
+        || {
+            for (index, chunk) in bytes[..most.min(bytes.len())].as_chunks().0.iter().enumerate() {
+                let found = stops(cpu, cpu.load(chunk)).bits();
+                if found != 0 {
+                    return Some(32 * index + found.trailing_zeros() as usize);
+                }
+            }
+            None
+        },
+    )
+}
+
+/// Whether more than half of the blocks that `span` reaches hold only bare numbers.
+#[cfg(feature = "parallel")]
+pub(super) fn is_mostly_numbers(block_index: &[BlockCounts], span: std::ops::Range<usize>) -> bool {
+    let end = span.end.div_ceil(BLOCK).min(block_index.len());
+    let blocks = &block_index[end.min(span.start / BLOCK)..end];
+    2 * blocks.iter().filter(|&&block| block != BlockCounts::MIXED).count() > blocks.len()
 }
 
 impl Punctuation {

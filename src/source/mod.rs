@@ -19,6 +19,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::error::{Limits, Location, Origin, Result, Span};
 
+pub(crate) use block_index::bare_numbers;
 pub use bytes::Bytes;
 pub use options::ReadOptions;
 #[cfg(feature = "usdc")]
@@ -155,6 +156,12 @@ impl Source {
             span.start,
             enough,
         )
+    }
+
+    /// Whether most of `span` is inside long numeric arrays. This reads none of the text.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn is_mostly_numbers(&self, span: Span) -> bool {
+        block_index::is_mostly_numbers(&self.0.block_index, span)
     }
 
     /// Says that `span` was read and is not needed again soon, which reports progress and gives

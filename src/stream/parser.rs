@@ -71,7 +71,7 @@ impl StreamParser {
     pub fn with_options(name: &str, options: &ReadOptions) -> Self {
         let window = Window::new(name, options);
         Self {
-            steps: Steps::new(window.source(), LONGEST_WHOLE),
+            steps: Steps::new(LONGEST_WHOLE),
             window,
             parser: Suspended::new(),
             retry: Retry::default(),

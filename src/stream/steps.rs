@@ -44,11 +44,11 @@ pub(super) enum Step {
 }
 
 impl Steps {
-    pub(super) fn new(source: &Source, longest_whole: usize) -> Self {
+    pub(super) fn new(longest_whole: usize) -> Self {
         Self {
             checks: false,
             longest_whole,
-            rules: Rules::new(source),
+            rules: Rules::new(),
             skipped: None,
             part: None,
             phase: Phase::Statements,

@@ -256,6 +256,16 @@ impl ValueType {
         Self { id: find(element.as_bytes()).expect("a name from the table"), is_array: false }
     }
 
+    /// How many there are, at most.
+    #[cfg(feature = "layer")]
+    pub(crate) const COUNT: usize = 2 * ROWS.len();
+
+    /// A number of its own, below [`COUNT`](Self::COUNT).
+    #[cfg(feature = "layer")]
+    pub(crate) const fn index(self) -> usize {
+        2 * self.id as usize + self.is_array as usize
+    }
+
     const fn row(self) -> &'static Row {
         &ROWS[self.id as usize]
     }

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
+use std::sync::LazyLock;
 
 use super::{Processor, Vector};
 
@@ -25,13 +26,16 @@ impl Processor for Avx2 {
 
     #[inline]
     fn detect() -> Option<Self> {
-        let present = is_x86_feature_detected!("avx2")
-            & is_x86_feature_detected!("fma")
-            & is_x86_feature_detected!("bmi1")
-            & is_x86_feature_detected!("bmi2")
-            & is_x86_feature_detected!("lzcnt")
-            & is_x86_feature_detected!("popcnt");
-        present.then_some(Self(()))
+        // One flag is cheaper to ask than six, and short values ask often.
+        static PRESENT: LazyLock<bool> = LazyLock::new(|| {
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("fma")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
+                && is_x86_feature_detected!("popcnt")
+        });
+        PRESENT.then_some(Self(()))
     }
 
     #[inline(always)]

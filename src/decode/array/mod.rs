@@ -32,6 +32,8 @@ mod splitter;
 mod tests;
 
 pub(crate) use buffer::Buffer;
+#[cfg(feature = "parallel")]
+pub(crate) use parallel::retain_good;
 pub(crate) use reader::TextReader;
 pub(crate) use run::Run;
 pub(crate) use splitter::{Limit, Splitter};
@@ -99,7 +101,14 @@ fn decode_small(
     mut out: ComponentSlice<'_>,
 ) -> Option<usize> {
     let (text, first) = (cursor.bytes(), cursor.sees(b'[').then_some(cursor.at + 1)?);
-    let converted = Kernel::best().decode(text, first, ty, &mut out);
+    // For a few short numbers, as the counts and indices of one face are, vectors do not pay.
+    let is_tiny = || {
+        text[first..]
+            .first_chunk::<16>()
+            .is_some_and(|start| start.iter().fold(false, |found, &byte| found | (byte == b']')))
+    };
+    let kernel = if is_tiny() { Kernel::Portable } else { Kernel::best() };
+    let converted = kernel.decode(text, first, ty, &mut out);
     if converted.elements == 0 || text.get(converted.end) != Some(&b']') {
         return None;
     }
@@ -116,22 +125,13 @@ pub(crate) fn verify(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
     if is_small {
         return Ok(());
     }
-    verify_by(cursor, ty, |decoder| decode_to(decoder, NumberSink::DISCARD_ALL))
-}
-
-/// The same on the calling thread only, for a caller that has its own threads at work.
-pub(crate) fn verify_alone(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
-    verify_by(cursor, ty, |decoder| NumberSink::DISCARD_ALL.fill_from(decoder))
+    verify_large(cursor, ty)
 }
 
 #[inline(never)]
-fn verify_by(
-    cursor: &mut Cursor<'_>,
-    ty: ValueType,
-    discard: fn(&mut Decoder<'_>) -> Result<()>,
-) -> Result<()> {
+fn verify_large(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<()> {
     let Some(decoder) = &mut Decoder::open(cursor, ty)? else { return Ok(()) };
-    discard(decoder)?;
+    decode_to(decoder, NumberSink::DISCARD_ALL)?;
     cursor.at = decoder.cursor.at;
     Ok(())
 }

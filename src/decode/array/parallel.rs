@@ -1,4 +1,4 @@
-//! Decodes one array on several threads, by speculation.
+//! Decodes arrays on several threads, by speculation.
 //!
 //! An [`ElementCounter`] cuts the text into pieces and says how many elements each has, so each
 //! thread knows which part of the output is its own. That holds only for a well-formed array, so it
@@ -10,12 +10,14 @@ use super::counter::{ElementCounter, Reached};
 use super::decoder::Decoder;
 use super::sink::NumberSink;
 use crate::threads;
+#[cfg(feature = "parallel")]
+use crate::{error::Span, scan::Cursor, source::Source, types::ValueType};
 
 /// The least text that is worth handing to another thread.
 pub(super) const SMALLEST_PIECE: usize = 32 << 10;
 
 /// With more text than this in a piece, threads would wait long for the last one.
-const LARGEST_PIECE: usize = 1 << 20;
+const LARGEST_PIECE: usize = 512 << 10;
 
 /// How to divide the work. Tests ask for tiny pieces, to get many from a short array.
 #[derive(Clone, Copy)]
@@ -53,6 +55,42 @@ pub(super) fn decode<'src>(
     threads::for_each(parallelism.threads, shares, |(piece, sink)| {
         piece.outcome = piece.decode(decoder, sink);
     });
+    join(decoder, pieces);
+}
+
+/// Checks all `arrays` in one go, and keeps those that are good and end where their spans do.
+#[cfg(feature = "parallel")]
+pub(crate) fn retain_good(source: &Source, threads: usize, arrays: &mut Vec<(Span, ValueType)>) {
+    let bytes: usize = arrays.iter().map(|(span, _)| span.len()).sum();
+    let smallest_piece = (bytes / (16 * threads)).clamp(SMALLEST_PIECE, LARGEST_PIECE);
+    let plan = |(span, ty): &(Span, ValueType)| {
+        let decoder = Decoder::open(&mut Cursor::new(source, span.start), *ty).ok()??;
+        let pieces = match span.len() > smallest_piece && decoder.is_flat() {
+            true => cut(&decoder, Parallelism { threads, smallest_piece }, usize::MAX),
+            false => vec![Piece { counter: None, first: 0, count: usize::MAX, outcome: None }],
+        };
+        Some((decoder, pieces))
+    };
+    let mut plans = Vec::from_iter(arrays.iter().map(plan));
+    let shares = plans.iter_mut().flatten().flat_map(|(decoder, pieces)| {
+        let decoder = &*decoder;
+        pieces.iter_mut().map(move |piece| (decoder, piece))
+    });
+    let threads = if bytes < 2 * SMALLEST_PIECE { 1 } else { threads };
+    threads::for_each(threads, shares, |(decoder, piece)| {
+        piece.outcome = piece.decode(decoder, NumberSink::Discard(piece.count));
+    });
+    let mut plans = plans.into_iter();
+    arrays.retain(|(span, _)| {
+        plans.next().flatten().is_some_and(|(mut decoder, pieces)| {
+            join(&mut decoder, pieces);
+            decoder.is_done() && decoder.cursor.at == span.end
+        })
+    });
+}
+
+/// Moves `decoder` past the pieces that succeeded, as long as each began where the last ended.
+fn join<'src>(decoder: &mut Decoder<'src>, pieces: Vec<Piece<'src>>) {
     for (start, after) in pieces.into_iter().map_while(|piece| piece.outcome) {
         if decoder.is_done() || decoder.cursor.at != start {
             break;
@@ -93,7 +131,7 @@ impl<'src> Piece<'src> {
         let start = self.counter.map_or(Some(from.cursor.at), ElementCounter::next_start)?;
         let mut decoder = from.moved(start, from.index() + self.first);
         sink.fill_from(&mut decoder).ok()?;
-        let is_whole = decoder.index() == from.index() + self.first + self.count;
+        let is_whole = decoder.index() - from.index() - self.first == self.count;
         (is_whole || decoder.is_done()).then_some((start, decoder))
     }
 }

@@ -1,10 +1,14 @@
 //! Fills the tables of a layer. It knows nothing of any file format, so every reader can use it.
 
+#[cfg(feature = "parallel")]
+mod graft;
 #[cfg(feature = "usdc")]
 mod grouped;
 
 use std::ops::Range;
 
+#[cfg(feature = "parallel")]
+pub(super) use self::graft::Lengths;
 #[cfg(feature = "usdc")]
 pub(super) use self::grouped::ChildSlot;
 use super::group::Ungrouped;
@@ -20,6 +24,8 @@ pub(super) struct IndexBuilder {
     ungrouped: Ungrouped,
     /// The name `default`, which most fields have.
     default: NameId,
+    /// The name of each [`ValueType`] by its index, or the empty one until it is used.
+    type_names: [NameId; ValueType::COUNT],
     has_unlisted: bool,
 }
 
@@ -29,7 +35,8 @@ impl IndexBuilder {
         let mut index = Index::new();
         index.specs.push(SpecData::new(SpecId::ROOT, SpecKind::Layer, NameId::EMPTY));
         let default = index.names.intern("default");
-        Self { index, ungrouped: Ungrouped::default(), default, has_unlisted: false }
+        let (ungrouped, type_names) = (Ungrouped::default(), [NameId::EMPTY; ValueType::COUNT]);
+        Self { index, ungrouped, default, type_names, has_unlisted: false }
     }
 
     /// The number of specs so far, which is also the id of the next.
@@ -96,6 +103,15 @@ impl IndexBuilder {
     pub(super) fn set_type(&mut self, spec: SpecId, name: &str, value_type: Option<ValueType>) {
         let name = self.intern(name);
         self.set_interned_type(spec, name, value_type);
+    }
+
+    /// The same for an attribute whose type has its usual name, which is then not hashed again.
+    #[inline]
+    pub(super) fn set_value_type(&mut self, attribute: SpecId, ty: ValueType) {
+        if self.type_names[ty.index()] == NameId::EMPTY {
+            self.type_names[ty.index()] = self.intern(ty.name());
+        }
+        self.set_interned_type(attribute, self.type_names[ty.index()], Some(ty));
     }
 
     #[inline]

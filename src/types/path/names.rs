@@ -1,10 +1,20 @@
 //! Which characters each kind of name may hold.
 
+/// For each byte, whether it is an ASCII letter, a digit or `_`.
+static IS_ASCII_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 /// The length in bytes of the run at the start of `text` that continues an identifier or is one
 /// of the ASCII characters in `extra`.
 #[inline]
 fn run_length(text: &str, extra: &[u8]) -> usize {
-    let plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || extra.contains(&byte);
+    let plain = |byte: u8| IS_ASCII_WORD[usize::from(byte)] || extra.contains(&byte);
     let Some(end) = text.bytes().position(|byte| !plain(byte)) else {
         return text.len();
     };
