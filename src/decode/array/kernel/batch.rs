@@ -10,11 +10,11 @@
 //! template for as long as the text fits. When it does not, `structure` takes over and a new
 //! template is learnt.
 
-use super::convert::Groups;
+use super::convert::{Groups, MOST_GROUPS};
 use super::spans::{NumberSpans, SLACK};
 use super::template::{CYCLE, GAP, Template};
-use super::{ArrayText, Converted, convert, indices, structure};
-use crate::types::{ComponentSlice, with_slice};
+use super::{ArrayText, Converted, indices, lanes, structure};
+use crate::types::ComponentSlice;
 use crate::vector::Processor;
 
 /// The most numbers in the first batch. Most arrays end within it, so its list is kept small enough
@@ -23,7 +23,7 @@ const FIRST_BATCH: usize = 48;
 
 /// The most numbers in any batch: 768. Their text, some 10 KB, is still in the first-level cache
 /// when the second pass reads it.
-const LARGEST_BATCH: usize = 16 * FIRST_BATCH;
+const LARGEST_BATCH: usize = 4 * MOST_GROUPS;
 
 /// The most batches that `structure` lists before a template is tried again.
 const LONGEST_BACKOFF: usize = 64;
@@ -39,6 +39,7 @@ pub(super) fn decode<P: Processor>(
         starts: &mut [0; FIRST_BATCH + SLACK],
         lengths: &mut [0; FIRST_BATCH + 4],
         keys: &mut [0; FIRST_BATCH + 4],
+        values: &mut [0; FIRST_BATCH],
     };
     let converted = Converted { elements: 0, end: input.at };
     let mut batches =
@@ -76,6 +77,7 @@ impl<P: Processor> Batches<'_, '_, P> {
             starts: &mut [0; ROOM],
             lengths: &mut [0; ROOM],
             keys: &mut [0; ROOM],
+            values: &mut [0; LARGEST_BATCH],
         };
         let (commas, mut backoff) = (&mut [0; ROOM], 1);
         let (text, width) = (self.input.text, self.input.shape.width());
@@ -152,13 +154,15 @@ impl<P: Processor> Batches<'_, '_, P> {
 
     /// Converts `listed` numbers, whose starts count from `at`. Keeps whole elements only, and
     /// returns how many numbers those have.
-    #[inline]
     fn convert(&mut self, at: usize, listed: usize, spans: &mut NumberSpans<'_>) -> usize {
         let (text, width) = (self.input.text, self.input.shape.width());
-        let groups = Groups::new(text, at, spans, listed);
-        let (cpu, range) = (self.cpu, self.filled..self.filled + listed);
-        let elements =
-            with_slice!(self.out, out => convert::all(cpu, &groups, &mut out[range])) / width;
+        let is_real = lanes::is_real(self.out);
+        let converted = Groups::new(text, at, spans, listed).convert(self.cpu, is_real).min(listed);
+        let (values, out, filled) = (&spans.values[..converted], &mut *self.out, self.filled);
+        let elements = self.cpu.run(
+            #[inline(always)]
+            || lanes::store(values, out, filled),
+        ) / width;
         let kept = elements * width;
         if let Some(last) = kept.checked_sub(1) {
             let end = at + usize::from(spans.starts[last]) + usize::from(spans.lengths[last]);

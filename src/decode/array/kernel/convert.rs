@@ -2,32 +2,67 @@
 //! suits all four.
 //!
 //! The ways are, in order, [`short`], [`scientific`], [`long`], and one number at a time by
-//! [`portable::number`]. Each checks every byte of its numbers, which the first pass has not done,
-//! and refuses a group that it cannot convert exactly.
+//! [`portable`]. Each checks every byte of its numbers, which the first pass has not done, and
+//! refuses a group that it cannot convert exactly. A refused group is only put on a list for the
+//! next way. So no branch depends on the spelling, and real data, in which one number in twenty has
+//! an exponent, costs no mispredictions.
 
-use super::spans::{NumberSpans, TOO_LONG, bytes_at};
-use super::{KernelOutput, each, long, portable, scientific, short};
-use crate::vector::Processor;
+use super::spans::{Excerpts, NumberSpans, TOO_LONG, bytes_at};
+use super::{counting, each, long, portable, scientific, short};
+use crate::vector::{Processor, Vector};
 
-/// How many groups of long numbers are split into digits before any is multiplied out. With both
-/// steps in one loop, an iteration would be too long for the processor to overlap with the next.
-const LONG_GROUPS: usize = 8;
+/// The most groups in a batch.
+pub(super) const MOST_GROUPS: usize = 192;
 
-/// After this many refusals in a row, groups go to [`long`] without trying the cheaper ways.
-const MOST_REFUSALS: usize = 4;
+/// How many groups the slower ways prepare before they multiply any out. With both steps in one
+/// loop, an iteration would be too long for the processor to overlap with the next.
+///
+/// A way that refuses so many groups at the start of a batch passes the others on untried, since
+/// they are likely to be spelled alike.
+const AT_ONCE: usize = scientific::AT_ONCE / 4;
 
 /// How far ahead text is prefetched, in bytes, to be in the cache for the next batch. This pass
 /// does it because it is busy with arithmetic, and leaves the memory idle.
 const PREFETCH_DISTANCE: usize = 16 << 10;
 
-/// [`NumberSpans`] in groups of four. The starts count from `at` in `text`.
-#[derive(Clone, Copy)]
+/// The index of each group.
+static ALL: [u8; MOST_GROUPS] = counting();
+
+/// [`NumberSpans`] in groups of four, and their results. The starts count from `at` in `text`.
 pub(super) struct Groups<'a> {
     text: &'a [u8],
     at: usize,
     starts: &'a [[u16; 4]],
     lengths: &'a [[u8; 4]],
     keys: &'a [[u8; 4]],
+    values: &'a mut [[i64; 4]],
+}
+
+/// The indices of some groups, in order.
+struct List {
+    indices: [u8; MOST_GROUPS + 1],
+    len: usize,
+}
+
+impl List {
+    const EMPTY: Self = Self { indices: [0; MOST_GROUPS + 1], len: 0 };
+
+    /// Adds `index` if `is_wanted`, with no branch.
+    #[inline(always)]
+    fn push_if(&mut self, is_wanted: bool, index: usize) {
+        self.indices[self.len] = index as u8;
+        self.len += usize::from(is_wanted);
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, indices: &[u8]) {
+        self.indices[self.len..][..indices.len()].copy_from_slice(indices);
+        self.len += indices.len();
+    }
+
+    fn as_slice(&self) -> &[u8] {
+        &self.indices[..self.len]
+    }
 }
 
 impl<'a> Groups<'a> {
@@ -46,47 +81,148 @@ impl<'a> Groups<'a> {
             repeat(spans.keys, last);
         }
         let (starts, lengths) = (spans.starts.as_chunks().0, spans.lengths.as_chunks().0);
-        Self { text, at, starts, lengths, keys: spans.keys.as_chunks().0 }
+        let values = &mut spans.values.as_chunks_mut().0[..count.div_ceil(4)];
+        Self { text, at, starts, lengths, keys: spans.keys.as_chunks().0, values }
+    }
+
+    /// Works out the values as far as the first number that needs the plain decoder, and returns how
+    /// far, padding included.
+    #[inline(never)]
+    pub(super) fn convert<P: Processor>(&mut self, cpu: P, is_real: bool) -> usize {
+        let mut refused = List::EMPTY;
+        match is_real {
+            true => cpu.run(
+                #[inline(always)]
+                || self.short::<P, true>(cpu, &mut refused),
+            ),
+            false => cpu.run(
+                #[inline(always)]
+                || self.short::<P, false>(cpu, &mut refused),
+            ),
+        }
+        if is_real && refused.len > 0 {
+            refused = cpu.run(
+                #[inline(always)]
+                || self.scientific(cpu, refused.as_slice()),
+            );
+        }
+        if is_real && refused.len > 0 {
+            refused = cpu.run(
+                #[inline(always)]
+                || self.long(cpu, refused.as_slice()),
+            );
+        }
+        let stop =
+            refused.as_slice().iter().find_map(|&group| self.one_by_one(group.into(), is_real));
+        stop.unwrap_or(4 * self.values.len())
     }
 
     #[inline(always)]
-    fn skip(self, count: usize) -> Self {
-        Self {
-            starts: &self.starts[count..],
-            lengths: &self.lengths[count..],
-            keys: &self.keys[count..],
-            ..self
+    fn short<P: Processor, const IS_REAL: bool>(&mut self, cpu: P, refused: &mut List) {
+        let (text, count) = (&self.text[self.at..], self.values.len());
+        let (starts, keys) = (&self.starts[..count], &self.keys[..count]);
+        let (excerpts, values) = (Excerpts::new(text, starts), &mut *self.values);
+        // A store to a list would have an address that depends on the last group, and hold up the
+        // loads of the next.
+        let are_refused = &mut [false; MOST_GROUPS][..count];
+        for group in 0..count {
+            if group == AT_ONCE && are_refused[..AT_ONCE] == [true; AT_ONCE] {
+                return refused.extend(&ALL[..count]);
+            }
+            cpu.prefetch(text, usize::from(starts[group][0]) + PREFETCH_DISTANCE);
+            let texts = each(
+                [0, 1, 2, 3],
+                #[inline(always)]
+                |lane| excerpts.at(group, lane),
+            );
+            let (results, faults) = match IS_REAL {
+                true => short::reals(cpu, texts, &keys[group]),
+                false => short::integers(cpu, texts, &keys[group]),
+            };
+            (values[group], are_refused[group]) = (results.to_integers(), faults.any_top_bit());
+        }
+        if are_refused.iter().fold(false, |any, &one| any | one) {
+            are_refused.iter().enumerate().for_each(|(group, &one)| refused.push_if(one, group));
         }
     }
-}
 
-/// Fills `out` as far as the first number that needs the plain decoder, and returns how far.
-#[inline(never)]
-pub(super) fn all<P: Processor, C: KernelOutput>(
-    cpu: P,
-    groups: &Groups<'_>,
-    out: &mut [C],
-) -> usize {
-    let convert = |groups: &Groups<'_>, out: &mut [[C; 4]]| {
-        cpu.run(
-            #[inline(always)]
-            move || convert(cpu, *groups, out),
-        )
-    };
-    let count = out.len();
-    let (whole, rest) = out.as_chunks_mut();
-    let done = if whole.is_empty() { 0 } else { convert(groups, whole) };
-    if done < whole.len() * 4 || rest.is_empty() {
-        return done;
+    /// Converts these `groups`, and returns those that it could not.
+    #[inline(always)]
+    fn scientific<P: Processor>(&mut self, cpu: P, groups: &[u8]) -> List {
+        let (text, mut refused) = (&self.text[self.at..], List::EMPTY);
+        let mut endings = scientific::Endings::NONE;
+        for (index, some) in groups.chunks(AT_ONCE).enumerate() {
+            if index == 1 && refused.len == AT_ONCE {
+                refused.extend(&groups[AT_ONCE..]);
+                break;
+            }
+            for (slot, group) in some.iter().map(|&group| usize::from(group)).enumerate() {
+                let (starts, lengths) = (self.starts[group], self.lengths[group]);
+                cpu.prefetch(text, usize::from(starts[0]) + PREFETCH_DISTANCE);
+                let end =
+                    |lane: usize| self.at + usize::from(starts[lane]) + usize::from(lengths[lane]);
+                let tails = each(
+                    [0, 1, 2, 3],
+                    #[inline(always)]
+                    |lane| scientific::tail(self.text, end(lane)),
+                );
+                endings.set(slot, tails, lengths, self.keys[group]);
+            }
+            let (keys, powers) = endings.read();
+            for ((&group, keys), powers) in
+                some.iter().zip(keys.as_chunks().0).zip(powers.as_chunks().0)
+            {
+                let texts = bytes_at_each(text, &self.starts[usize::from(group)]);
+                let (results, faults) = scientific::reals(cpu, texts, keys, powers);
+                self.values[usize::from(group)] = results.to_integers();
+                refused.push_if(faults.any_top_bit(), group.into());
+            }
+        }
+        refused
     }
-    let mut group = [[C::ZERO; 4]];
-    let more = convert(&groups.skip(whole.len()), &mut group);
-    // The padding repeats the last number, so three stores are right for any length, with no
-    // branch.
-    for lane in 0..3 {
-        rest[lane.min(rest.len() - 1)] = group[0][lane];
+
+    /// The same for reals of any spelling.
+    #[inline(always)]
+    fn long<P: Processor>(&mut self, cpu: P, groups: &[u8]) -> List {
+        let (text, at, mut refused) = (self.text, self.at, List::EMPTY);
+        let mut parts = [[long::Decimal::NONE; 4]; AT_ONCE];
+        for some in groups.chunks(AT_ONCE) {
+            for (&group, parts) in some.iter().zip(&mut parts) {
+                let (starts, lengths) =
+                    (&self.starts[usize::from(group)], &self.lengths[usize::from(group)]);
+                for ((&start, &length), parts) in starts.iter().zip(lengths).zip(parts) {
+                    let start = at + usize::from(start);
+                    cpu.prefetch(text, start + PREFETCH_DISTANCE);
+                    if long::split(cpu, text, start, length.into(), parts).is_none() {
+                        *parts = long::Decimal::NONE;
+                    }
+                }
+            }
+            for (&group, parts) in some.iter().zip(&parts) {
+                let (results, faults) = long::reals(cpu, parts);
+                self.values[usize::from(group)] = results.to_integers();
+                if faults.any_top_bit() {
+                    refused.extend(&[group]);
+                }
+            }
+        }
+        refused
     }
-    count.min(done + more)
+
+    /// Converts a group without vectors. Returns the index of a number that needs the plain decoder.
+    fn one_by_one(&mut self, group: usize, is_real: bool) -> Option<usize> {
+        for lane in 0..4 {
+            let (start, length) =
+                (self.at + usize::from(self.starts[group][lane]), self.lengths[group][lane]);
+            match portable::lane(self.text, start, is_real) {
+                Some((value, end)) if length != TOO_LONG && end == start + usize::from(length) => {
+                    self.values[group][lane] = value;
+                }
+                _ => return Some(4 * group + lane),
+            }
+        }
+        None
+    }
 }
 
 /// Copies the item at `last` over the three after it.
@@ -96,169 +232,8 @@ fn repeat<T: Copy>(list: &mut [T], last: usize) {
     list[last + 1..last + 4].fill(item);
 }
 
-/// Converts whole groups, each in the way that suits it, and returns how many numbers it could.
-#[inline(always)]
-fn convert<P: Processor, C: KernelOutput>(cpu: P, groups: Groups<'_>, out: &mut [[C; 4]]) -> usize {
-    let (mut done, mut refused) = (0, 0);
-    while done < out.len() {
-        let mut short = convert_short(cpu, groups.skip(done), &mut out[done..]);
-        if C::IS_REAL && short == 0 && refused > 0 {
-            short = convert_scientific(cpu, groups.skip(done), &mut out[done..]);
-        }
-        done += short;
-        let Some(others) = groups.keys.get(done + 1..out.len()) else { break };
-        // The group at `done` was refused, and goes to `long` with those after it that are likely
-        // to be. A key shows that a number is long, but not that it has an exponent. So after
-        // several refusals in a row, ever more groups are sent without a look.
-        refused = if short == 0 { refused + 1 } else { 1 };
-        let long_groups = 1 + match refused {
-            ..MOST_REFUSALS => count_with_long(others),
-            _ => others.len().min((refused + 1 - MOST_REFUSALS) * 4 * LONG_GROUPS - 1),
-        };
-        let (groups, out) = (groups.skip(done), &mut out[done..done + long_groups]);
-        let converted = if !C::IS_REAL {
-            one_by_one(groups, out.as_flattened_mut())
-        } else if long_groups == 1 {
-            convert_long::<P, C, 1>(cpu, groups, out)
-        } else {
-            convert_long::<P, C, LONG_GROUPS>(cpu, groups, out)
-        };
-        if converted < long_groups * 4 {
-            return done * 4 + converted;
-        }
-        done += long_groups;
-    }
-    done * 4
-}
-
-/// How many groups in a row have a number that is too long to be short.
-#[inline(always)]
-fn count_with_long(keys: &[[u8; 4]]) -> usize {
-    keys.iter().take_while(|&&keys| short::has_long(keys)).count()
-}
-
 /// The 16 bytes at each of `starts`.
 #[inline(always)]
 fn bytes_at_each<'a>(text: &'a [u8], &[a, b, c, d]: &[u16; 4]) -> [&'a [u8; 16]; 4] {
     [bytes_at(text, a), bytes_at(text, b), bytes_at(text, c), bytes_at(text, d)]
-}
-
-/// Converts groups as long as all their numbers are short, and returns how many groups.
-#[inline(always)]
-fn convert_short<P: Processor, C: KernelOutput>(
-    cpu: P,
-    groups: Groups<'_>,
-    out: &mut [[C; 4]],
-) -> usize {
-    let (text, mut done) = (&groups.text[groups.at..], 0);
-    let (starts, keys) = (&groups.starts[..out.len()], &groups.keys[..out.len()]);
-    while done < out.len() {
-        let (starts, keys) = (&starts[done], &keys[done]);
-        cpu.prefetch(text, usize::from(starts[0]) + PREFETCH_DISTANCE);
-        let texts = bytes_at_each(text, starts);
-        out[done] = if C::IS_REAL {
-            let Some(reals) = short::reals(cpu, texts, keys) else { break };
-            each(reals, C::from_real)
-        } else {
-            let Some(integers) = short::integers(cpu, texts, keys) else {
-                break;
-            };
-            let [Some(a), Some(b), Some(c), Some(d)] = each(integers, C::from_integer) else {
-                break;
-            };
-            [a, b, c, d]
-        };
-        done += 1;
-    }
-    done
-}
-
-/// Converts groups as long as all their numbers are scientific, and returns how many groups.
-#[inline(never)]
-fn convert_scientific<P: Processor, C: KernelOutput>(
-    cpu: P,
-    groups: Groups<'_>,
-    out: &mut [[C; 4]],
-) -> usize {
-    cpu.run(
-        #[inline(always)]
-        move || {
-            let (text, mut done) = (&groups.text[groups.at..], 0);
-            let spans = groups.starts.iter().zip(groups.lengths).zip(groups.keys);
-            for (((starts, lengths), keys), group) in spans.zip(out) {
-                cpu.prefetch(text, usize::from(starts[0]) + PREFETCH_DISTANCE);
-                let scaled = each(
-                    [0, 1, 2, 3],
-                    #[inline(always)]
-                    |lane| {
-                        let number =
-                            text.get(starts[lane].into()..)?.get(..lengths[lane].into())?;
-                        scientific::key_and_scale(number, keys[lane])
-                    },
-                );
-                let [Some(a), Some(b), Some(c), Some(d)] = scaled else { break };
-                let texts = bytes_at_each(text, starts);
-                let Some(reals) = scientific::reals(cpu, texts, [a, b, c, d]) else { break };
-                *group = each(reals, C::from_real);
-                done += 1;
-            }
-            done
-        },
-    )
-}
-
-/// Converts reals of any spelling, and returns how many numbers it could.
-#[inline(never)]
-fn convert_long<P: Processor, C: KernelOutput, const AT_ONCE: usize>(
-    cpu: P,
-    groups: Groups<'_>,
-    out: &mut [[C; 4]],
-) -> usize {
-    cpu.run(
-        #[inline(always)]
-        move || {
-            let (mut parts, mut done) = ([[long::Decimal::NONE; 4]; AT_ONCE], 0);
-            for out in out.chunks_mut(AT_ONCE) {
-                let Groups { text, at, starts, lengths, .. } = groups.skip(done);
-                let spans = starts.as_flattened().iter().zip(lengths.as_flattened());
-                for (parts, (&start, &length)) in
-                    parts[..out.len()].as_flattened_mut().iter_mut().zip(spans)
-                {
-                    cpu.prefetch(text, at + usize::from(start) + PREFETCH_DISTANCE);
-                    if long::split(cpu, text, at + usize::from(start), length.into(), parts)
-                        .is_none()
-                    {
-                        *parts = long::Decimal::NONE;
-                    }
-                }
-                for (parts, group) in parts.iter().zip(out) {
-                    match long::reals(cpu, parts) {
-                        Some(reals) => *group = each(reals, C::from_real),
-                        None => match one_by_one(groups.skip(done), group) {
-                            4 => {}
-                            converted => return done * 4 + converted,
-                        },
-                    }
-                    done += 1;
-                }
-            }
-            done * 4
-        },
-    )
-}
-
-/// Converts numbers without vectors, and returns how many it could. Each must fill its whole span.
-#[inline(never)]
-fn one_by_one<C: KernelOutput>(groups: Groups<'_>, out: &mut [C]) -> usize {
-    let (starts, lengths) = (groups.starts.as_flattened(), groups.lengths.as_flattened());
-    for index in 0..out.len() {
-        let (start, length) = (groups.at + usize::from(starts[index]), lengths[index]);
-        match portable::number(groups.text, start) {
-            Some((number, end)) if length != TOO_LONG && end == start + usize::from(length) => {
-                out[index] = number;
-            }
-            _ => return index,
-        }
-    }
-    out.len()
 }

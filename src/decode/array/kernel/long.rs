@@ -52,8 +52,8 @@
 //! The sum is below 16u² = 2^-102, with room for the terms in u³. Nothing overflows or underflows,
 //! since a product that is not zero lies between 10^-128 and 10^150.
 
-use super::digits;
 use super::powers::{MARGIN, POWERS, ZERO_EXPONENT};
+use super::{digits, each};
 use crate::vector::{Processor, Vector};
 
 /// All but the last eight digits must be exact in one double, which holds 15.
@@ -149,19 +149,26 @@ fn exponent(text: &[u8]) -> Option<isize> {
 /// Four numbers, each as the sum of a double and a far smaller one.
 type DoubleDouble<V> = (V, V);
 
-/// The four numbers, if all have only digits and pass the rounding test.
+/// The four numbers, and a vector that has a top bit set unless all have only digits and pass the
+/// rounding test.
 #[inline(always)]
-pub(super) fn reals<P: Processor>(cpu: P, parts: &[Decimal; 4]) -> Option<[f64; 4]> {
+pub(super) fn reals<P: Processor>(cpu: P, parts: &[Decimal; 4]) -> (P::Vector, P::Vector) {
     let (significand, invalid) = significands(cpu, parts);
-    let power = powers(cpu, parts);
-    let (product, rest) = multiply(cpu, significand, power);
+    let power = powers(cpu, each(parts.each_ref(), |part| &part.power));
+    let (rounded, doubtful) = round(cpu, multiply(cpu, significand, power));
+    // A sum of zeros may have lost its sign.
+    (rounded.or(power.0.and(cpu.reals([-0.0; 4]))), invalid.or(doubtful))
+}
+
+/// The nearest doubles, and a comparison that holds where the rounding test fails.
+#[inline(always)]
+pub(super) fn round<P: Processor>(
+    cpu: P,
+    (product, rest): DoubleDouble<P::Vector>,
+) -> (P::Vector, P::Vector) {
     let outer = product.add_reals(product.mul_add(cpu.reals([MARGIN; 4]), rest));
     let inner = product.add_reals(product.mul_add(cpu.reals([-MARGIN; 4]), rest));
-    if invalid.or(cpu.splat(0xff).and_not(outer.equal_lanes(inner))).any_top_bit() {
-        return None;
-    }
-    // A sum of zeros may have lost its sign.
-    Some(outer.or(power.0.and(cpu.reals([-0.0; 4]))).to_reals())
+    (outer, cpu.splat(0xff).and_not(outer.equal_lanes(inner)))
 }
 
 /// The digits as exact numbers, and a vector that has a top bit set if any is not a digit.
@@ -188,15 +195,16 @@ fn significands<P: Processor>(
     ((rounded, rest), invalid)
 }
 
+/// Four entries of [`POWERS`].
 #[inline(always)]
-fn powers<P: Processor>(cpu: P, parts: &[Decimal; 4]) -> DoubleDouble<P::Vector> {
-    let bytes = |lane: usize| bytemuck::cast_ref(&parts[lane].power);
+pub(super) fn powers<P: Processor>(cpu: P, entries: [&[f64; 2]; 4]) -> DoubleDouble<P::Vector> {
+    let bytes = |lane: usize| bytemuck::cast_ref(entries[lane]);
     let (even, odd) = (cpu.load_halves(bytes(0), bytes(2)), cpu.load_halves(bytes(1), bytes(3)));
     (even.low_lanes(odd), even.high_lanes(odd))
 }
 
 #[inline(always)]
-fn multiply<P: Processor>(
+pub(super) fn multiply<P: Processor>(
     cpu: P,
     (significand, significand_rest): DoubleDouble<P::Vector>,
     (power, power_rest): DoubleDouble<P::Vector>,
@@ -231,18 +239,21 @@ mod tests {
         row("decimals", tail(11));
         row("digits", tail(17));
         row("values", parts[0].values[12..].iter().map(u8::to_string).collect());
-        let (significand, power) = (significands(cpu, parts).0, powers(cpu, parts));
+        let (significand, power) = (significands(cpu, parts).0, powers(cpu, [&parts[0].power; 4]));
         row("significand", pair(significand));
         row("power", pair(power));
         row("product", pair(multiply(cpu, significand, power)));
-        row("result", numbers(&reals(cpu, parts).unwrap()[..1]));
+        row("result", numbers(&reals(cpu, parts).0.to_reals()[..1]));
     }
 
     #[test]
     fn only_a_tie_fails_the_rounding_test() {
         let Some(cpu) = Native::detect() else { return };
         // 2^53 + 1 is halfway between two doubles.
-        let convert = |number| reals(cpu, &split_four(cpu, number)).map(|all| all[0]);
+        let convert = |number| {
+            let (results, faults) = reals(cpu, &split_four(cpu, number));
+            (!faults.any_top_bit()).then(|| results.to_reals()[0])
+        };
         assert_eq!(convert("9007199254740992.9999999"), Some(9007199254740992.0));
         assert_eq!(convert("9007199254740993.0000000"), None);
         assert_eq!(convert("9007199254740993.0000001"), Some(9007199254740994.0));

@@ -4,8 +4,9 @@
 //! the plain decoder would make of them, and says how far it got. A comment, a rare spelling and a
 //! real error all just stop it.
 //!
-//! There are two kernels. [`portable`] reads one number after another, on any processor. The vector
-//! kernel works in [`batch`]es of two passes: the first lists where the numbers are, and the second
+//! There are three kernels. [`portable`] reads one number after another, on any processor. `avx512`
+//! is for the processors that have those instructions, and has a folder of its own. The one for AVX2
+//! and NEON works in [`batch`]es of two passes: the first lists where the numbers are, and the second
 //! converts them four at a time.
 //!
 //! | Pass | File | Takes |
@@ -13,7 +14,7 @@
 //! | List | [`structure`] | Any spacing |
 //! | List | [`template`] | Elements that are all spaced alike |
 //! | Convert | [`short`] | Up to 15 characters, with no exponent: `-12.375` |
-//! | Convert | [`scientific`] | The same with an exponent as `printf` writes it: `-1.234500e+02` |
+//! | Convert | [`scientific`] | The same, with or without an exponent: `-1.2345e-17` |
 //! | Convert | [`long`] | Up to 23 digits, with or without an exponent |
 //! | Both | [`indices`] | Small integers with no sign: `7, 1024, 35` |
 //!
@@ -28,6 +29,7 @@ mod batch;
 mod convert;
 mod digits;
 mod indices;
+mod lanes;
 mod long;
 mod portable;
 mod powers;
@@ -140,15 +142,6 @@ trait KernelOutput: Component {
     fn from_integer(value: i64) -> Option<Self> {
         Self::from_number(Number::Negative(value))
     }
-
-    /// From a lane that holds the bits of a double if this type is real, and else an integer.
-    #[inline(always)]
-    fn from_bits(lane: i64) -> Option<Self> {
-        match Self::IS_REAL {
-            true => Some(Self::from_real(f64::from_bits(lane as u64))),
-            false => Self::from_integer(lane),
-        }
-    }
 }
 
 impl<C: Component> KernelOutput for C {}
@@ -157,4 +150,14 @@ impl<C: Component> KernelOutput for C {}
 #[inline(always)]
 fn each<A, B>([a, b, c, d]: [A; 4], convert: impl Fn(A) -> B) -> [B; 4] {
     [convert(a), convert(b), convert(c), convert(d)]
+}
+
+/// An array in which each byte is its own index.
+const fn counting<const N: usize>() -> [u8; N] {
+    let (mut indices, mut at) = ([0; N], 0);
+    while at < N {
+        indices[at] = at as u8;
+        at += 1;
+    }
+    indices
 }

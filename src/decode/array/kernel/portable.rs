@@ -126,7 +126,7 @@ fn blanks(text: &[u8], mut at: usize) -> usize {
 
 /// The number at `start` and its end, if it is an ordinary one that fits `C`.
 #[inline(always)]
-pub(super) fn number<C: KernelOutput>(text: &[u8], start: usize) -> Option<(C, usize)> {
+fn number<C: KernelOutput>(text: &[u8], start: usize) -> Option<(C, usize)> {
     let is_negative = *text.get(start)? == b'-';
     let first = start + usize::from(is_negative);
     let (whole, point) = digits(text, first, 0);
@@ -161,19 +161,16 @@ pub(super) fn number<C: KernelOutput>(text: &[u8], start: usize) -> Option<(C, u
     Some((number, end))
 }
 
-/// [`number`] as a double that every real type can be rounded from. That leaves out long integers,
-/// which the plain decoder rounds straight to a `float`.
+/// [`number`] as a vector kernel has it in a lane: the bits of a double, or else an integer.
 #[inline(never)]
-pub(super) fn unrounded_real(text: &[u8], start: usize) -> Option<(f64, usize)> {
+pub(super) fn lane(text: &[u8], start: usize, is_real: bool) -> Option<(i64, usize)> {
+    if !is_real {
+        return number(text, start);
+    }
     let (real, end) = number::<f64>(text, start)?;
+    // The plain decoder rounds a long integer straight to a `float`, and not first to a `double`.
     let is_integer = || text[start + 1..end].iter().all(u8::is_ascii_digit);
-    (real.abs() < 1e15 || !is_integer()).then_some((real, end))
-}
-
-/// [`number`] as an integer.
-#[inline(never)]
-pub(super) fn integer(text: &[u8], start: usize) -> Option<(i64, usize)> {
-    number(text, start)
+    (real.abs() < 1e15 || !is_integer()).then_some((real.to_bits() as i64, end))
 }
 
 #[inline(always)]

@@ -1,76 +1,101 @@
-//! Converts four numbers as `printf("%e")` writes them: a [short] number, then `e`, a sign and two
-//! digits.
+//! Converts four [short] numbers, any of which may have an exponent of one or two digits.
 //!
-//! The exponent is always the last four bytes, so it is read with no search, and what is left is a
-//! job for the short kernel. This is Clinger's fast path again: powers of ten up to 10^22 are exact
-//! as doubles, so one multiplication or one division rounds correctly.
+//! Such an exponent lies within the last four bytes, the *tail*, so it is read with no search, and
+//! for many numbers at once. What stands before it is a job for the short kernel. Its digits are then
+//! multiplied by a power of ten as in [`long`], since few powers are exact as one double.
 //!
 //! # Example
 //!
 //! ```text
-//! text       -1.234500e+02
-//! key        d2               13 bytes, and the point at index 2
-//! shortened  92               9 bytes without `e+02`, of which 6 are decimals
-//! integer    1234500.0        from the masks and the shuffle of the short kernel
-//! scale      1.0 10000.0      a factor and a divisor for 10^(2 - 6)
-//! result     -123.45          1234500 × 1 / -10000
+//! text       -1.2345e-17
+//! tail       e-17
+//! key        b2               11 bytes, and the point at index 2
+//! shortened  72               7 bytes without the exponent, of which 4 are decimals
+//! integer    12345.0          from the masks and the shuffle of the short kernel
+//! power      -21              -17 - 4
+//! result     -1.2345e-17
 //! ```
-//!
-//! Of the four numbers, one may need a multiplication and the next a division. So that there is no
-//! branch, each gets both, and one of the two is by 1, which changes nothing. A power outside the
-//! table makes the kernel refuse the group.
 
-use super::{each, short};
+use super::powers::{POWERS, ZERO_EXPONENT};
+use super::{each, long, short};
 use crate::vector::{Processor, Vector};
 
-/// The highest power of ten that is exact as a double: 10^22 is 2^22 × 5^22, and 5^22 is below
-/// 2^53. It is also the index of 10^0 in [`SCALES`].
-const MOST_EXACT: usize = 22;
+/// The numbers whose tails are read together.
+pub(super) const AT_ONCE: usize = 32;
 
-/// For each power of ten from 10^-22 to 10^22, a factor and a divisor, of which one is 1.
-static SCALES: [[f64; 2]; 2 * MOST_EXACT + 1] = {
-    let mut scales = [[1.0; 2]; 2 * MOST_EXACT + 1];
-    let mut step = 1;
-    while step <= MOST_EXACT {
-        let size = 10_u128.pow(step as u32) as f64;
-        (scales[MOST_EXACT + step][0], scales[MOST_EXACT - step][1]) = (size, size);
-        step += 1;
-    }
-    scales
-};
-
-/// How to read a number: the key of what stands before its exponent, and its entry of [`SCALES`] as
-/// bytes.
-pub(super) type KeyAndScale = (u8, &'static [u8; 16]);
-
-/// How to read `number`, whose key as a whole is `key`. `None` if it is not spelled as `%e` does.
+/// The four bytes before `end`, or zeros if there are not that many.
 #[inline(always)]
-pub(super) fn key_and_scale(number: &[u8], key: u8) -> Option<KeyAndScale> {
-    let (digits, &[letter, sign, tens, ones]) = number.split_last_chunk()?;
-    let (tens, ones) = (tens.wrapping_sub(b'0'), ones.wrapping_sub(b'0'));
-    let is_exponent = (letter | 0x20 == b'e') & matches!(sign, b'+' | b'-') & (tens.max(ones) < 10);
-    let (key, decimals) = short::shortened(key, digits.len()).filter(|_| is_exponent)?;
-    // In ASCII `+` is one below `,` and `-` is one above, so the difference is 1 or -1.
-    let exponent = (isize::from(b',') - isize::from(sign)) * isize::from(tens * 10 + ones);
-    Some((
-        key,
-        bytemuck::cast_ref(SCALES.get((MOST_EXACT - decimals).wrapping_add_signed(exponent))?),
-    ))
+pub(super) fn tail(text: &[u8], end: usize) -> u32 {
+    text.get(end.wrapping_sub(4)..end)
+        .and_then(<[u8]>::first_chunk)
+        .map_or(0, |&it| u32::from_le_bytes(it))
 }
 
-/// The numbers that `texts` start with, if what stands before each exponent is a short number.
+/// The tail, the length and the key of each of some numbers.
+pub(super) struct Endings {
+    tails: [u32; AT_ONCE],
+    lengths: [u8; AT_ONCE],
+    keys: [u8; AT_ONCE],
+}
+
+impl Endings {
+    pub(super) const NONE: Self =
+        Self { tails: [0; AT_ONCE], lengths: [0; AT_ONCE], keys: [0; AT_ONCE] };
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, group: usize, tails: [u32; 4], lengths: [u8; 4], keys: [u8; 4]) {
+        self.tails.as_chunks_mut().0[group] = tails;
+        self.lengths.as_chunks_mut().0[group] = lengths;
+        self.keys.as_chunks_mut().0[group] = keys;
+    }
+
+    /// For each number, the key of what stands before its exponent, and the index of its power in
+    /// [`POWERS`]. There is no branch in this, so the compiler makes vector code of it.
+    #[inline(always)]
+    pub(super) fn read(&self) -> ([u8; AT_ONCE], [u8; AT_ONCE]) {
+        let (mut keys, mut powers) = ([0; AT_ONCE], [0; AT_ONCE]);
+        for at in 0..AT_ONCE {
+            let (length, exponent) = exponent(self.tails[at].to_le_bytes());
+            let (key, decimals) =
+                short::shortened(self.keys[at], self.lengths[at].saturating_sub(length));
+            (keys[at], powers[at]) = (key, (ZERO_EXPONENT as u8 - decimals).wrapping_add(exponent));
+        }
+        (keys, powers)
+    }
+}
+
+/// The length of the exponent that `tail` ends in and its value in two's complement, or zeros. A
+/// malformed one counts as none, so its letter stays among the digits and is refused there.
+#[inline(always)]
+fn exponent([first, second, third, last]: [u8; 4]) -> (u8, u8) {
+    let is_letter = |byte: u8| byte | 0x20 == b'e';
+    let is_sign = |byte: u8| (byte == b'-') | (byte == b'+');
+    let (tens, ones) = (third.wrapping_sub(b'0'), last.wrapping_sub(b'0'));
+    let (has_tens, has_ones) = (tens < 10, ones < 10);
+    let is_two = has_ones & is_letter(third);
+    let is_three = has_ones & is_letter(second) & (has_tens | is_sign(third));
+    let is_four = has_ones & is_letter(first) & has_tens & is_sign(second);
+    let length = (2 * u8::from(is_two)) | (3 * u8::from(is_three)) | (4 * u8::from(is_four));
+    let size = ones.wrapping_add(if has_tens { tens.wrapping_mul(10) } else { 0 });
+    let is_negative = (is_three & (third == b'-')) | (is_four & (second == b'-'));
+    let value = if is_negative { size.wrapping_neg() } else { size };
+    (length, if length == 0 { 0 } else { value })
+}
+
+/// The numbers that `texts` start with, and a vector that has a top bit set if any is of no use.
 #[inline(always)]
 pub(super) fn reals<P: Processor>(
     cpu: P,
     texts: [&[u8; 16]; 4],
-    scaled: [KeyAndScale; 4],
-) -> Option<[f64; 4]> {
-    let (digits, signed) = short::fractions(cpu, texts, &each(scaled, |(key, _)| key))?;
-    let [a, b, c, d] = each(scaled, |(_, scale)| scale);
-    let (even, odd) = (cpu.load_halves(a, c), cpu.load_halves(b, d));
-    // Of the short kernel's divisors only the signs are wanted: the scales allow for the decimals.
-    let divisors = even.high_lanes(odd).or(signed.and(cpu.reals([-0.0; 4])));
-    Some(digits.mul_reals(even.low_lanes(odd)).div_reals(divisors).to_reals())
+    keys: &[u8; 4],
+    powers: &[u8; 4],
+) -> (P::Vector, P::Vector) {
+    let (digits, divisors, malformed) = short::fractions(cpu, texts, keys);
+    let powers =
+        long::powers(cpu, each(powers.each_ref(), |&index| &POWERS[usize::from(index)][0]));
+    let (sizes, doubtful) = long::round(cpu, long::multiply(cpu, (digits, cpu.splat(0)), powers));
+    // Of the short kernel's divisors only the signs are wanted: the powers allow for the decimals.
+    (sizes.or(divisors.and(cpu.reals([-0.0; 4]))), malformed.or(doubtful))
 }
 
 #[cfg(test)]
@@ -83,13 +108,16 @@ mod tests {
     fn the_example_is_what_the_code_does() {
         let Some(cpu) = Native::detect() else { return };
         let row = |label, value: String| assert_row(include_str!("scientific.rs"), label, &value);
-        let (text, key) = (b"-1.234500e+02, 7", short::key(13, 1 << 2));
-        let (shortened, scale) = key_and_scale(&text[..13], key).unwrap();
+        let (text, key, mut endings) = (b"-1.2345e-17, 7, ", short::key(11, 1 << 2), Endings::NONE);
+        row("tail", String::from_utf8_lossy(&tail(text, 11).to_le_bytes()).into());
         row("key", hex(&[key]));
-        row("shortened", hex(&[shortened]));
-        let (integers, _) = short::fractions(cpu, [text; 4], &[shortened; 4]).unwrap();
-        row("integer", numbers(&integers.to_reals()[..1]));
-        row("scale", numbers(&bytemuck::cast::<_, [f64; 2]>(*scale)));
-        row("result", numbers(&reals(cpu, [text; 4], [(shortened, scale); 4]).unwrap()[..1]));
+        endings.set(0, [tail(text, 11); 4], [11; 4], [key; 4]);
+        let ([key, ..], [power, ..]) = endings.read();
+        row("shortened", hex(&[key]));
+        row("integer", numbers(&short::fractions(cpu, [text; 4], &[key; 4]).0.to_reals()[..1]));
+        row("power", numbers(&[isize::from(power) - ZERO_EXPONENT as isize]));
+        let (results, faults) = reals(cpu, [text; 4], &[key; 4], &[power; 4]);
+        row("result", numbers(&results.to_reals()[..1]));
+        assert!(!faults.any_top_bit());
     }
 }

@@ -106,17 +106,11 @@ pub(super) fn key(length: u8, points: u32) -> u8 {
 }
 
 /// The key for the first `length` bytes of the number that has `key`, and how many of them come
-/// after the point. `None` if even those are not short.
+/// after the point.
 #[inline(always)]
-pub(super) fn shortened(key: u8, length: usize) -> Option<(u8, usize)> {
-    let point = usize::from(key) & LAST;
-    (length <= LAST).then_some(((length << 4 | point) as u8, length.saturating_sub(point + 1)))
-}
-
-/// Whether any of `keys` is that of a number too long to be short.
-#[inline(always)]
-pub(super) fn has_long(keys: [u8; 4]) -> bool {
-    keys.iter().fold(false, |found, &key| found | (key < 16))
+pub(super) fn shortened(key: u8, length: u8) -> (u8, u8) {
+    let (point, length) = (key & LAST as u8, if length < 16 { length } else { 0 });
+    (length << 4 | point, length.saturating_sub(point + 1))
 }
 
 /// The digits of four numbers as integers, with their points left out.
@@ -157,43 +151,41 @@ fn digit_values<P: Processor>(cpu: P, text: P::Vector) -> (P::Vector, P::Vector)
     (text.xor(cpu.splat(b'0')).and_not(minus).or(last), minus)
 }
 
-/// The numbers that `texts` start with, if all are short.
+/// The numbers that `texts` start with, and a vector that has a top bit set unless all are short.
 #[inline(always)]
 pub(super) fn reals<P: Processor>(
     cpu: P,
     texts: [&[u8; 16]; 4],
     keys: &[u8; 4],
-) -> Option<[f64; 4]> {
-    let (digits, divisors) = fractions(cpu, texts, keys)?;
-    Some(digits.div_reals(divisors).to_reals())
+) -> (P::Vector, P::Vector) {
+    let (digits, divisors, faults) = fractions(cpu, texts, keys);
+    (digits.div_reals(divisors), faults)
 }
 
-/// The same numbers before the division: their digits, and divisors that carry their signs.
+/// The same before the division: their digits, divisors that carry their signs, and the faults.
 #[inline(always)]
 pub(super) fn fractions<P: Processor>(
     cpu: P,
     texts: [&[u8; 16]; 4],
     keys: &[u8; 4],
-) -> Option<(P::Vector, P::Vector)> {
+) -> (P::Vector, P::Vector, P::Vector) {
     let shuffles = each(keys.each_ref(), |&key| &SHUFFLES[usize::from(key)]);
     let Significands { magnitudes, signs, invalid } = significands(cpu, texts, shuffles);
     let divisors = cpu.load_halves(&shuffles[0].divisor, &shuffles[2].divisor);
     let divisors = divisors.low_lanes(cpu.load_halves(&shuffles[1].divisor, &shuffles[3].divisor));
     // A zero with a minus, where the flag in the divisor says that it is not `-0.0`.
     let false_zeros = magnitudes.equal_lanes(cpu.splat(0)).and(signs).and(divisors);
-    if invalid.or(false_zeros).any_top_bit() {
-        return None;
-    }
-    Some((digits::to_reals(cpu, magnitudes), divisors.and_not(cpu.reals([-0.0; 4])).or(signs)))
+    let divisors = divisors.and_not(cpu.reals([-0.0; 4])).or(signs);
+    (digits::to_reals(cpu, magnitudes), divisors, invalid.or(false_zeros))
 }
 
-/// The integers that `texts` start with, if all are short.
+/// As [`reals`], for integers.
 #[inline(always)]
 pub(super) fn integers<P: Processor>(
     cpu: P,
     texts: [&[u8; 16]; 4],
     keys: &[u8; 4],
-) -> Option<[i64; 4]> {
+) -> (P::Vector, P::Vector) {
     // The shuffle for no point keeps a point among the digits, where it is found invalid.
     let shuffles = each(keys.each_ref(), |&key| &SHUFFLES[usize::from(key) | LAST]);
     let Significands { magnitudes, signs, invalid } = significands(cpu, texts, shuffles);
@@ -201,7 +193,7 @@ pub(super) fn integers<P: Processor>(
     let values = signs.equal_lanes(zero).select(magnitudes, zero.sub_lanes(magnitudes));
     // A lone `-` looks like `-0`, so both are left to the plain decoder.
     let false_zeros = magnitudes.equal_lanes(zero).and(signs);
-    (!invalid.or(false_zeros).any_top_bit()).then_some(values.to_integers())
+    (values, invalid.or(false_zeros))
 }
 
 #[cfg(test)]
@@ -223,8 +215,8 @@ mod tests {
         row("digits", hex(&bytes(values.shuffle(cpu.repeat_half(&shuffle.indices)))[..16]));
         let integers = significands(cpu, [text; 4], [shuffle; 4]).magnitudes;
         row("integer", numbers(&integers.to_integers()[..1]));
-        let (_, divisors) = fractions(cpu, [text; 4], &[key; 4]).unwrap();
+        let (_, divisors, _) = fractions(cpu, [text; 4], &[key; 4]);
         row("divisor", numbers(&divisors.to_reals()[..1]));
-        row("result", numbers(&reals(cpu, [text; 4], &[key; 4]).unwrap()[..1]));
+        row("result", numbers(&reals(cpu, [text; 4], &[key; 4]).0.to_reals()[..1]));
     }
 }

@@ -12,11 +12,13 @@ pub(super) const SLACK: usize = 64;
 pub(super) const TOO_LONG: u8 = u8::MAX;
 
 /// For each number of a batch: its offset from the start of the batch, its length, and its
-/// [key](super::short::key). They are three slices so that vector code can work on each.
+/// [key](super::short::key). They are separate slices so that vector code can work on each.
 pub(super) struct NumberSpans<'a> {
     pub(super) starts: &'a mut [u16],
     pub(super) lengths: &'a mut [u8],
     pub(super) keys: &'a mut [u8],
+    /// What the second pass makes of them, as [`lanes`](super::lanes).
+    pub(super) values: &'a mut [i64],
 }
 
 /// Writes `base` plus the index of each set bit to `offsets`, and may write garbage after them.
@@ -60,6 +62,33 @@ pub(super) fn find_commas<P: Processor, const AT_ONCE: usize>(
         base += 64;
     }
     size - room.len()
+}
+
+/// The `N` bytes at each of some offsets in a text, which are in rows of `K`. The offsets are checked
+/// together, by vector code. To check each by itself would add a tenth to the work of a kernel.
+#[derive(Clone, Copy)]
+pub(super) struct Excerpts<'a, const N: usize, const K: usize> {
+    text: &'a [u8],
+    starts: &'a [[u16; K]],
+}
+
+impl<'a, const N: usize, const K: usize> Excerpts<'a, N, K> {
+    /// The first pass has made sure that all those bytes exist.
+    #[inline(always)]
+    pub(super) fn new(text: &'a [u8], starts: &'a [[u16; K]]) -> Self {
+        let last = starts.as_flattened().iter().fold(0, |last, &start| last.max(start));
+        assert!(starts.is_empty() || usize::from(last) + N <= text.len());
+        Self { text, starts }
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(super) fn at(&self, row: usize, column: usize) -> &'a [u8; N] {
+        let start = usize::from(self.starts[row][column]);
+        // SAFETY: `new` has seen that the text has `N` bytes at the largest of the starts, and
+        // neither can change while it is borrowed.
+        unsafe { &*self.text.as_ptr().add(start).cast() }
+    }
 }
 
 /// The `N` bytes at `start`, which the first pass has made sure exist. `last` is the same for every

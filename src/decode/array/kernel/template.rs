@@ -37,32 +37,32 @@
 //! between two gaps, so no byte of the text goes unchecked.
 
 use super::short;
-use super::spans::{self, NumberSpans, SLACK, TOO_LONG, find_commas};
+use super::spans::{Excerpts, NumberSpans, SLACK, TOO_LONG, find_commas};
 use crate::vector::{Processor, Vector};
 
 /// The longest gap that a template can hold: half a vector.
 pub(super) const GAP: usize = 16;
 
-/// The least common multiple of the widths 1 to 4. The gaps of any array but one of large matrices
-/// repeat after this many numbers, so one unrolled loop serves them all.
+/// The numbers that one unrolled loop checks.
 pub(super) const CYCLE: usize = 12;
 
 /// The least common multiple of [`CYCLE`] and the 16 offsets that fill a vector. Loops over this
-/// many numbers vectorize with nothing left over.
+/// many numbers vectorize with nothing left over, and the gaps of any array but one of 3 × 3 matrices
+/// repeat after them.
 const TILE: usize = 48;
 
-/// The gaps of an element of up to four numbers, repeated to fill each table.
+/// The gaps of an element, repeated to fill each table.
 pub(super) struct Template {
     /// For each number, the distance from the comma before it to its start.
     leads: [u16; TILE],
     /// For each number, the distance from its end to the comma after it.
     trails: [u16; TILE],
     /// For each number, the bytes that the text around its start is compared with.
-    patterns: [[u8; 2 * GAP]; CYCLE],
+    patterns: [[u8; 2 * GAP]; TILE],
     /// For each number, a mask of the bytes of its pattern that belong to the gap.
     gaps: [u32; TILE],
     /// A little more than the average number of commas in 64 bytes. It decides how many are
-    /// [listed](spans::push) without a branch.
+    /// [listed](super::spans::push) without a branch.
     density: usize,
 }
 
@@ -75,14 +75,14 @@ impl Template {
         count: usize,
         width: usize,
     ) -> Option<Self> {
-        if width > 4 || count < 2 * width {
+        if !TILE.is_multiple_of(width) || count < 2 * width {
             return None;
         }
         let start = |index: usize| usize::from(spans.starts[index]);
         let mut template = Self {
             leads: [0; TILE],
             trails: [0; TILE],
-            patterns: [[b'.'; 2 * GAP]; CYCLE],
+            patterns: [[0; 2 * GAP]; TILE],
             gaps: [0; TILE],
             // The average plus 1.5, rounded down.
             density: (2 * 64 * (count - 1) / (start(count - 1) - start(0)) + 3) / 2,
@@ -91,13 +91,13 @@ impl Template {
             let index = width + column;
             let gap = &text[start(index - 1) + usize::from(spans.lengths[index - 1])..start(index)];
             let (unused, comma) = (GAP.checked_sub(gap.len())?, memchr::memchr(b',', gap)?);
+            let mut pattern = [b'.'; 2 * GAP];
+            pattern[unused..GAP].copy_from_slice(gap);
             for index in (column..TILE).step_by(width) {
                 template.leads[index] = (gap.len() - comma) as u16;
                 template.trails[(index + TILE - 1) % TILE] = comma as u16;
                 template.gaps[index] = (1 << GAP) - (1 << unused);
-            }
-            for pattern in template.patterns[column..].iter_mut().step_by(width) {
-                pattern[unused..GAP].copy_from_slice(gap);
+                template.patterns[index] = pattern;
             }
         }
         Some(template)
@@ -170,15 +170,19 @@ impl Template {
     ) -> usize {
         let lengths = spans.lengths.as_chunks::<TILE>().0;
         let tiles = lengths.iter().zip(spans.keys.as_chunks_mut::<TILE>().0);
+        let excerpts = Excerpts::<_, CYCLE>::new(text, spans.starts[..count].as_chunks().0);
         let (mut matches, mut right) = ([0; TILE], 0);
         for (starts, (lengths, keys)) in spans.starts[..count].chunks(TILE).zip(tiles) {
-            let cycles =
-                starts.as_chunks::<CYCLE>().0.iter().zip(matches.as_chunks_mut::<CYCLE>().0);
-            for (starts, matches) in cycles {
+            let cycles = matches
+                .as_chunks_mut::<CYCLE>()
+                .0
+                .iter_mut()
+                .zip(self.patterns.as_chunks::<CYCLE>().0);
+            for (cycle, (matches, patterns)) in (right / CYCLE..count / CYCLE).zip(cycles) {
                 for at in 0..CYCLE {
                     // `text` begins `GAP` bytes early, so the number is in the middle of this.
-                    let around = cpu.load(spans::bytes_at(text, starts[at]));
-                    matches[at] = around.equals(cpu.load(&self.patterns[at])).bits();
+                    let around = cpu.load(excerpts.at(cycle, at));
+                    matches[at] = around.equals(cpu.load(&patterns[at])).bits();
                 }
             }
             let (lengths, mut found, mut missing) = (*lengths, [0; TILE], 0);
@@ -199,6 +203,7 @@ impl Template {
 
 #[cfg(test)]
 mod tests {
+    use super::super::spans;
     use super::super::trace::{assert_row, bits, hex, numbers};
     use super::*;
     use crate::vector::Native;
@@ -214,6 +219,7 @@ mod tests {
             starts: &mut [0; TILE],
             lengths: &mut [0; TILE],
             keys: &mut [0; TILE],
+            values: &mut [],
         };
         spans.starts[..4].copy_from_slice(&[8, 13, 19, 23]);
         spans.lengths[..4].copy_from_slice(&[3, 2, 2, 4]);

@@ -15,8 +15,8 @@ mod group;
 mod pack;
 mod reals;
 
-use super::{ArrayText, Converted, KernelOutput, portable};
-use crate::types::{ComponentSlice, with_slice};
+use super::{ArrayText, Converted, lanes, portable};
+use crate::types::ComponentSlice;
 use crate::vector::Avx512;
 use group::{LANES, Lanes, Spans};
 use pack::Packed;
@@ -105,7 +105,11 @@ impl Batches<'_, '_> {
         let extent = packed.fill(cpu, text, shape, size.min(room));
         let (count, values) = (extent.elements * width, &mut *buffers.values);
         let next_batch = &text[extent.length()..];
-        let converted = convert(cpu, packed, next_batch, values, self.out, filled..filled + count);
+        let converted = match lanes::is_real(self.out) {
+            true => convert::<true>(cpu, packed, next_batch, values, count),
+            false => convert::<false>(cpu, packed, next_batch, values, count),
+        };
+        let converted = lanes::store(&values.as_flattened()[..converted], self.out, filled);
         let elements = if converted == count { extent.elements } else { converted / width };
         if elements == 0 {
             return false;
@@ -117,28 +121,10 @@ impl Batches<'_, '_> {
     }
 }
 
-/// The second pass. Fills `range` of `out` as far as the first number that needs the plain decoder,
-/// and returns how far. It is busy with arithmetic, so it has the `next_batch` fetched meanwhile.
+/// The second pass. Fills `values` as far as the first number that needs the plain decoder, and
+/// returns how far. It is busy with arithmetic, so it has the `next_batch` fetched meanwhile.
 #[inline(always)]
-fn convert(
-    cpu: Avx512,
-    packed: &Packed<'_>,
-    next_batch: &[u8],
-    values: &mut [[i64; LANES]],
-    out: &mut ComponentSlice<'_>,
-    range: std::ops::Range<usize>,
-) -> usize {
-    let count = match with_slice!(out, out => is_real(out)) {
-        true => convert_groups::<true>(cpu, packed, next_batch, values, range.len()),
-        false => convert_groups::<false>(cpu, packed, next_batch, values, range.len()),
-    };
-    let values = &values.as_flattened()[..count];
-    with_slice!(out, out => narrow(values, &mut out[range]))
-}
-
-/// Fills `values` with up to `count` numbers, and returns how many.
-#[inline(always)]
-fn convert_groups<const IS_REAL: bool>(
+fn convert<const IS_REAL: bool>(
     cpu: Avx512,
     packed: &Packed<'_>,
     next_batch: &[u8],
@@ -177,10 +163,6 @@ fn convert_groups<const IS_REAL: bool>(
     count
 }
 
-fn is_real<C: KernelOutput>(_: &[C]) -> bool {
-    C::IS_REAL
-}
-
 /// Converts the `refused` lanes without vectors. Returns the first that needs the plain decoder.
 #[cold]
 #[inline(never)]
@@ -196,29 +178,10 @@ fn one_by_one(
         for (byte, packed) in text.get_mut(..number.len())?.iter_mut().zip(number) {
             *byte = packed ^ b'0';
         }
-        let (value, end) = match is_real {
-            true => portable::unrounded_real(&text, 0).map(|(it, end)| (it.to_bits() as i64, end)),
-            false => portable::integer(&text, 0),
-        }?;
+        let (value, end) = portable::lane(&text, 0, is_real)?;
         (end == number.len()).then_some(value)
     };
     (0..LANES)
         .filter(|lane| refused >> lane & 1 == 1)
         .find(|&lane| convert(lane).map(|value| values[lane] = value).is_none())
-}
-
-/// Stores `values` as far as the first that is out of range, and returns how far.
-#[inline(always)]
-fn narrow<C: KernelOutput>(values: &[i64], out: &mut [C]) -> usize {
-    // With no exit from the loop, the compiler makes vector code of it.
-    let mut all_fit = true;
-    for (out, &value) in out.iter_mut().zip(values) {
-        let component = C::from_bits(value);
-        all_fit &= component.is_some();
-        *out = component.unwrap_or(C::ZERO);
-    }
-    match all_fit {
-        true => values.len(),
-        false => values.iter().take_while(|&&value| C::from_bits(value).is_some()).count(),
-    }
 }

@@ -23,6 +23,7 @@
 //!
 //! One rule is left for [`LineBreaks`], since the sequence does not show them.
 
+use super::super::counting;
 use crate::types::Shape;
 use crate::vector::{Avx512, Zmm};
 
@@ -41,15 +42,7 @@ const SEPARATORS: [u8; 64] = {
     table
 };
 
-/// Each byte is its own index.
-const INDICES: [u8; 64] = {
-    let (mut indices, mut at) = ([0; 64], 0);
-    while at < 64 {
-        indices[at] = at as u8;
-        at += 1;
-    }
-    indices
-};
+const INDICES: [u8; 64] = counting();
 
 /// The numbers of a batch, with nothing between them.
 pub(super) struct Packed<'a> {
