@@ -1,10 +1,19 @@
 //! Shares work among the threads of the caller's pool.
 
+/// How many threads may share work: those of the pool if `is_parallel`, and else one. Asking may
+/// start `rayon`'s global pool.
+pub(crate) fn count(is_parallel: bool) -> usize {
+    match is_parallel {
+        #[cfg(feature = "parallel")]
+        true => rayon::current_num_threads(),
+        _ => 1,
+    }
+}
+
 /// Calls `work` for each of `items`, on up to `threads` threads, of which the caller's is one.
 ///
 /// Items are handed out in order, so the threads move through a file together. The caller starts
 /// at once, so work is not held up while the others wake.
-#[cfg(feature = "parallel")]
 pub(crate) fn for_each<I>(threads: usize, items: I, work: impl Fn(I::Item) + Sync)
 where
     I: Iterator + Send,
@@ -15,7 +24,6 @@ where
 }
 
 /// The same, but the caller does its `own` work before it takes any item.
-#[cfg(feature = "parallel")]
 pub(crate) fn for_each_beside<I, R>(
     own: impl FnOnce() -> R,
     threads: usize,
@@ -25,25 +33,20 @@ pub(crate) fn for_each_beside<I, R>(
 where
     I: Iterator + Send,
 {
-    let helpers = threads.saturating_sub(1).min(items.size_hint().1.unwrap_or(usize::MAX));
-    let queue = std::sync::Mutex::new(items);
-    let drain = || std::iter::from_fn(|| queue.lock().ok()?.next()).for_each(&work);
-    let lead = || (own(), drain()).0;
-    if helpers == 0 {
-        return lead();
-    }
-    rayon::in_place_scope(|scope| {
-        for _ in 0..helpers {
-            scope.spawn(|_| drain());
+    match threads.saturating_sub(1).min(items.size_hint().1.unwrap_or(usize::MAX)) {
+        #[cfg(feature = "parallel")]
+        helpers @ 1.. => {
+            let queue = std::sync::Mutex::new(items);
+            let drain = || std::iter::from_fn(|| queue.lock().ok()?.next()).for_each(&work);
+            rayon::in_place_scope(|scope| {
+                for _ in 0..helpers {
+                    scope.spawn(|_| drain());
+                }
+                (own(), drain()).0
+            })
         }
-        lead()
-    })
-}
-
-/// Calls `work` for each of `items`.
-#[cfg(not(feature = "parallel"))]
-pub(crate) fn for_each<I: Iterator>(_: usize, items: I, work: impl Fn(I::Item)) {
-    items.for_each(work);
+        _ => (own(), items.for_each(work)).0,
+    }
 }
 
 /// Runs two jobs: side by side if there are `threads` for that, and else in order.

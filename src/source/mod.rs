@@ -130,10 +130,7 @@ impl Source {
     /// Whether work on this source may use the caller's thread pool.
     #[inline]
     pub(crate) fn is_parallel(&self) -> bool {
-        #[cfg(feature = "parallel")]
-        return self.0.options.parallel;
-        #[cfg(not(feature = "parallel"))]
-        false
+        cfg!(feature = "parallel") && self.0.options.parallel
     }
 
     /// How many threads may share work on this source. Asking may start `rayon`'s global pool.

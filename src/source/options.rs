@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::{Bytes, Contents, Source, transcode};
 use crate::error::{Error, Limits, Result};
+use crate::threads;
 
 type LegacyDecoder = dyn Fn(&[u8]) -> Result<String, usize> + Send + Sync;
 type Report = dyn Fn(&str, usize, usize) + Send + Sync;
@@ -27,7 +28,6 @@ type Report = dyn Fn(&str, usize, usize) + Send + Sync;
 #[derive(Clone, Default)]
 pub struct ReadOptions {
     pub(crate) limits: Limits,
-    #[cfg(feature = "parallel")]
     pub(crate) parallel: bool,
     // Errors hold on to these through their location, and must stay usable across `catch_unwind`.
     pub(super) legacy_encoding: Option<Arc<AssertUnwindSafe<Box<LegacyDecoder>>>>,
@@ -128,11 +128,7 @@ impl ReadOptions {
 
     /// How many threads may share work. Asking may start `rayon`'s global pool.
     pub(crate) fn threads(&self) -> usize {
-        #[cfg(feature = "parallel")]
-        if self.parallel {
-            return rayon::current_num_threads();
-        }
-        1
+        threads::count(self.parallel)
     }
 
     /// The same as [`read_bytes`](Self::read_bytes), for a file that OpenUSD would not reach

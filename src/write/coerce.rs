@@ -46,7 +46,7 @@ impl Slot<'_> {
         }
         // What has no registered type is kept as its text, as when it is read from a file.
         let mut text = String::new();
-        numeric.spell_whole(numeric.arrange(None)?, &mut |piece| {
+        numeric.spell_whole(numeric.arrange(None)?, false, &mut |piece| {
             text.push_str(piece);
             Ok(())
         })?;

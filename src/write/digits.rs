@@ -1,5 +1,7 @@
 //! The shortest digits that read back as the same number.
 
+use zmij::Buffer;
+
 use crate::types::{Scalar, round_to_half};
 
 impl Scalar {
@@ -15,35 +17,35 @@ impl Scalar {
     /// ```
     #[inline]
     pub fn spell(self, value: f64, text: &mut String) {
-        match self {
-            Self::Half => half(value as f32, text),
-            Self::Float => float(value as f32, text),
-            _ => double(value, text),
-        }
+        let buffer = &mut Buffer::new();
+        text.push_str(tidy(match self {
+            Self::Half => half(value as f32, buffer),
+            Self::Float => float(value as f32, buffer),
+            _ => double(value, buffer),
+        }));
     }
 }
 
-pub(super) fn integer(value: impl itoa::Integer, text: &mut String) {
-    text.push_str(itoa::Buffer::new().format(value));
+/// Like the two below, this gives digits that still have to be made [`tidy`].
+#[inline]
+pub(super) fn double(value: f64, buffer: &mut Buffer) -> &str {
+    buffer.format(value)
 }
 
-pub(super) fn double(value: f64, text: &mut String) {
-    text.push_str(tidy(zmij::Buffer::new().format(value)));
-}
-
-pub(super) fn float(value: f32, text: &mut String) {
+#[inline]
+pub(super) fn float(value: f32, buffer: &mut Buffer) -> &str {
     // Readers round to `f64` and then to `f32`. Of all floats only this one has shortest digits so
     // close to the midpoint with its neighbour that the first rounding lands on it.
     const MISREAD: u32 = 0x15ae_43fd;
-    if value.abs().to_bits() == MISREAD {
-        text.push_str(if value < 0.0 { "-7.0385307e-26" } else { "7.0385307e-26" });
-    } else {
-        text.push_str(tidy(zmij::Buffer::new().format(value)));
+    match value.abs().to_bits() {
+        MISREAD if value < 0.0 => "-7.0385307e-26",
+        MISREAD => "7.0385307e-26",
+        _ => buffer.format(value),
     }
 }
 
-/// Writes the half nearest to `value`.
-pub(super) fn half(value: f32, text: &mut String) {
+/// Spells the half nearest to `value`.
+pub(super) fn half(value: f32, buffer: &mut Buffer) -> &str {
     let half = round_to_half(value);
     let exact = f64::from(half);
     // The largest half has five digits before the point, and the smallest needs eight after it.
@@ -56,11 +58,12 @@ pub(super) fn half(value: f32, text: &mut String) {
             .map(|digits| if decimals < 0 { digits * power } else { digits / power })
     });
     let shortest = candidates.find(|&it| round_to_half(it as f32).to_bits() == half.to_bits());
-    double(shortest.unwrap_or(exact), text);
+    double(shortest.unwrap_or(exact), buffer)
 }
 
+/// The same number as USDA has it.
 #[inline]
-fn tidy(digits: &str) -> &str {
+pub(super) fn tidy(digits: &str) -> &str {
     if digits == "NaN" { "nan" } else { digits.strip_suffix(".0").unwrap_or(digits) }
 }
 
@@ -68,10 +71,8 @@ fn tidy(digits: &str) -> &str {
 mod tests {
     use super::*;
 
-    fn spelled<T>(write: fn(T, &mut String), value: T) -> String {
-        let mut text = String::new();
-        write(value, &mut text);
-        text
+    fn spelled<T>(spell: fn(T, &mut Buffer) -> &str, value: T) -> String {
+        tidy(spell(value, &mut Buffer::new())).to_owned()
     }
 
     fn through_double(text: &str) -> f32 {
@@ -98,11 +99,10 @@ mod tests {
     #[test]
     #[ignore = "takes minutes, even with --release"]
     fn every_float_survives_two_roundings() {
-        let mut text = String::new();
+        let buffer = &mut Buffer::new();
         for bits in 0..f32::INFINITY.to_bits() {
-            text.clear();
-            float(f32::from_bits(bits), &mut text);
-            let read = fast_float2::parse::<f64, _>(&text).unwrap() as f32;
+            let text = tidy(float(f32::from_bits(bits), buffer));
+            let read = fast_float2::parse::<f64, _>(text).unwrap() as f32;
             assert_eq!(read.to_bits(), bits, "{text}");
         }
     }

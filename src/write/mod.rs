@@ -4,6 +4,7 @@
 mod coerce;
 mod declaration;
 mod digits;
+mod elements;
 mod events;
 mod layout;
 mod lines;
@@ -96,6 +97,13 @@ impl<W: Write> Writer<W> {
             is_property_copied: false,
             parts: None,
         }
+    }
+
+    /// Lets the current `rayon` pool help to spell long arrays. The text stays the same.
+    #[cfg(feature = "parallel")]
+    pub fn parallel(mut self, parallel: bool) -> Self {
+        self.lines.out.is_parallel = parallel;
+        self
     }
 
     /// Raises the version in the header, which is `1.0` by default and at most `1.4`.

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use super::digits;
+use super::elements::{Arrangement, Put, Speller};
 use crate::decode::{Decode, with_component};
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{
-    Component, Element, Numbers, Scalar, Shape, Storage, ValueType, fits, with_components,
+    Component, Element, Numbers, Scalar, Storage, ValueType, fits, with_components,
 };
 
-/// How many elements are turned to text at a time.
+/// How many elements are decoded at a time to check them.
 const BATCH: usize = 2048;
 
 /// Takes one batch of components.
@@ -37,30 +37,6 @@ pub(crate) struct Numeric<'a> {
     /// Whether the declared type may group the components otherwise.
     is_flexible: bool,
     name: &'static str,
-}
-
-/// How components are grouped and spelled.
-#[derive(Clone, Copy)]
-pub(super) struct Arrangement {
-    width: usize,
-    /// The components in each row of a matrix, or in the whole of any other element.
-    row_width: usize,
-    is_half: bool,
-    is_array: bool,
-}
-
-impl From<ValueType> for Arrangement {
-    fn from(ty: ValueType) -> Self {
-        Self {
-            width: ty.width(),
-            row_width: match ty.shape() {
-                Shape::Matrix(rows) => rows.into(),
-                shape => shape.width(),
-            },
-            is_half: ty.scalar() == Scalar::Half,
-            is_array: ty.is_array(),
-        }
-    }
 }
 
 impl<'a> Numeric<'a> {
@@ -209,46 +185,32 @@ impl<'a> Numeric<'a> {
         Err(Error::new(ErrorKind::Type, format!("{given} does not make a `{ty}`")))
     }
 
-    /// Gives `put` the elements with commas between them, a batch at a time.
+    /// Gives `put` the elements with commas between them, a part at a time. If `is_parallel`, the
+    /// threads of the caller's pool may help.
     pub(super) fn spell(
         &self,
         arrangement: Arrangement,
-        put: &mut dyn FnMut(&str) -> Result<()>,
+        is_parallel: bool,
+        put: &mut Put<'_>,
     ) -> Result<()> {
-        let mut text = String::new();
-        // Each element is spelled with a comma before it, which the first does without.
-        let mut skipped = ", ".len();
-        self.for_each_batch(BATCH * arrangement.width, &mut |batch| {
-            text.clear();
-            let text = &mut text;
-            match batch {
-                Storage::Bool(all) => arrangement.spell(&all, text, |value, text| {
-                    text.push_str(if value { "true" } else { "false" });
-                }),
-                Storage::UChar(all) => arrangement.spell(&all, text, digits::integer),
-                Storage::Int(all) => arrangement.spell(&all, text, digits::integer),
-                Storage::UInt(all) => arrangement.spell(&all, text, digits::integer),
-                Storage::Int64(all) => arrangement.spell(&all, text, digits::integer),
-                Storage::UInt64(all) => arrangement.spell(&all, text, digits::integer),
-                Storage::Float(all) if arrangement.is_half => {
-                    arrangement.spell(&all, text, digits::half);
-                }
-                Storage::Float(all) => arrangement.spell(&all, text, digits::float),
-                Storage::Double(all) => arrangement.spell(&all, text, digits::double),
-            }
-            put(&text[std::mem::take(&mut skipped)..])
-        })
+        let mut speller = Speller::new(arrangement, self.len, is_parallel);
+        self.for_each_batch(
+            speller.batch_size().min(self.len.max(arrangement.width)),
+            &mut |batch| speller.take(&batch, put),
+        )?;
+        speller.flush(put)
     }
 
     /// The same, in brackets if this is an array.
     pub(super) fn spell_whole(
         &self,
         arrangement: Arrangement,
-        put: &mut dyn FnMut(&str) -> Result<()>,
+        is_parallel: bool,
+        put: &mut Put<'_>,
     ) -> Result<()> {
         let [open, close] = if arrangement.is_array { ["[", "]"] } else { ["", ""] };
         put(open)?;
-        self.spell(arrangement, put)?;
+        self.spell(arrangement, is_parallel, put)?;
         put(close)
     }
 }
@@ -256,25 +218,4 @@ impl<'a> Numeric<'a> {
 /// Whether `T` makes values of `ty`. Tuples may also be the rows of matrices.
 fn fits_rows<T: Element>(ty: ValueType) -> bool {
     [fits::<T>, fits::<[T; 2]>, fits::<[T; 3]>, fits::<[T; 4]>].iter().any(|fits| fits(ty))
-}
-
-impl Arrangement {
-    /// Writes a comma before each element.
-    fn spell<C: Copy>(self, components: &[C], text: &mut String, number: impl Fn(C, &mut String)) {
-        let [open, close] = match self.width {
-            1 => [", ", ""],
-            width if width == self.row_width => [", (", ")"],
-            _ => [", ((", "))"],
-        };
-        for element in components.chunks_exact(self.width) {
-            text.push_str(open);
-            for (index, &component) in element.iter().enumerate() {
-                if index > 0 {
-                    text.push_str(if index.is_multiple_of(self.row_width) { "), (" } else { ", " });
-                }
-                number(component, text);
-            }
-            text.push_str(close);
-        }
-    }
 }

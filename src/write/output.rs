@@ -21,11 +21,13 @@ pub(super) struct Output<W> {
     has_failed: bool,
     /// The indentation of the next line, in levels.
     pub(super) depth: usize,
+    /// Whether threads may spell its numbers.
+    pub(super) is_parallel: bool,
 }
 
 impl<W: Write> Output<W> {
     pub(super) fn new(sink: W) -> Self {
-        Self { sink, buffer: Vec::new(), has_failed: false, depth: 0 }
+        Self { sink, buffer: Vec::new(), has_failed: false, depth: 0, is_parallel: false }
     }
 
     #[inline]

@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
+use super::elements::Arrangement;
 use super::layout;
-use super::numeric::{Arrangement, Numeric};
+use super::numeric::Numeric;
 use super::output::Output;
 use super::spell::{self, Speller};
 use super::version::Needs;
@@ -143,7 +144,7 @@ impl Prepared<'_> {
     pub(super) fn write<W: Write>(&self, out: &mut Output<W>) -> Result<()> {
         match self {
             Self::Numbers(numeric, arrangement) => {
-                numeric.spell_whole(*arrangement, &mut |text| out.put(text))
+                numeric.spell_whole(*arrangement, out.is_parallel, &mut |text| out.put(text))
             }
             Self::Copied(literal) => layout::copy(out, *literal),
             Self::Spelled(source, form) => {

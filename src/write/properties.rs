@@ -7,9 +7,9 @@ use super::numeric::Numeric;
 use super::prepared::{Prepared, Statements};
 use super::scope::Block;
 use super::writable::Data;
-use super::{Declaration, Writable, Writer, digits};
+use super::{Declaration, Writable, Writer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::types::{Element, Form, ListOp, ListPosition, Path, PathUse, ValueType};
+use crate::types::{Element, Form, ListOp, ListPosition, Path, PathUse, Scalar, ValueType};
 
 /// One statement about a property: `prepend float a.connect = </B.b>`.
 #[derive(Clone, Copy, Default)]
@@ -194,7 +194,7 @@ impl<W: Write> Writer<W> {
         {
             self.lines.out.put(", ")?;
         }
-        numeric.spell(arrangement, &mut |text| self.lines.out.put(text))
+        numeric.spell(arrangement, self.lines.out.is_parallel, &mut |text| self.lines.out.put(text))
     }
 
     fn numeric_array(&self, name: &str, ty: Option<ValueType>) -> Result<ValueType> {
@@ -273,7 +273,7 @@ impl<W: Write> Writer<W> {
 
     pub(super) fn sample_time(&mut self, time: f64, spacing: Spacing) -> Result<()> {
         let mut text = String::new();
-        digits::double(time, &mut text);
+        Scalar::Double.spell(time, &mut text);
         self.lines.statement(spacing, false)?;
         self.lines.out.put_all(&[&text, ": "])
     }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::numeric::Numeric;
+use super::quoting;
 use super::version::Needs;
-use super::{digits, quoting};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
     Dictionary, Form, LayerOffset, ListOp, ListPosition, Path, Reference, STRING, Scalar, Value,
@@ -79,7 +79,7 @@ impl Speller {
             }
             (Form::List(ty), Value::IntListOp(edits)) if ty.scalar().is_numeric() => {
                 self.edits(edits.items(at), false, |this, &id| {
-                    digits::integer(id, &mut this.text);
+                    this.text.push_str(itoa::Buffer::new().format(id));
                     Ok(())
                 })
             }
@@ -136,7 +136,8 @@ impl Speller {
         match value {
             Value::Numbers(numbers) => {
                 let numeric = Numeric::lent(numbers);
-                numeric.spell_whole(numeric.arrange(Some(ty))?, &mut |piece| self.word(piece))
+                numeric
+                    .spell_whole(numeric.arrange(Some(ty))?, false, &mut |piece| self.word(piece))
             }
             _ if scalar.is_numeric() || scalar == Scalar::Opaque => {
                 Err(misfit(value, Form::Typed(ty)))
@@ -216,7 +217,7 @@ impl Speller {
         for (keyword, number, usual) in numbers {
             if number.to_bits() != usual.to_bits() {
                 self.text.extend([separator(&self.text), keyword, " = "]);
-                digits::double(number, &mut self.text);
+                Scalar::Double.spell(number, &mut self.text);
             }
         }
         if !custom_data.is_empty() {

@@ -1,6 +1,5 @@
 //! A spline as text.
 
-use super::digits;
 use super::spell::Speller;
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{
@@ -49,7 +48,7 @@ impl Speller {
     }
 
     fn knot(&mut self, knot: &Knot, scalar: Scalar) -> Result<()> {
-        digits::double(knot.time, &mut self.text);
+        Scalar::Double.spell(knot.time, &mut self.text);
         self.text.push_str(": ");
         if let Some(pre_value) = knot.pre_value {
             self.real(pre_value, scalar);
@@ -80,7 +79,7 @@ impl Speller {
     fn tangent(&mut self, tangent: Tangent, scalar: Scalar) -> Result<()> {
         self.text.push_str(" (");
         if let Some(width) = tangent.width {
-            digits::double(width, &mut self.text);
+            Scalar::Double.spell(width, &mut self.text);
             self.text.push_str(", ");
         }
         self.real(tangent.slope, scalar);
@@ -102,7 +101,7 @@ impl Speller {
     fn tuple(&mut self, numbers: &[f64]) {
         for (index, &number) in numbers.iter().enumerate() {
             self.text.push_str(if index == 0 { "(" } else { ", " });
-            digits::double(number, &mut self.text);
+            Scalar::Double.spell(number, &mut self.text);
         }
         self.text.push(')');
     }

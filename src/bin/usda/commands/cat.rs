@@ -35,7 +35,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
     file.problems(false).next().map_or(Ok(()), Err)?;
     output.write(|out| {
-        let mut writer = Writer::new(out);
+        let mut writer = Writer::new(out).parallel(args.input.common.is_parallel());
         match file.text() {
             Some(text) => Parser::new(text).comments(true).try_for_each(|it| writer.event(it?))?,
             None => writer.layer(&file.into_layer()?)?,
