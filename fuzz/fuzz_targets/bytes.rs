@@ -1,4 +1,5 @@
-//! Any bytes through the parser, the checker, a layer and the writer, which must agree.
+//! Any bytes through the parser, the checker, a layer and the writer, which must agree, with threads
+//! and without.
 
 #![no_main]
 
@@ -11,12 +12,24 @@ use usda_stream::{
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    match ReadOptions::new().read_bytes("fuzz.usda", bytes) {
-        Ok(source) if check(&source).is_ok() => valid(&source),
-        Ok(source) => invalid(&source),
-        Err(error) => show(&error),
+    let source = match ReadOptions::new().read_bytes("fuzz.usda", bytes) {
+        Ok(source) => source,
+        Err(error) => return show(&error),
+    };
+    if check(&source).is_ok() {
+        valid(&source)
+    } else {
+        invalid(&source)
     }
+    let shared = ReadOptions::new().parallel(true).read_bytes("fuzz.usda", bytes).unwrap();
+    assert_eq!(outcome(&shared), outcome(&source));
 });
+
+/// The first problems, and what the layer is written as.
+fn outcome(source: &Source) -> (Vec<String>, Result<String, String>) {
+    let problems = Checker::new(source).strict(true).take(8).map(|it| it.to_string()).collect();
+    (problems, through_layer(source).map(|it| it.text().to_owned()).map_err(|it| it.to_string()))
+}
 
 fn valid(source: &Source) {
     for event in Parser::new(source) {

@@ -13,10 +13,11 @@ use crate::scan::Cursor;
 use crate::types::ValueType;
 
 /// For an array of fewer bytes, finding it costs as much as checking it.
-const SHORTEST: usize = 1 << 10;
+const SHORTEST: usize = if cfg!(fuzzing) { 8 } else { 1 << 10 };
 
-/// The scout reads this many statements, and one more for each [`SHORTEST`] bytes of arrays.
-const SPARE_STATEMENTS: usize = 512;
+/// All else is parsed twice. So the scout stops once it has met this many bytes of that, and an
+/// eighth of the bytes of the arrays.
+const SPARE_BYTES: usize = 64 << 10;
 
 /// The scout leaves a prim to [`read_ahead`](super::read_ahead) if so many bytes from its start are
 /// not mostly numbers. It is also how far the parser goes before a scout that found little is sent
@@ -62,8 +63,7 @@ impl ArraysAhead {
         let (mut scout, mut found, threads) = (parser.clone(), Found::default(), source.threads());
         let end = source.text().floor_char_boundary(start.saturating_add(source.window(threads)));
         scout.cursor.text = &source.text()[..end];
-        let mut statements = 0;
-        while statements < SPARE_STATEMENTS + found.bytes / SHORTEST
+        while scout.cursor.at < start + found.bytes + SPARE_BYTES + found.bytes / 8
             && scout.step(&mut found).is_ok()
         {
             let at = scout.cursor.at;
@@ -71,12 +71,11 @@ impl ArraysAhead {
                 Some(Event::PrimStart(_)) if !source.is_mostly_numbers(at..at + NEIGHBOURHOOD) => {
                     break;
                 }
-                Some(_) => statements += 1,
+                Some(_) => {}
                 None => break,
             }
         }
-        let last = found.arrays.last().map_or(start, |(span, _)| span.end);
-        self.searched_to = last.max(start + NEIGHBOURHOOD);
+        self.searched_to = scout.cursor.at.max(start + NEIGHBOURHOOD);
         array::retain_good(source, threads, &mut found.arrays);
         found.arrays.reverse();
         self.passed = found.arrays;

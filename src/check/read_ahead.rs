@@ -12,14 +12,15 @@ use crate::source::Source;
 use crate::threads;
 
 /// Smaller pieces cut through more prims, and larger ones make threads wait at the end of a round.
-const PIECE_SIZES: Span = 32 << 10..512 << 10;
+/// A fuzzer gets tiny ones, so that its short texts are shared too.
+const PIECE_SIZES: Span = if cfg!(fuzzing) { 8..8 } else { 32 << 10..512 << 10 };
 const PIECES_A_THREAD: usize = 16;
 
 /// The most text in a round. That of two rounds is in memory together.
 const LARGEST_ROUND: usize = 32 << 20;
 
 /// How far a prim may go on past its piece.
-const OVERRUN: usize = 4 << 20;
+const OVERRUN: usize = if cfg!(fuzzing) { 256 } else { 4 << 20 };
 
 pub(crate) struct ReadAhead<S: EventSink> {
     threads: usize,

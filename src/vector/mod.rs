@@ -163,7 +163,7 @@ pub(crate) trait Vector: Copy {
         u64::from(low.bits()) | u64::from(high.bits()) << 32
     }
 
-    #[inline(always)]
+    #[cfg(test)]
     fn to_reals(self) -> [f64; 4] {
         bytemuck::cast(self.to_integers())
     }

@@ -1,5 +1,5 @@
 use rayon::ThreadPoolBuilder;
-use usda_stream::{Checker, ReadOptions, Source};
+use usda_stream::{Checker, ReadOptions, Source, Specifier, Writer};
 
 use crate::{first_value, layer, point, points};
 
@@ -94,4 +94,50 @@ fn arrays_that_straddle_the_stretch_read_ahead_are_checked() {
     let numbers = "1234567, ".repeat(150_000);
     let text = format!("#usda 1.0\n{small}def \"B\" {{\nint[] a = [{numbers}x]\n}}\n");
     assert_eq!(on_any_threads(&text, problems).len(), 1);
+}
+
+#[test]
+fn problems_among_many_medium_arrays_come_in_the_order_of_the_file() {
+    let part = |index: usize| {
+        let good = points([60, 1500, 5000][index % 3], ", ");
+        let array = match index {
+            7 => format!("point3f[] a = [{good}, (1, 2), {good}]"),
+            8 => format!("float2[] a = [{good}]"),
+            20 => format!("point3f[] a = [[{good}], [{good}]]"),
+            26 => format!("point3f[] a = [{good}, # ]\n{good}, x]"),
+            _ => format!("point3f[] a = [{good}]"),
+        };
+        format!("def 'P{index}' {{\n{array}\n}}\n")
+    };
+    let text = format!("#usda 1.0\n{}", String::from_iter((0..30).map(part)));
+    let subjects = |source: &Source| {
+        Vec::from_iter(
+            Checker::new(source).map(|it| (it.subject().unwrap().to_owned(), it.index())),
+        )
+    };
+    let expected = [("/P7.a", 1500), ("/P8.a", 0), ("/P26.a", 10_000)];
+    assert_eq!(
+        on_any_threads(&text, subjects),
+        expected.map(|(path, index)| (path.to_owned(), Some(index)))
+    );
+}
+
+#[test]
+fn a_writer_with_threads_writes_the_same_text() {
+    let numbers = Vec::from_iter((0..144 * 3000).map(|index| (index as f32 - 9e4) / 7.0));
+    for ty in ["float[]", "point3f[]"] {
+        let write = |parallel| {
+            let mut writer = Writer::new(Vec::new()).parallel(parallel);
+            writer.start_prim(Specifier::Def, None, "A").unwrap();
+            writer.attribute((ty, "a"), &numbers[..]).unwrap();
+            writer.end().unwrap();
+            String::from_utf8(writer.finish().unwrap()).unwrap()
+        };
+        let (pool, mut read) =
+            (ThreadPoolBuilder::new().num_threads(2).build().unwrap(), Vec::<f32>::new());
+        let text = pool.install(|| write(true));
+        assert!(text == write(false), "{ty}");
+        first_value(&Source::from(text)).decode_into(&mut read).unwrap();
+        assert!(read == numbers, "{ty}");
+    }
 }

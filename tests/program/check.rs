@@ -55,3 +55,21 @@ fn json_has_each_problem_with_its_places() {
     assert_eq!([&problems[1]["line"], &problems[1]["related"]["line"]], [5, 2]);
     assert_eq!([&problems[2]["file"], &problems[2]["kind"]], ["missing.usda", "Io"]);
 }
+
+#[test]
+fn many_files_are_reported_in_the_order_given_on_any_threads() {
+    let (mut folder, mut names) = (Folder::new(), String::new());
+    for index in 0..60 {
+        let text = prim(if index % 20 == 7 { "int a = x" } else { "int a = 1" });
+        let contents = if index % 3 == 0 { crate::support::gzip(text) } else { text.into() };
+        folder = folder.with(&format!("{index}.usda"), contents);
+        names += &format!(" {index}.usda");
+    }
+    let report =
+        |threads| folder.run(&format!("check --threads {threads}{names} gone.usda")).fails(&[]);
+    let message = report(2);
+    let places =
+        ["7.usda", "27.usda", "47.usda", "gone.usda"].map(|name| message.find(name).unwrap());
+    assert!(places.is_sorted() && message.matches("error:").count() == 4, "{message}");
+    assert_eq!(message, report(1));
+}

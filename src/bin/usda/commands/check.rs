@@ -1,16 +1,25 @@
 //! `usda check`: parses, decodes and validates everything.
 
+use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use rayon::prelude::*;
+use usda_stream::compression::is_compressed;
 use usda_stream::export::JsonWriter;
-use usda_stream::{Error, Location, Result, StreamReader};
+use usda_stream::{Bytes, Error, LayerFile, Location, Result, StreamReader};
 
 use crate::io::located::Opened;
 use crate::io::output::{self, Output};
 use crate::io::streaming_input::StreamingInput;
 use crate::io::{diagnostic, pipe, watch};
+
+/// How many files are looked at before the first of their problems is reported.
+const FILES_AT_ONCE: usize = 1024;
+
+/// A larger file gives the threads enough to share by itself.
+const LARGEST_SMALL_FILE: u64 = 512 << 10;
 
 /// Parse, decode and validate everything; silent when all is well
 #[derive(Debug, clap::Args)]
@@ -70,13 +79,37 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 }
 
 fn check_all(args: &Args, mut report: impl FnMut(&Path, &Error) -> Result<()>) -> Result<()> {
-    for file in &args.files {
-        let outcome = check_one(args, file, |error| report(file, error));
-        let change = watch::verify();
-        watch::close_all();
-        change.map_or_else(|change| report(file, &change), |()| outcome)?;
+    for files in args.files.chunks(FILES_AT_ONCE) {
+        let sound = find_sound(args, files);
+        for (file, _) in files.iter().zip(sound).filter(|(_, is_sound)| !is_sound) {
+            let outcome = check_one(args, file, |error| report(file, error));
+            let change = watch::verify();
+            watch::close_all();
+            change.map_or_else(|change| report(file, &change), |()| outcome)?;
+        }
     }
     Ok(())
+}
+
+/// Which of `files` are small layers with no problem, as far as threads can tell side by side. The
+/// others get a turn of their own, so problems are reported in the order of the command line.
+fn find_sound(args: &Args, files: &[PathBuf]) -> Vec<bool> {
+    let input = &args.input.common;
+    if files.len() == 1 || !input.is_parallel() {
+        return vec![false; files.len()];
+    }
+    let options = input.read_options().parallel(false);
+    let is_sound = |file: &PathBuf| {
+        let is_small = |it: fs::Metadata| it.is_file() && it.len() <= LARGEST_SMALL_FILE;
+        !pipe::is_standard_stream(file)
+            && fs::metadata(file).is_ok_and(is_small)
+            && Bytes::read(file).is_ok_and(|bytes| {
+                !is_compressed(&bytes)
+                    && LayerFile::new(&pipe::name_of(file), bytes, &options)
+                        .is_ok_and(|layer| layer.problems(args.strict).next().is_none())
+            })
+    };
+    files.par_iter().map(is_sound).collect()
 }
 
 /// Stops at a change to the file, since the problems that follow from one are not worth reading.

@@ -96,6 +96,50 @@ fn edge_cases_and_malformed_numbers_agree_among_exponents() {
     }
 }
 
+/// Kernels convert several numbers together, in a way that the widest of them decides.
+#[test]
+fn any_mix_of_spellings_and_lengths_agrees() {
+    let edges = Vec::from_iter(
+        EDGES.split_whitespace().filter(|it| it.ends_with(|last: char| last.is_ascii_digit())),
+    );
+    for seed in cases(60) {
+        let ty = array_of(["float", "double", "half"][seed as usize % 3]);
+        let mut generator = Generator::new(seed, ty);
+        let numbers = Vec::from_iter((0..900).map(|_| match generator.rng.u8(..20) {
+            style @ ..12 => generator.real(style),
+            12 => edges[generator.rng.usize(..edges.len())].to_owned(),
+            13 if seed % 2 == 0 => format!("0.{}", "3".repeat(generator.rng.usize(20..300))),
+            _ => format!("{:e}", generator.rng.f32() * 10_f32.powi(generator.rng.i32(-20..20))),
+        }));
+        assert!(agree(&format!("[{}]", numbers.join(", ")), ty), "seed {seed}");
+    }
+}
+
+#[test]
+fn line_breaks_agree_at_every_offset_of_a_chunk() {
+    for gap in ["\n,", ",\n", "\r\n,", ",\r\n", ",\r", "\r,", " \n   ,", "\t,\t", "\n]", ",\r\r\n"]
+    {
+        for offset in 0..70 {
+            let padding = " ".repeat(offset);
+            agree(&format!("[1, {padding}2{gap}3, 4]"), array_of("int"));
+            agree(&format!("[(1, 2)\n{padding}{gap}(3, 4)]"), array_of("float2"));
+        }
+    }
+}
+
+#[test]
+fn a_kernel_leaves_the_buffer_after_the_array_alone() {
+    for (length, kernel) in
+        [3, 50, 1001].into_iter().flat_map(|it| Kernel::available().map(move |kernel| (it, kernel)))
+    {
+        let text = format!("{}1.5]{}", "1.5, ".repeat(length - 1), ", 2.5".repeat(100));
+        let out = &mut [7.0_f32; 1200];
+        let run =
+            kernel.decode(text.as_bytes(), 0, array_of("float"), &mut ComponentSlice::new(out));
+        assert!(run.elements == length && out[length..].iter().all(|&it| it == 7.0), "{kernel:?}");
+    }
+}
+
 /// Far enough into an evenly spaced array, the kernel goes by the commas alone.
 #[test]
 fn damage_to_an_evenly_spaced_array_is_noticed() {
@@ -104,6 +148,7 @@ fn damage_to_an_evenly_spaced_array_is_noticed() {
         ("int2", "( 1 ,22 ) ,\r\n  "),
         ("double", "-0.12345678901234567e-5, "),
         ("double", "-1.250e+02, "),
+        ("matrix4d", "( (1,0,0,0), (0,1,0,0), (0,0,1,0), (5,6,7,1) ), "),
         ("half", "7,"),
         ("int", "1234567, "),
         ("uint64", "12,"),
