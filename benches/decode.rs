@@ -89,6 +89,12 @@ fn floats(criterion: &mut Criterion) {
     let direction =
         |rng: &mut Rng| shortest(normal(rng) * if rng.f32() < 0.03 { 1e-8 } else { 0.3 });
     run("normals", "normal3f", tuples(3, ", ", direction).join(", "));
+    let from_cad = |rng: &mut Rng| match rng.u8(..100) {
+        ..45 => ["0", "-0", "1", "-1"][rng.usize(..4)].to_owned(),
+        45..52 => shortest(normal(rng) * 1e-16),
+        _ => shortest(normal(rng) * 0.3),
+    };
+    run("mixed", "normal3f", tuples(3, ", ", from_cad).join(", "));
     run("st", "texCoord2f", tuples(2, ", ", |rng| shortest(rng.f64())).join(", "));
     let rounded = |rng: &mut Rng| shortest((normal(rng) * 4e5).round() / 1e4);
     run("scripted", "point3f", tuples(3, ",", rounded).join(",\r\n\t\t\t"));

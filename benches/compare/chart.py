@@ -6,6 +6,7 @@ from html import escape
 
 from measure import Trial
 from readers import CHECK, CRATE, LAYER, LIGHTUSD, OPENUSD
+from report import rounded
 
 INK, FAINT, PEER = "#1f2328", "#59636e", "#afb8c1"
 BARS = [
@@ -36,7 +37,7 @@ def panel(trial: Trial, left: int, top: int) -> list[str]:
         shapes += [
             text(x - 8, y + 12, label, f'text-anchor="end" fill="{FAINT if colour == PEER else INK}"'),
             f'<rect x="{x}" y="{y}" width="{length}" height="15" fill="{colour}"/>',
-            text(x + length + 6, y + 12, f"{speed:,.0f}"),
+            text(x + length + 6, y + 12, rounded(speed)),
         ]
     return shapes
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from dataclasses import asdict
@@ -16,11 +17,26 @@ from pathlib import Path
 import chart
 import machine
 import report
-from measure import COMPOSE, EXPORT_PLY, GZIP, OPEN_BINARY, PIPE, READ, READ_BINARY, ZSTANDARD, Series, Trial
+from measure import (
+    COLD,
+    COMPOSE,
+    EXPORT_PLY,
+    GZIP,
+    LARGE,
+    OPEN_BINARY,
+    PIPE,
+    READ,
+    READ_BINARY,
+    ZSTANDARD,
+    Series,
+    Trial,
+)
 from readers import HERE, PROJECT, SCRATCH, Readers
 
 JOBS = {
-    READ: ["points", "animation", "mesh", "scripted", "doubles", "scene"],
+    READ: ["points", "animation", "mesh", "scripted", "doubles", "parts", "scene"],
+    COLD: ["points", "parts"] if hasattr(os, "posix_fadvise") else [],
+    LARGE: ["points", "parts"],
     COMPOSE: ["scene", "references"],
     EXPORT_PLY: ["mesh"],
     OPEN_BINARY: ["scene", "points"],
@@ -84,14 +100,27 @@ def plan(args: argparse.Namespace) -> list[tuple[Trial, Path]]:
     else:
         table = STREAM_JOBS if args.streams else JOBS
         chosen = [(job, name) for job, names in table.items() for name in names if name in args.only]
-        jobs = [(job, name, input_for(job, workload(name, args.seed, args.scale))) for job, name in chosen]
+        jobs = [
+            (job, name, input_for(job, workload(name, args.seed, args.scale * (10 if job == LARGE else 1))))
+            for job, name in chosen
+        ]
+        jobs += [(READ, file.stem, file.resolve()) for file in args.models]
     return [(Trial(job, name, file.stat().st_size), file) for job, name, file in jobs]
+
+
+def evict(file: Path) -> None:
+    """Drops a file from the page cache, which keeps any page that has not been written out yet."""
+    with file.open("rb") as contents:
+        os.fsync(contents.fileno())
+        os.posix_fadvise(contents.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
     """Runs each reader once, so that a slow spell of the machine falls on all of them."""
     commands = {
         READ: readers.reading(file, first),
+        COLD: readers.reading_cold(file),
+        LARGE: readers.checking(file),
         COMPOSE: readers.composing(file),
         EXPORT_PLY: readers.exporting(file),
         OPEN_BINARY: readers.opening_binary(file),
@@ -105,6 +134,8 @@ def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
             pass
     for reader, command in commands[trial.job].items():
         series = trial.series.setdefault(reader, Series())
+        if trial.job == COLD:
+            evict(file)
         if not series.failure:
             series.run(command)
     (SCRATCH / "export.ply").unlink(missing_ok=True)
@@ -139,6 +170,7 @@ def publish(tables: str, section: str) -> None:
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("benches/compare/run", description=__doc__)
     parser.add_argument("files", type=Path, nargs="*", metavar="FILE", help="your own files, in place of the workloads")
+    parser.add_argument("--models", type=Path, nargs="+", default=[], metavar="FILE", help="text files to read as well")
     parser.add_argument("--seed", type=int, default=1, help="of the workloads (default: 1)")
     parser.add_argument("--scale", type=float, default=1.0, help="1 gives files of about 100 MB (default: 1)")
     parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=WORKLOADS, help="the workloads to use")
@@ -151,8 +183,10 @@ def arguments() -> argparse.Namespace:
     args = parser.parse_args()
     if args.runs < 1 or not args.scale > 0:
         parser.error("--runs and --scale must be above zero")
-    if missing := [file for file in args.files if not file.is_file()]:
+    if missing := [file for file in args.files + args.models if not file.is_file()]:
         parser.error(f"{missing[0]} is not a file")
+    if args.models and (args.files or args.streams):
+        parser.error("--models goes only with the usual workloads")
     if args.last and not RESULTS.exists():
         parser.error("nothing has been measured yet")
     return args

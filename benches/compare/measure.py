@@ -13,6 +13,7 @@ import time
 from dataclasses import dataclass, field
 
 READ, COMPOSE, EXPORT_PLY = "read", "compose", "export"
+COLD, LARGE = "read from the disk", "check ten times the size of"
 OPEN_BINARY, READ_BINARY = "open the crate file", "read the crate file"
 PIPE, GZIP, ZSTANDARD = "check a pipe of", "check gzip of", "check Zstandard of"
 

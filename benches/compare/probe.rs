@@ -36,8 +36,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     match task.to_str() {
         Some("ceiling") => mem::forget(map(&options, file)?),
         Some(task @ ("layer" | "lend")) => {
-            kept =
-                Some(read_layer(map(&options, file)?.into_layer()?, task == "lend", threads > 1)?);
+            let layer = map(&options, file)?.into_layer()?;
+            kept = Some((read_arrays(&layer, task == "lend", threads > 1)?, layer));
         }
         Some("unpack") => unpack(&options, file)?,
         Some("stage") => traverse_stage(options, file)?,
@@ -45,7 +45,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let elapsed = start.elapsed();
     let digested = kept.as_ref().filter(|_| flags.iter().any(|flag| flag == "--digest"));
-    answer::print(elapsed, digested.map(|(layer, values)| digest(layer, values)));
+    answer::print(elapsed, digested.map(|(values, layer)| digest(layer, values)));
     mem::forget(kept);
     Ok(())
 }
@@ -67,25 +67,32 @@ fn unpack(options: &ReadOptions, file: &OsStr) -> Result<()> {
     Ok(())
 }
 
-/// Every array of a layer in the order of [`arrays`], in batches. `None` for one that is lent.
-type Kept = Vec<Vec<Option<Value>>>;
+/// Every array of a layer in the order of [`arrays`], in numbered batches. `None` for one that is lent.
+type Kept = Vec<(usize, Vec<Option<Value>>)>;
 
 /// Decodes and keeps every array, or if `lends`, those that cannot be borrowed from the file.
-fn read_layer(layer: Layer, lends: bool, parallel: bool) -> Result<(Layer, Kept)> {
-    let arrays = Vec::from_iter(arrays(&layer));
-    let keep = |array: LazyValue<'_>| match lends && black_box(lent_bytes(array)).is_some() {
-        true => Ok(None),
-        false => array.to_value().map(Some),
+fn read_arrays(layer: &Layer, lends: bool, parallel: bool) -> Result<Kept> {
+    // Batches grow, so that threads can share a few large arrays and many small ones alike.
+    let (mut arrays, mut seen) = (arrays(layer), 0);
+    let batches = std::iter::from_fn(|| {
+        let batch = Vec::from_iter(arrays.by_ref().take(1 + seen / 256));
+        seen += batch.len();
+        (!batch.is_empty()).then_some(batch)
+    });
+    let decode = |(number, batch): (usize, Vec<ArrayRef<'_>>)| {
+        let mut values = Vec::with_capacity(batch.len());
+        for array in batch.iter().filter_map(lazy) {
+            let is_lent = lends && black_box(lent_bytes(array)).is_some();
+            values.push((!is_lent).then(|| array.to_value()).transpose()?);
+        }
+        Ok((number, values))
     };
-    let decode = |arrays: &[ArrayRef<'_>]| -> Result<Vec<_>> {
-        arrays.iter().filter_map(lazy).map(keep).collect()
+    let mut kept: Kept = match parallel {
+        true => batches.enumerate().par_bridge().map(decode).collect::<Result<_>>()?,
+        false => batches.enumerate().map(decode).collect::<Result<_>>()?,
     };
-    let values: Result<_> = if parallel {
-        arrays.par_chunks(arrays.len() / 256 + 1).map(decode).collect()
-    } else {
-        decode(&arrays).map(|all| vec![all])
-    };
-    Ok((layer, values?))
+    kept.sort_unstable_by_key(|&(number, _)| number);
+    Ok(kept)
 }
 
 fn lent_bytes(array: LazyValue<'_>) -> Option<&[u8]> {
@@ -134,7 +141,7 @@ fn traverse_stage(options: ReadOptions, file: &OsStr) -> Result<()> {
 fn digest(layer: &Layer, kept: &Kept) -> Digest {
     let owners = arrays(layer).filter_map(|array| Some((array.0, lazy(&array)?)));
     let mut digest = Digest::default();
-    for ((owner, array), value) in owners.zip(kept.iter().flatten()) {
+    for ((owner, array), value) in owners.zip(kept.iter().flat_map(|(_, values)| values)) {
         let is_left_out = array.value_type().is_none_or(|ty| {
             ty.shape() == Shape::Quaternion
                 || !matches!(ty.scalar(), Scalar::Int | Scalar::Float | Scalar::Double)

@@ -19,6 +19,7 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 CEILING, CHECK, LAYER, STAGE, EXPORT = "Map and validate", "usda check", "Layer, arrays kept", "Stage", "usda export"
 TREE, LENT, COPIED = "usda tree --stage", "Layer, lent", "Layer, copied"
 OPENUSD, LIGHTUSD, CRATE = "OpenUSD", "LightUSD", "openusd crate"
+PLAIN_READ = "Only reading"
 PIPED, DECODER = "cat FILE | usda check -", "Our decoder alone"
 
 # The programs that can unpack each format and write nothing, with `-t`.
@@ -68,13 +69,22 @@ class Readers:
     def python(self, reader: str, file: Path, *flags: str) -> list[str]:
         return [sys.executable, str(HERE / "peers.py"), reader, str(file), *flags]
 
+    def checking(self, file: Path) -> dict[str, list[str]]:
+        return {
+            alone(CHECK): whole(self.usda, "check", "--threads", "1", str(file)),
+            CHECK: whole(self.usda, "check", str(file)),
+        }
+
+    def reading_cold(self, file: Path) -> dict[str, list[str]]:
+        commands = {PLAIN_READ: whole("/bin/cat", str(file)), CHECK: whole(self.usda, "check", str(file))}
+        return commands | ({LIGHTUSD: self.python("lightusd", file)} if self.with_peers else {})
+
     def reading(self, file: Path, digest: bool) -> dict[str, list[str]]:
         """OpenUSD and the crate parse a file on one thread whatever they are given, so each runs once."""
         flags = ["--digest"] * digest
-        commands = {}
+        commands = self.checking(file)
         for name, threads in ((alone, "1"), (str, str(CORES))):
             commands[name(CEILING)] = [self.probe, "ceiling", threads, str(file)]
-            commands[name(CHECK)] = [self.usda, "check", "--threads", threads, str(file)]
             commands[name(LAYER)] = [self.probe, "layer", threads, str(file), *flags]
         if self.with_peers:
             commands[OPENUSD] = self.python("openusd", file, *flags)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 
-from measure import COMPOSE, EXPORT_PLY, GZIP, OPEN_BINARY, PIPE, READ, READ_BINARY, ZSTANDARD, Trial
+from measure import COLD, COMPOSE, EXPORT_PLY, GZIP, LARGE, OPEN_BINARY, PIPE, READ, READ_BINARY, ZSTANDARD, Trial
 from readers import (
     CEILING,
     CHECK,
@@ -18,6 +18,7 @@ from readers import (
     LIGHTUSD,
     OPENUSD,
     PIPED,
+    PLAIN_READ,
     STAGE,
     TREE,
     alone,
@@ -40,14 +41,20 @@ def table(heading: str, columns: list[str], rows: list[list[str]]) -> str:
     return f"### {heading}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines) + "\n"
 
 
+def rounded(figure: float) -> str:
+    """Two significant digits. Runs on a shared machine differ in the second already."""
+    figure = float(f"{figure:.2g}")
+    return f"{figure:,.0f}" if figure >= 10 else f"{figure:#.2g}"
+
+
 def speed(trial: Trial, reader: str) -> str:
     series = trial.finished(reader)
-    return f"{trial.speed(reader):,.0f} ({series.spread:.0%})" if series else NONE
+    return f"{rounded(trial.size / 1e6 / series.median)} ({series.spread:.0%})" if series else NONE
 
 
 def duration(trial: Trial, reader: str) -> str:
     series = trial.finished(reader)
-    return f"{series.median:.3f} ({series.spread:.0%})" if series else NONE
+    return f"{rounded(series.median)} ({series.spread:.0%})" if series else NONE
 
 
 def peak(trial: Trial, reader: str) -> str:
@@ -56,7 +63,7 @@ def peak(trial: Trial, reader: str) -> str:
 
 
 def times(ratio: float | None) -> str:
-    return f"{ratio:.1f}x" if ratio else NONE
+    return f"{rounded(ratio)}x" if ratio else NONE
 
 
 def ratios(trials: list[Trial]) -> str:
@@ -80,6 +87,30 @@ def speeds(heading: str, trials: list[Trial], threaded: bool) -> str:
     return table(f"{heading}, in MB/s (spread)", ["File", *columns], rows)
 
 
+def gains(trials: list[Trial]) -> str:
+    rows = [[escaped(it.name), *(times(it.ratio(reader, alone(reader))) for reader in (CHECK, LAYER))] for it in trials]
+    return table("All threads, relative to one", ["File", CHECK, LAYER], rows)
+
+
+def cold(trials: list[Trial]) -> str:
+    readers = [PLAIN_READ, CHECK, LIGHTUSD]
+    rows = [
+        [escaped(it.name), *(speed(it, reader) for reader in readers), times(it.ratio(CHECK, LIGHTUSD))]
+        for it in trials
+    ]
+    return table("With a cold cache, in MB/s (spread)", ["File", *readers, "check, to LightUSD"], rows)
+
+
+def large(trials: list[Trial]) -> str:
+    readers = [CHECK, alone(CHECK)]
+    rows = [
+        [escaped(it.name), f"{it.size / 1e6:,.0f}", *(cell(it, reader) for cell in (speed, peak) for reader in readers)]
+        for it in trials
+    ]
+    columns = ["File", "MB", "MB/s (spread)", "On one thread", "Peak memory, MB", "On one thread"]
+    return table("`usda check` at ten times the size", columns, rows)
+
+
 def memory(trials: list[Trial]) -> str:
     readers = [CHECK, alone(CHECK), LAYER, alone(LAYER), LIGHTUSD, CRATE, OPENUSD]
     rows = [[escaped(it.name), f"{it.size / 1e6:,.1f}", *(peak(it, reader) for reader in readers)] for it in trials]
@@ -98,7 +129,7 @@ def against_opening(heading: str, trials: list[Trial], ours: str) -> str:
 def binary(heading: str, trials: list[Trial], ours: list[str]) -> str:
     def cell(trial: Trial, reader: str) -> str:
         series = trial.finished(reader)
-        return f"{series.median * 1000:,.1f} ({series.spread:.0%}), {peak(trial, reader)} MB" if series else NONE
+        return f"{rounded(series.median * 1000)} ({series.spread:.0%}), {peak(trial, reader)} MB" if series else NONE
 
     readers = [*ours, OPENUSD, LIGHTUSD, CRATE]
     rows = [
@@ -112,13 +143,13 @@ def binary(heading: str, trials: list[Trial], ours: list[str]) -> str:
 
 def milliseconds(trial: Trial, reader: str) -> str:
     series = trial.finished(reader)
-    return f"{series.median * 1000:,.0f} ({series.spread:.0%})" if series else NONE
+    return f"{rounded(series.median * 1000)} ({series.spread:.0%})" if series else NONE
 
 
 def as_long(trial: Trial, reader: str, *peers: str) -> str:
     """How many times as long `reader` takes as the fastest of `peers`."""
     ratio = trial.ratio(reader, *peers)
-    return f"{1 / ratio:.2f}x" if ratio else NONE
+    return f"{rounded(1 / ratio)}x" if ratio else NONE
 
 
 def pipes(trials: list[Trial]) -> str:
@@ -180,7 +211,10 @@ def tables(setting: str, trials: list[Trial]) -> str:
         ratios(read),
         speeds("All threads", read, threaded=True),
         speeds("One thread", read, threaded=False),
+        gains(read),
+        cold([it for it in trials if it.job == COLD]),
         memory(read),
+        large([it for it in trials if it.job == LARGE]),
         against_opening("Opening and traversing a stage", composed, STAGE),
         against_opening("Exporting to PLY", exported, EXPORT),
         binary("Opening a crate file as a stage", [it for it in trials if it.job == OPEN_BINARY], [TREE]),

@@ -105,6 +105,24 @@ def scripted(layer: Sdf.Layer, rng: Rng, scale: float) -> None:
     attribute(cloud, "points", Types.Point3fArray, vec3f(rng.normal(0, 40, (int(2_600_000 * scale), 3)).round(4)))
 
 
+def parts(layer: Sdf.Layer, rng: Rng, scale: float) -> None:
+    """A machine from CAD: hundreds of triangle soups, whose normals mix 0, 1, fractions and exponents."""
+    for index in range(int(290 * scale)):
+        faces = int(rng.integers(100, 3600))
+        normals = rng.normal(0, 1, (faces, 3)) * rng.choice([1, 0, 1e-16], (faces, 3), p=[0.57, 0.36, 0.07])
+        normals[np.abs(normals).max(axis=1) < 1e-9] = (0, 0, 1)
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        corners = rng.normal(0, 0.05, (3 * faces, 3))
+        corners *= rng.choice([1, 0, 1e-16], corners.shape, p=[0.935, 0.05, 0.015])
+        part = prim(layer, f"/World/Link_{index // 20}/Part_{index}", "Mesh")
+        attribute(part, "faceVertexCounts", Types.IntArray, Vt.IntArray.FromNumpy(np.full(faces, 3, np.int32)))
+        indices = np.arange(3 * faces, dtype=np.int32)
+        attribute(part, "faceVertexIndices", Types.IntArray, Vt.IntArray.FromNumpy(indices))
+        attribute(part, "points", Types.Point3fArray, vec3f(corners))
+        at_corners = vec3f(normals.repeat(3, axis=0))
+        attribute(part, "normals", Types.Normal3fArray, at_corners).SetInfo("interpolation", "faceVarying")
+
+
 def reflow(text: bytes) -> bytes:
     return text.replace(b", ", b",").replace(b"),(", b"),\n\t\t\t(").replace(b"\n", b"\r\n")
 
@@ -142,7 +160,7 @@ def references(layer: Sdf.Layer, rng: Rng, scale: float) -> None:
 
 
 WORKLOADS: dict[str, Callable[[Sdf.Layer, Rng, float], None]] = {
-    build.__name__: build for build in (points, mesh, animation, doubles, scene, scripted, references)
+    build.__name__: build for build in (points, mesh, animation, doubles, scene, scripted, parts, references)
 }
 
 
