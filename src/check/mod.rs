@@ -87,7 +87,12 @@ impl<'src> Checker<'src> {
     fn find_problems(&mut self) {
         #[cfg(feature = "parallel")]
         if let Some(ahead) = &mut self.ahead {
-            return find_with_threads(&mut self.parser, &mut self.rules, ahead);
+            find_with_threads(&mut self.parser, &mut self.rules, ahead);
+            if self.parser.is_done() {
+                self.ahead = None;
+                self.parser.cursor.source.passed_all();
+            }
+            return;
         }
         while step(&mut self.parser, &mut self.rules) {}
     }

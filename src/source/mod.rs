@@ -168,6 +168,12 @@ impl Source {
         pages::passed(&self.0, span);
     }
 
+    /// Says that all the text was read, and is not needed again soon. It stays readable.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn passed_all(&self) {
+        pages::release_all(&self.0.bytes, self.threads());
+    }
+
     /// The way of saving this file that OpenUSD refuses, as a noun phrase, and where it shows.
     pub(crate) fn irregularity(&self) -> Option<(Span, &str)> {
         self.0.irregularity.as_ref().map(|(span, what)| (span.clone(), &**what))

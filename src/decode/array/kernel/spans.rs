@@ -99,3 +99,10 @@ pub(super) fn bytes_at<const N: usize>(text: &[u8], start: u16) -> &[u8; N] {
     assert!(usize::from(start) <= last);
     text[start.into()..].first_chunk().expect("room after `last`")
 }
+
+/// The `N` items from `at`, if there are that many. In a loop, this costs one comparison.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn room_at<T, const N: usize>(list: &mut [T], at: usize) -> Option<&mut [T; N]> {
+    if at <= list.len().checked_sub(N)? { list[at..].first_chunk_mut() } else { None }
+}

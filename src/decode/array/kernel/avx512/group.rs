@@ -1,6 +1,6 @@
-//! Lines up the digits of eight packed numbers, one number to a lane, and converts integers.
+//! Lines up the digits of eight numbers, one number to a lane, and converts integers.
 //!
-//! The numbers lie end to end, so eight of them fit a *window* of one, two or four vectors, and one
+//! The numbers lie close together, so they fit a *window* of one, two or four vectors, and one
 //! look-up in that fetches eight bytes of each. They are fetched backwards. So byte `n` of a lane is
 //! at *place* `n` from the end of its number, and holds the digit for 10^`n`. A *word* is a vector of
 //! such lanes, and longer numbers take two or three words.
@@ -13,31 +13,34 @@
 //! window    7  1  0  2  4  -  3  5
 //! places    0  1  2  3  4  5  6  7
 //! offsets  04 03 02 01 00 ff fe fd    its last byte is at 4, less each place
-//! word     04 02 00 01 00 00 00 00    the bytes at those offsets, and zeros past its length
+//! word     04 02 00 01 00 00 00 00    the bytes at those offsets after XOR with `0`, and zeros past its length
 //! result   1024
 //! ```
 
+use super::super::each;
 use super::super::spans::bytes_at;
 use crate::vector::{Avx512, Zmm};
 
 /// The numbers that are converted together.
 pub(super) const LANES: usize = 8;
 
-/// The bytes of the window for three words. It may reach past the packed numbers by that much.
+/// The bytes of the window for three words. It may reach past the numbers by that much.
 pub(super) const LARGEST_WINDOW: usize = 256;
 
 /// Where eight numbers are.
 #[derive(Clone, Copy)]
 pub(super) struct Spans<'a> {
     pub(super) cpu: Avx512,
-    /// The packed text from the start of the first.
+    /// The text from the start of the first.
     text: &'a [u8; LARGEST_WINDOW],
     starts: Zmm,
     lengths: Zmm,
+    /// Where the last ends.
+    end: u16,
 }
 
 impl<'a> Spans<'a> {
-    /// The numbers between `starts` and `ends` in the packed `text`.
+    /// The numbers between `starts` and `ends` in `text`.
     #[inline(always)]
     pub(super) fn new(
         cpu: Avx512,
@@ -46,14 +49,15 @@ impl<'a> Spans<'a> {
         ends: &[u16; LANES],
     ) -> Self {
         let (text, base) = (bytes_at(text, starts[0]), cpu.each_lane(starts[0].into()));
+        let end = ends[LANES - 1].wrapping_sub(starts[0]);
         let (starts, ends) = (cpu.widen(starts), cpu.widen(ends));
-        Self { cpu, text, starts: starts.sub(base), lengths: ends.sub(starts) }
+        Self { cpu, text, starts: starts.sub(base), lengths: ends.sub(starts), end }
     }
 
-    /// Whether each number fits so many `words`.
+    /// Whether each number fits so many `words`, and all fit the window for those.
     #[inline(always)]
     pub(super) fn fit(&self, words: i64) -> bool {
-        self.cpu.each_lane(8 * words).lanes_below(self.lengths) == 0
+        self.cpu.each_lane(8 * words).lanes_below(self.lengths) == 0 && self.end <= 32 << words
     }
 }
 
@@ -76,10 +80,14 @@ pub(super) struct Group<const WORDS: usize> {
 
 impl<const WORDS: usize> Group<WORDS> {
     #[inline(always)]
-    pub(super) fn new(Spans { cpu, text, starts, lengths }: Spans<'_>) -> Self {
+    pub(super) fn new(Spans { cpu, text, starts, lengths, .. }: Spans<'_>) -> Self {
         let [a, b, c, d] = text.as_chunks().0 else { unreachable!("four vectors") };
-        let (window, one) =
-            ([cpu.load(a), cpu.load(b), cpu.load(c), cpu.load(d)], cpu.each_lane(1));
+        let (zeros, one) = (cpu.each_byte(b'0'), cpu.each_lane(1));
+        let window = each(
+            [a, b, c, d],
+            #[inline(always)]
+            |bytes| cpu.load(bytes).xor(zeros),
+        );
         let lasts = starts.add(lengths).sub(one);
         let group = Self { cpu, window, lasts, lengths, negative: 0 };
         let firsts = group.fetch(starts).and(cpu.each_lane(0xff));

@@ -1,26 +1,28 @@
 //! The kernel for processors with AVX-512, which can move any byte of a vector to any place.
 //!
-//! Like the other vector kernel, it works in batches of two passes. But it needs no template and no
-//! table of shuffles, so every spacing and every mix of spellings takes the same path.
+//! Like the other vector kernel, it works in batches of two passes: the first lists where the numbers
+//! are, and the second [`convert`]s them, eight at a time. It needs no table of shuffles, so every mix
+//! of spellings takes the same path.
 //!
 //! | Pass | File | Does |
 //! | --- | --- | --- |
-//! | First | [`pack`] | Checks the punctuation, and copies the numbers end to end |
-//! | Second | [`group`] | Lines up the digits of eight numbers, one to a lane, and makes integers |
-//! | Second | [`reals`] | Finds their points and exponents, and makes doubles |
-//!
-//! A number that the second pass refuses is converted by itself, so its neighbours lose nothing.
+//! | List | [`pack`] | Checks any spacing, and copies the numbers end to end |
+//! | List | [`template`] | Goes by the commas, while elements are all spaced alike |
+//! | Convert | [`group`] | Lines up the digits, one number to a lane, and makes integers |
+//! | Convert | [`reals`] | Finds points and exponents, and makes doubles |
 
+mod convert;
 mod group;
 mod pack;
 mod reals;
+mod template;
 
-use super::{ArrayText, Converted, lanes, portable};
+use super::{ArrayText, Converted};
 use crate::types::ComponentSlice;
 use crate::vector::Avx512;
-use group::{LANES, Lanes, Spans};
+use group::LANES;
 use pack::Packed;
-use reals::Decimals;
+use template::{GAP, Offsets, TILE, Template};
 
 /// The most numbers in the first batch. Most arrays end within it, so its buffers are kept small
 /// enough to be zeroed in a few instructions.
@@ -29,17 +31,14 @@ const FIRST_BATCH: usize = 48;
 /// The most numbers in any batch. Their text and their values stay in the first-level cache.
 const LARGEST_BATCH: usize = 16 * FIRST_BATCH;
 
-/// Room for one batch of `$numbers`, in text that has up to 21 bytes for each.
-macro_rules! buffers {
+/// Room to pack so many `$numbers`, from text that has up to 21 bytes for each.
+macro_rules! packed {
     ($numbers:expr) => {
-        Buffers {
-            packed: Packed {
-                text: &mut Aligned([0; $numbers / 3 * 64 + group::LARGEST_WINDOW]).0,
-                starts: &mut Aligned([0; $numbers + pack::SLACK]).0,
-                sequence: &mut Aligned([0; $numbers * 4 + 64]).0,
-                tokens: &mut [0; $numbers / 3],
-            },
-            values: &mut Aligned([[0; LANES]; $numbers / LANES]).0,
+        Packed {
+            text: &mut Aligned([0; $numbers / 3 * 64 + group::LARGEST_WINDOW]).0,
+            starts: &mut Aligned([0; $numbers + pack::SLACK]).0,
+            sequence: &mut Aligned([0; $numbers * 4 + 64]).0,
+            tokens: &mut [0; $numbers / 3],
         }
     };
 }
@@ -48,23 +47,16 @@ macro_rules! buffers {
 #[repr(align(64))]
 struct Aligned<T>(T);
 
-struct Buffers<'a> {
-    packed: Packed<'a>,
-    /// The results of the second pass: integers, or the bits of doubles.
-    values: &'a mut [[i64; LANES]],
-}
+/// Room for the results of the second pass: integers, or the bits of doubles.
+type Values = [[i64; LANES]];
 
 /// Converts elements until `out` is full, the array ends or something irregular comes.
 pub(super) fn decode(cpu: Avx512, input: ArrayText<'_>, out: &mut ComponentSlice<'_>) -> Converted {
     let mut batches = Batches { cpu, input, out, done: Converted { elements: 0, end: input.at } };
-    cpu.run(
-        #[inline(always)]
-        || {
-            if batches.take(FIRST_BATCH, &mut buffers!(FIRST_BATCH)) {
-                batches.take_later_batches();
-            }
-        },
-    );
+    let values = &mut Aligned([[0; LANES]; FIRST_BATCH / LANES]).0;
+    if batches.by_packing(FIRST_BATCH, &mut packed!(FIRST_BATCH), values) {
+        batches.take_later_batches(input.at);
+    }
     batches.done
 }
 
@@ -78,110 +70,99 @@ struct Batches<'a, 'out> {
 }
 
 impl Batches<'_, '_> {
-    /// It is never inlined, so that a small array does not pay for the large buffers.
+    /// Goes on after a first batch that began at `start`. It is never inlined, so that a small array
+    /// does not pay for the large buffers.
     #[inline(never)]
-    fn take_later_batches(&mut self) {
+    fn take_later_batches(&mut self, start: usize) {
+        let values = &mut Aligned([[0; LANES]; LARGEST_BATCH / LANES]).0;
+        let (text, width) = (&self.input.text[start..self.done.end], self.input.shape.width());
+        if let Some(template) = Template::learn(text, self.filled(), width) {
+            let offsets = &mut Offsets {
+                commas: &mut Aligned([0; LARGEST_BATCH + 2 * TILE]).0,
+                starts: &mut Aligned([0; LARGEST_BATCH + TILE]).0,
+                ends: &mut Aligned([0; LARGEST_BATCH + TILE]).0,
+            };
+            // A small batch gets past an odd gap, or to the end of the array. A template that
+            // fails again at once is given up.
+            while self.by_template(&template, offsets, values) > FIRST_BATCH {
+                if !self.by_packing(FIRST_BATCH, &mut packed!(FIRST_BATCH), values) {
+                    return;
+                }
+            }
+        }
         // All that is packed after a number that stops the kernel is wasted, so batches grow.
-        let (buffers, mut size) = (&mut buffers!(LARGEST_BATCH), 4 * FIRST_BATCH);
-        while self.take(size, buffers) {
-            size = LARGEST_BATCH;
+        let (packed, mut size) = (&mut packed!(LARGEST_BATCH), 2 * FIRST_BATCH);
+        while self.by_packing(size, packed, values) {
+            size = LARGEST_BATCH.min(4 * size);
         }
     }
 
     /// Takes up to `size` numbers, and returns whether another batch may follow.
-    fn take(&mut self, size: usize, buffers: &mut Buffers<'_>) -> bool {
-        self.cpu.run(
-            #[inline(always)]
-            || self.take_inlined(size, buffers),
-        )
-    }
-
-    #[inline(always)]
-    fn take_inlined(&mut self, size: usize, buffers: &mut Buffers<'_>) -> bool {
+    fn by_packing(&mut self, size: usize, packed: &mut Packed<'_>, values: &mut Values) -> bool {
         let (cpu, ArrayText { text, at, shape }) = (self.cpu, self.input);
-        let (text, width, packed) = (&text[at..], shape.width(), &mut buffers.packed);
-        let filled = self.done.elements * width;
-        let room = self.out.len() - filled;
-        let extent = packed.fill(cpu, text, shape, size.min(room));
-        let (count, values) = (extent.elements * width, &mut *buffers.values);
-        let next_batch = &text[extent.length()..];
-        let converted = match lanes::is_real(self.out) {
-            true => convert::<true>(cpu, packed, next_batch, values, count),
-            false => convert::<false>(cpu, packed, next_batch, values, count),
-        };
-        let converted = lanes::store(&values.as_flattened()[..converted], self.out, filled);
-        let elements = if converted == count { extent.elements } else { converted / width };
+        let (text, wanted) = (&text[at..], size.min(self.room()));
+        let extent = cpu.run(
+            #[inline(always)]
+            || packed.fill(cpu, text, shape, wanted),
+        );
+        let (count, filled) = (extent.elements * shape.width(), self.filled());
+        let (next_batch, out) =
+            (&text[extent.length()..], (&mut *self.out, filled..filled + count));
+        let converted = packed.numbers().convert(cpu, next_batch, values, out);
+        let elements = if converted == count { extent.elements } else { converted / shape.width() };
         if elements == 0 {
             return false;
         }
-        let end = packed.separator_after(cpu, &extent, elements);
-        self.done = Converted { elements: self.done.elements + elements, end: at + end };
-        self.input.at = at + end + 1;
-        converted == count && count < room && text[end] == b','
+        let end = cpu.run(
+            #[inline(always)]
+            || packed.separator_after(cpu, &extent, elements),
+        );
+        self.keep(elements, at + end);
+        converted == count && self.room() > 0 && text[end] == b','
     }
-}
 
-/// The second pass. Fills `values` as far as the first number that needs the plain decoder, and
-/// returns how far. It is busy with arithmetic, so it has the `next_batch` fetched meanwhile.
-#[inline(always)]
-fn convert<const IS_REAL: bool>(
-    cpu: Avx512,
-    packed: &Packed<'_>,
-    next_batch: &[u8],
-    values: &mut [[i64; LANES]],
-    count: usize,
-) -> usize {
-    let (text, groups) = (&*packed.text, count.div_ceil(LANES));
-    let starts = &packed.starts[..groups * LANES].as_chunks().0[..groups];
-    let ends = &packed.starts[1..=groups * LANES].as_chunks().0[..groups];
-    let values = &mut values[..groups];
-    let mut pending: Option<Decimals> = None;
-    // A group takes so long from its first load to its last store that the processor cannot keep
-    // enough of them in flight. So reals are software-pipelined: each turn reads the digits of
-    // one group, and does the arithmetic of the one before.
-    for turn in 0..groups + usize::from(IS_REAL) {
-        cpu.prefetch(next_batch, 128 * turn);
-        cpu.prefetch(next_batch, 128 * turn + 64);
-        let (index, Lanes { results, faults }) = if IS_REAL {
-            let next = match turn < groups {
-                true => Some(Decimals::read(Spans::new(cpu, text, &starts[turn], &ends[turn]))),
-                false => None,
-            };
-            let Some(decimals) = std::mem::replace(&mut pending, next) else { continue };
-            (turn - 1, decimals.convert(cpu))
-        } else {
-            (turn, group::integers(Spans::new(cpu, text, &starts[turn], &ends[turn])))
-        };
-        values[index] = results.to_lanes();
-        let (first, refused) = (index * LANES, faults.nonzero_lanes());
-        if refused != 0
-            && let Some(lane) = one_by_one(packed, first, refused, IS_REAL, &mut values[index])
-        {
-            return first + lane;
+    /// Takes batches for as long as they fit `template`, and returns how many numbers they had.
+    fn by_template(
+        &mut self,
+        template: &Template,
+        offsets: &mut Offsets<'_>,
+        values: &mut Values,
+    ) -> usize {
+        let (cpu, width, before) = (self.cpu, self.input.shape.width(), self.filled());
+        while let Some(at) = self.done.end.checked_sub(GAP) {
+            let (text, wanted) = (&self.input.text[at..], LARGEST_BATCH.min(self.room()));
+            let listed = cpu.run(
+                #[inline(always)]
+                || template.list(cpu, text, wanted, offsets),
+            );
+            let (count, filled) = (listed - listed % width, self.filled());
+            let (next_batch, out) = (
+                text.get(offsets.comma(count)..).unwrap_or_default(),
+                (&mut *self.out, filled..filled + count),
+            );
+            let elements = offsets.numbers(text).convert(cpu, next_batch, values, out) / width;
+            if elements > 0 {
+                self.keep(elements, at + offsets.comma(elements * width));
+            }
+            if elements * width < LARGEST_BATCH {
+                break;
+            }
         }
+        self.filled() - before
     }
-    count
-}
 
-/// Converts the `refused` lanes without vectors. Returns the first that needs the plain decoder.
-#[cold]
-#[inline(never)]
-fn one_by_one(
-    packed: &Packed<'_>,
-    first: usize,
-    refused: u8,
-    is_real: bool,
-    values: &mut [i64; LANES],
-) -> Option<usize> {
-    let convert = |lane: usize| {
-        let (number, mut text) = (packed.number(first + lane), [b','; 64]);
-        for (byte, packed) in text.get_mut(..number.len())?.iter_mut().zip(number) {
-            *byte = packed ^ b'0';
-        }
-        let (value, end) = portable::lane(&text, 0, is_real)?;
-        (end == number.len()).then_some(value)
-    };
-    (0..LANES)
-        .filter(|lane| refused >> lane & 1 == 1)
-        .find(|&lane| convert(lane).map(|value| values[lane] = value).is_none())
+    /// Records that more `elements` are done, and that the separator after them is at `end`.
+    fn keep(&mut self, elements: usize, end: usize) {
+        self.done = Converted { elements: self.done.elements + elements, end };
+        self.input.at = end + 1;
+    }
+
+    /// How many components of `out` are filled.
+    fn filled(&self) -> usize {
+        self.done.elements * self.input.shape.width()
+    }
+
+    fn room(&self) -> usize {
+        self.out.len() - self.filled()
+    }
 }

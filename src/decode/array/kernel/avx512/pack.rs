@@ -24,6 +24,8 @@
 //! One rule is left for [`LineBreaks`], since the sequence does not show them.
 
 use super::super::counting;
+use super::super::spans::room_at;
+use super::convert::Numbers;
 use crate::types::Shape;
 use crate::vector::{Avx512, Zmm};
 
@@ -46,7 +48,6 @@ const INDICES: [u8; 64] = counting();
 
 /// The numbers of a batch, with nothing between them.
 pub(super) struct Packed<'a> {
-    /// Their bytes after XOR with `0`, which turns each digit into its value.
     pub(super) text: &'a mut [u8],
     /// Where each starts in `text`, which is where the one before it ends.
     pub(super) starts: &'a mut [u16],
@@ -75,7 +76,7 @@ impl Extent {
 }
 
 impl Packed<'_> {
-    /// Packs the elements that `text` starts with, up to `wanted` numbers. Zeros follow them, to
+    /// Packs the elements that `text` starts with, up to `wanted` numbers. Numbers `0` follow them, to
     /// fill the last group.
     #[inline(always)]
     pub(super) fn fill(&mut self, cpu: Avx512, text: &[u8], shape: Shape, wanted: usize) -> Extent {
@@ -89,7 +90,7 @@ impl Packed<'_> {
         let starts = self.starts[elements * width..].first_chunk_mut().expect("slack");
         let end = starts[0];
         cpu.load(&INDICES).store_offsets(end, starts);
-        self.text[end.into()..][..8].fill(0);
+        self.text[end.into()..][..8].fill(b'0');
         Extent { elements, chunks, tokens, period: pattern.period }
     }
 
@@ -109,7 +110,7 @@ impl Packed<'_> {
             && let Some(sequence) = room_at(sequence, tokens)
         {
             let mut chunk = Chunk::classify(cpu, &text[chunks], in_number);
-            chunk.values.compress(chunk.numbers).store(packed);
+            chunk.bytes.compress(chunk.numbers).store(packed);
             let firsts = cpu.extract_bits(chunk.firsts, chunk.numbers);
             cpu.load(&INDICES).compress(firsts).store_offsets(length as u16, starts);
             chunk.sequence(cpu).store(sequence);
@@ -139,22 +140,16 @@ impl Packed<'_> {
         64 * chunk + cpu.nth_bit(self.tokens[chunk], token - before)
     }
 
-    pub(super) fn number(&self, index: usize) -> &[u8] {
-        &self.text[self.starts[index].into()..self.starts[index + 1].into()]
+    #[inline(always)]
+    pub(super) fn numbers(&self) -> Numbers<'_> {
+        let (starts, ends) = (self.starts.as_chunks().0, self.starts[1..].as_chunks().0);
+        Numbers { text: self.text, starts, ends }
     }
-}
-
-/// The `N` items from `at`, if there are that many. In a loop, this costs one comparison.
-#[inline(always)]
-fn room_at<T, const N: usize>(list: &mut [T], at: usize) -> Option<&mut [T; N]> {
-    if at <= list.len().checked_sub(N)? { list[at..].first_chunk_mut() } else { None }
 }
 
 /// 64 bytes, and masks of their kinds.
 struct Chunk {
     bytes: Zmm,
-    /// The bytes after XOR with `0`.
-    values: Zmm,
     numbers: u64,
     /// The first byte of each number.
     firsts: u64,
@@ -175,7 +170,7 @@ impl Chunk {
         let has_rare = separators & cpu.each_byte(b',' ^ b'0').below(values) != 0;
         let numbers = !separators;
         let firsts = numbers & !(numbers << 1 | in_number);
-        Self { bytes, values, numbers, firsts, tokens: marks | firsts, has_rare }
+        Self { bytes, numbers, firsts, tokens: marks | firsts, has_rare }
     }
 
     #[inline(always)]
@@ -293,7 +288,7 @@ mod tests {
         let (starts, sequence) = (&mut [0; SLACK], &mut sequence);
         let mut packed = Packed { text: &mut [0; 64], starts, sequence, tokens: &mut [0] };
         let extent = packed.fill(cpu, &text, Shape::Vector(2), 8);
-        row("packed", packed.text[..8].iter().map(|byte| char::from(byte ^ b'0')).collect());
+        row("packed", String::from_utf8_lossy(&packed.text[..8]).into());
         row("starts", numbers(&packed.starts[..5]));
         assert_eq!((extent.elements, packed.separator_after(cpu, &extent, 2)), (2, 18));
     }
