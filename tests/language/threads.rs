@@ -74,6 +74,7 @@ fn on_any_threads<R: PartialEq + Send>(
 }
 
 /// Prims that nest at random, each with one of `bodies`.
+#[cfg(feature = "layer")]
 fn forest(count: usize, bodies: &[&str]) -> String {
     let (mut random, mut text, mut depth) =
         (fastrand::Rng::with_seed(3), String::from("#usda 1.0\n"), 0);

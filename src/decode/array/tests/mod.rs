@@ -96,6 +96,20 @@ fn edge_cases_and_malformed_numbers_agree_among_exponents() {
     }
 }
 
+/// Eight numbers that are far longer than those before them no longer fit a kernel's window.
+#[test]
+fn a_long_stretch_in_an_evenly_spaced_array_agrees() {
+    for (digits, count) in (8..40).flat_map(|digits| [1, 5, 9].map(|count| (digits, count))) {
+        for (name, long) in [
+            ("double", format!("-0.{}, ", "7".repeat(digits))),
+            ("int64", format!("{:0digits$}, ", 1234567)),
+        ] {
+            let (before, after) = ("1, ".repeat(120 + digits), "2, ".repeat(40));
+            assert!(agree(&format!("[{before}{}{after}]", long.repeat(count)), array_of(name)));
+        }
+    }
+}
+
 /// Kernels convert several numbers together, in a way that the widest of them decides.
 #[test]
 fn any_mix_of_spellings_and_lengths_agrees() {
@@ -149,6 +163,7 @@ fn damage_to_an_evenly_spaced_array_is_noticed() {
         ("double", "-0.12345678901234567e-5, "),
         ("double", "-1.250e+02, "),
         ("matrix4d", "( (1,0,0,0), (0,1,0,0), (0,0,1,0), (5,6,7,1) ), "),
+        ("float2", "(1e-5,\t-0) ,\n"),
         ("half", "7,"),
         ("int", "1234567, "),
         ("uint64", "12,"),
