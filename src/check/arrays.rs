@@ -24,6 +24,10 @@ const SPARE_BYTES: usize = 64 << 10;
 /// again.
 const NEIGHBOURHOOD: usize = 256 << 10;
 
+/// The other threads start once so many bytes of arrays have been found. While they check those, the
+/// scout finds eight times as many, and so on.
+const FIRST_STRIDE: usize = 2 << 20;
+
 #[derive(Default)]
 pub(super) struct ArraysAhead {
     /// Good arrays ahead of the parser, the nearest last.
@@ -60,25 +64,45 @@ impl ArraysAhead {
     #[inline(never)]
     fn look_ahead(&mut self, parser: &Parser<'_>) {
         let (source, start) = (parser.cursor.source, parser.cursor.at);
-        let (mut scout, mut found, threads) = (parser.clone(), Found::default(), source.threads());
+        let (threads, mut stride) = (source.threads(), FIRST_STRIDE);
+        let mut scout =
+            Scout { parser: parser.clone(), start, found: Found::default(), is_done: false };
         let end = source.text().floor_char_boundary(start.saturating_add(source.window(threads)));
-        scout.cursor.text = &source.text()[..end];
-        while scout.cursor.at < start + found.bytes + SPARE_BYTES + found.bytes / 8
-            && scout.step(&mut found).is_ok()
-        {
-            let at = scout.cursor.at;
-            match scout.event {
-                Some(Event::PrimStart(_)) if !source.is_mostly_numbers(at..at + NEIGHBOURHOOD) => {
-                    break;
-                }
-                Some(_) => {}
-                None => break,
-            }
+        scout.parser.cursor.text = &source.text()[..end];
+        scout.advance(stride);
+        self.passed.clear();
+        while !scout.found.arrays.is_empty() {
+            let mut arrays = std::mem::take(&mut scout.found.arrays);
+            stride = stride.saturating_mul(8);
+            array::retain_good(source, threads, &mut arrays, || scout.advance(stride));
+            self.passed.append(&mut arrays);
         }
-        self.searched_to = scout.cursor.at.max(start + NEIGHBOURHOOD);
-        array::retain_good(source, threads, &mut found.arrays);
-        found.arrays.reverse();
-        self.passed = found.arrays;
+        self.passed.reverse();
+        self.searched_to = scout.parser.cursor.at.max(start + NEIGHBOURHOOD);
+    }
+}
+
+struct Scout<'src> {
+    parser: Parser<'src>,
+    start: usize,
+    found: Found,
+    is_done: bool,
+}
+
+impl Scout<'_> {
+    /// Goes on until it has found `stride` more bytes of arrays, or is done.
+    fn advance(&mut self, stride: usize) {
+        let (source, enough) = (self.parser.cursor.source, self.found.bytes.saturating_add(stride));
+        while !self.is_done && self.found.bytes < enough {
+            let has_failed = self.parser.step(&mut self.found).is_err();
+            let (at, bytes) = (self.parser.cursor.at, self.found.bytes);
+            self.is_done = match self.parser.event {
+                _ if has_failed || at >= self.start + bytes + SPARE_BYTES + bytes / 8 => true,
+                Some(Event::PrimStart(_)) => !source.is_mostly_numbers(at..at + NEIGHBOURHOOD),
+                Some(_) => false,
+                None => true,
+            };
+        }
     }
 }
 
@@ -86,6 +110,7 @@ impl ArraysAhead {
 #[derive(Default)]
 struct Found {
     arrays: Vec<(Span, ValueType)>,
+    /// The length of all that have been found, those that were taken away too.
     bytes: usize,
 }
 

@@ -1,5 +1,5 @@
 //! The few vector instructions that the kernels are written in, so that each kernel is written once
-//! for AVX2 and NEON.
+//! for AVX2 and NEON. The AVX-512 kernel has instructions of its own, in `avx512`.
 //!
 //! A vector has 32 bytes. Depending on the instruction, those are two *halves* of 16 bytes, four
 //! *lanes* that each hold an `i64` or an `f64`, or eight *words* of 32 bits. Byte 0, which is the

@@ -58,9 +58,15 @@ pub(super) fn decode<'src>(
     join(decoder, pieces);
 }
 
-/// Checks all `arrays` in one go, and keeps those that are good and end where their spans do.
+/// Checks all `arrays` in one go, and keeps those that are good and end where their spans do. The
+/// calling thread does its `own` work before it joins in.
 #[cfg(feature = "parallel")]
-pub(crate) fn retain_good(source: &Source, threads: usize, arrays: &mut Vec<(Span, ValueType)>) {
+pub(crate) fn retain_good(
+    source: &Source,
+    threads: usize,
+    arrays: &mut Vec<(Span, ValueType)>,
+    own: impl FnOnce(),
+) {
     let bytes: usize = arrays.iter().map(|(span, _)| span.len()).sum();
     let smallest_piece = (bytes / (16 * threads)).clamp(SMALLEST_PIECE, LARGEST_PIECE);
     let plan = |(span, ty): &(Span, ValueType)| {
@@ -77,7 +83,7 @@ pub(crate) fn retain_good(source: &Source, threads: usize, arrays: &mut Vec<(Spa
         pieces.iter_mut().map(move |piece| (decoder, piece))
     });
     let threads = if bytes < 2 * SMALLEST_PIECE { 1 } else { threads };
-    threads::for_each(threads, shares, |(decoder, piece)| {
+    threads::for_each_beside(own, threads, shares, |(decoder, piece)| {
         piece.outcome = piece.decode(decoder, NumberSink::Discard(piece.count));
     });
     let mut plans = plans.into_iter();

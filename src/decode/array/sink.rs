@@ -12,10 +12,10 @@ use crate::types::{Component, ComponentSlice, ValueType};
 /// zeroing the large buffer would cost them more than decoding does.
 const SMALL_SCRATCH: usize = 2 * COMMON_WIDTH;
 
-/// The components in the scratch buffer for the rest of the array: 5,760. A kernel starts with
-/// small batches each time that the buffer is refilled, so larger is faster until the buffer leaves
-/// the first-level cache. As `f32` this is 23 KB, and such a cache has 32 KB or more.
-const LARGE_SCRATCH: usize = 40 * COMMON_WIDTH;
+/// The components in the scratch buffer for the rest of the array: 11,520. A kernel learns the
+/// spacing anew each time that the buffer is refilled, so larger is faster. As `f64` this takes 92 KB
+/// of the stack.
+const LARGE_SCRATCH: usize = 80 * COMMON_WIDTH;
 
 pub(super) enum NumberSink<'a> {
     Slice(ComponentSlice<'a>),

@@ -133,7 +133,8 @@ impl InputOptions {
             let threads = asked.min(MOST_THREADS_A_CORE * cores);
             // The main thread works too, so one more beside it would only compete for a core.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
-            threads > 1 && pool.build_global().is_ok()
+            // That makes it the pool of this thread. Unlike a global one, it is not waited for.
+            threads > 1 && pool.build().map(std::mem::forget).is_ok()
         })
     }
 
