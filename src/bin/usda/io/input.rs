@@ -133,8 +133,9 @@ impl InputOptions {
             let threads = asked.min(MOST_THREADS_A_CORE * cores);
             // The main thread works too, so one more beside it would only compete for a core.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
-            // That makes it the pool of this thread. Unlike a global one, it is not waited for.
-            threads > 1 && pool.build().map(std::mem::forget).is_ok()
+            // This waits for the threads to start. Without that, Linux may leave one queued behind
+            // the main thread for milliseconds.
+            threads > 1 && pool.build_global().is_ok()
         })
     }
 
