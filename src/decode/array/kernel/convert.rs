@@ -149,7 +149,8 @@ impl<'a> Groups<'a> {
     /// Converts these `groups`, and returns those that it could not.
     #[inline(always)]
     fn scientific<P: Processor>(&mut self, cpu: P, groups: &[u8]) -> List {
-        let (text, mut refused) = (&self.text[self.at..], List::EMPTY);
+        let (whole, at) = (self.text, self.at);
+        let (text, mut refused) = (&whole[at..], List::EMPTY);
         let mut endings = scientific::Endings::NONE;
         for (index, some) in groups.chunks(AT_ONCE).enumerate() {
             if index == 1 && refused.len == AT_ONCE {
@@ -159,23 +160,28 @@ impl<'a> Groups<'a> {
             for (slot, group) in some.iter().map(|&group| usize::from(group)).enumerate() {
                 let (starts, lengths) = (self.starts[group], self.lengths[group]);
                 cpu.prefetch(text, usize::from(starts[0]) + PREFETCH_DISTANCE);
-                let end =
-                    |lane: usize| self.at + usize::from(starts[lane]) + usize::from(lengths[lane]);
+                let end = |lane: usize| at + usize::from(starts[lane]) + usize::from(lengths[lane]);
                 let tails = each(
                     [0, 1, 2, 3],
                     #[inline(always)]
-                    |lane| scientific::tail(self.text, end(lane)),
+                    |lane| scientific::tail(whole, end(lane)),
                 );
-                endings.set(slot, tails, lengths, self.keys[group]);
+                endings.set(cpu, slot, tails, (lengths, self.keys[group]));
             }
             let (keys, powers) = endings.read();
-            for ((&group, keys), powers) in
-                some.iter().zip(keys.as_chunks().0).zip(powers.as_chunks().0)
-            {
-                let texts = bytes_at_each(text, &self.starts[usize::from(group)]);
-                let (results, faults) = scientific::reals(cpu, texts, keys, powers);
-                self.values[usize::from(group)] = results.to_integers();
-                refused.push_if(faults.any_top_bit(), group.into());
+            let (keys, powers) = (keys.as_chunks().0, powers.as_chunks().0);
+            // As in `short`, the list is kept out of the loop.
+            let mut are_refused = [false; AT_ONCE];
+            for (slot, group) in some.iter().map(|&group| usize::from(group)).enumerate() {
+                let texts = bytes_at_each(text, &self.starts[group]);
+                let (results, faults) = scientific::reals(cpu, texts, &keys[slot], &powers[slot]);
+                (self.values[group], are_refused[slot]) =
+                    (results.to_integers(), faults.any_top_bit());
+            }
+            if are_refused != [false; AT_ONCE] {
+                for (&group, is_refused) in some.iter().zip(are_refused) {
+                    refused.push_if(is_refused, group.into());
+                }
             }
         }
         refused
@@ -188,12 +194,14 @@ impl<'a> Groups<'a> {
         let mut parts = [[long::Decimal::NONE; 4]; AT_ONCE];
         for some in groups.chunks(AT_ONCE) {
             for (&group, parts) in some.iter().zip(&mut parts) {
-                let (starts, lengths) =
-                    (&self.starts[usize::from(group)], &self.lengths[usize::from(group)]);
-                for ((&start, &length), parts) in starts.iter().zip(lengths).zip(parts) {
-                    let start = at + usize::from(start);
+                let group = usize::from(group);
+                let (starts, lengths, keys) =
+                    (&self.starts[group], &self.lengths[group], &self.keys[group]);
+                for (lane, parts) in parts.iter_mut().enumerate() {
+                    let start = at + usize::from(starts[lane]);
                     cpu.prefetch(text, start + PREFETCH_DISTANCE);
-                    if long::split(cpu, text, start, length.into(), parts).is_none() {
+                    let number = (start, lengths[lane].into(), keys[lane]);
+                    if long::split(cpu, text, number, parts).is_none() {
                         *parts = long::Decimal::NONE;
                     }
                 }

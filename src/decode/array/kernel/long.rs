@@ -53,7 +53,7 @@
 //! since a product that is not zero lies between 10^-128 and 10^150.
 
 use super::powers::{MARGIN, POWERS, ZERO_EXPONENT};
-use super::{digits, each};
+use super::{digits, each, short};
 use crate::vector::{Processor, Vector};
 
 /// All but the last eight digits must be exact in one double, which holds 15.
@@ -89,47 +89,104 @@ impl Decimal {
     pub(super) const NONE: Self = Self { values: [0xff; 32], power: [0.0; 2] };
 }
 
-/// Splits the number of `length` bytes at `start` into `parts`. The digits are not checked yet.
+/// The text on both sides of a number's start.
+type Around = [u8; 2 * MIDDLE];
+
+/// Where the digits of a number are, and what they are worth.
+struct Digits {
+    /// The offset after the last, from the start of the number.
+    stop: usize,
+    has_point: bool,
+    /// How many there are, and how many of them come after the point.
+    count: usize,
+    decimals: usize,
+    /// The index in [`POWERS`] of what the last is worth.
+    power: usize,
+}
+
+/// Splits the number of `length` bytes at `start`, which has the short kernel's `key`, into `parts`.
+/// The digits are not checked yet.
 #[inline(always)]
 pub(super) fn split<P: Processor>(
     cpu: P,
     text: &[u8],
-    start: usize,
-    length: usize,
+    (start, length, key): (usize, usize, u8),
     parts: &mut Decimal,
 ) -> Option<()> {
-    let around: &[u8; 2 * MIDDLE] = text.get(start.wrapping_sub(MIDDLE)..)?.first_chunk()?;
-    let bytes = &around[MIDDLE..];
-    let number = cpu.load(bytes.first_chunk()?);
-    let letters = number.or(cpu.splat(0x20)).equals(cpu.splat(b'e'));
-    let (letters, points) = (letters.bits(), number.equals(cpu.splat(b'.')).bits());
-    // The digits stop at the `e` or `E`, or else at the end of the number.
-    let (stop, point) =
-        (length.min(letters.trailing_zeros() as usize), points.trailing_zeros() as usize);
-    let (sign, has_point) = (usize::from(bytes[0] == b'-'), point < stop);
-    let count = stop.wrapping_sub(usize::from(has_point) + sign);
-    // With no digit at all, the subtraction wraps around.
-    if count.wrapping_sub(1) >= MOST_DIGITS {
-        return None;
+    let around: &Around = text.get(start.wrapping_sub(MIDDLE)..)?.first_chunk()?;
+    let sign = usize::from(around[MIDDLE] == b'-');
+    // With a call in each arm, the first is compiled for what is known of its digits.
+    match Digits::of_fraction(around, length, sign, key) {
+        Some(digits) => digits.gather(cpu, around, sign, parts),
+        None => Digits::of_any(cpu, around, length, sign)?.gather(cpu, around, sign, parts),
     }
-    let decimals = if has_point { stop - point - 1 } else { 0 };
-    let mut index = ZERO_EXPONENT - decimals;
-    if stop < length {
-        index = index.wrapping_add_signed(exponent(bytes.get(stop + 1..length)?)?);
-    } else if !has_point && (count > 15 || (count > 1 && bytes.starts_with(b"-0"))) {
-        // The plain decoder reads these as integers. It rounds one straight to a `float`, where
-        // going through a `double` would round twice, and it reads `-00` as 0, not as `-0.0`.
-        return None;
+}
+
+impl Digits {
+    /// For the usual double, which has a point and no exponent, the first pass has found all there is
+    /// to know. An exponent too long to be seen here leaves its letter among the digits.
+    #[inline(always)]
+    fn of_fraction(around: &Around, length: usize, sign: usize, key: u8) -> Option<Self> {
+        /// Of the bytes that a number can have, only letters have this bit.
+        const LETTERS: u64 = u64::from_le_bytes([0x40; 8]);
+        let point = short::point(key).filter(|&point| point < length)?;
+        if !(3..=MOST_DIGITS + 1).contains(&length)
+            || u64::from_le_bytes(*around[..MIDDLE + length].last_chunk()?) & LETTERS != 0
+        {
+            return None;
+        }
+        let (count, decimals) = (length - sign - 1, length - point - 1);
+        let power = ZERO_EXPONENT - decimals;
+        Some(Self { stop: length, has_point: true, count, decimals, power })
     }
-    let end = MIDDLE + stop;
-    let after_point = cpu.load(around[..end].last_chunk()?);
-    let before_point = cpu.load(around[..end - usize::from(has_point)].last_chunk()?);
-    // `% 32` changes nothing, but spares a bounds check.
-    let digits = cpu.load(TAILS[decimals % 32..].first_chunk()?).select(after_point, before_point);
-    let values = digits.xor(cpu.splat(b'0')).and(cpu.load(TAILS[count % 32..].first_chunk()?));
-    *parts =
-        Decimal { values: bytemuck::cast(values.to_integers()), power: POWERS.get(index)?[sign] };
-    Some(())
+
+    #[inline(always)]
+    fn of_any<P: Processor>(cpu: P, around: &Around, length: usize, sign: usize) -> Option<Self> {
+        let bytes = &around[MIDDLE..];
+        let number = cpu.load(bytes.first_chunk()?);
+        let letters = number.or(cpu.splat(0x20)).equals(cpu.splat(b'e'));
+        let (letters, points) = (letters.bits(), number.equals(cpu.splat(b'.')).bits());
+        // The digits stop at the `e` or `E`, or else at the end of the number.
+        let (stop, point) =
+            (length.min(letters.trailing_zeros() as usize), points.trailing_zeros() as usize);
+        let has_point = point < stop;
+        let count = stop.wrapping_sub(usize::from(has_point) + sign);
+        // With no digit at all, the subtraction wraps around.
+        if count.wrapping_sub(1) >= MOST_DIGITS {
+            return None;
+        }
+        let decimals = if has_point { stop - point - 1 } else { 0 };
+        let mut power = ZERO_EXPONENT - decimals;
+        if stop < length {
+            power = power.wrapping_add_signed(exponent(bytes.get(stop + 1..length)?)?);
+        } else if !has_point && (count > 15 || (count > 1 && bytes.starts_with(b"-0"))) {
+            // The plain decoder reads these as integers. It rounds one straight to a `float`, where
+            // going through a `double` would round twice, and it reads `-00` as 0, not as `-0.0`.
+            return None;
+        }
+        Some(Self { stop, has_point, count, decimals, power })
+    }
+
+    /// Puts their values side by side in `parts`, as in the example.
+    #[inline(always)]
+    fn gather<P: Processor>(
+        self,
+        cpu: P,
+        around: &Around,
+        sign: usize,
+        parts: &mut Decimal,
+    ) -> Option<()> {
+        let end = MIDDLE + self.stop;
+        let after_point = cpu.load(around[..end].last_chunk()?);
+        let before_point = cpu.load(around[..end - usize::from(self.has_point)].last_chunk()?);
+        // `% 32` changes nothing, but spares a bounds check.
+        let are_decimals = cpu.load(TAILS[self.decimals % 32..].first_chunk()?);
+        let are_digits = cpu.load(TAILS[self.count % 32..].first_chunk()?);
+        let joined = are_decimals.select(after_point, before_point);
+        let values = bytemuck::cast(joined.xor(cpu.splat(b'0')).and(are_digits).to_integers());
+        *parts = Decimal { values, power: POWERS.get(self.power)?[sign] };
+        Some(())
+    }
 }
 
 /// What follows the `e`, if it has three digits at most.
@@ -222,7 +279,8 @@ mod tests {
 
     fn split_four(cpu: Native, number: &str) -> [Decimal; 4] {
         let (text, mut parts) = (format!("{:>MIDDLE$}{number:MIDDLE$}", ", "), Decimal::NONE);
-        split(cpu, text.as_bytes(), MIDDLE, number.len(), &mut parts).unwrap();
+        let key = short::key(number.len() as u8, number.find('.').map_or(0, |point| 1 << point));
+        split(cpu, text.as_bytes(), (MIDDLE, number.len(), key), &mut parts).unwrap();
         [parts; 4]
     }
 

@@ -23,28 +23,40 @@ use crate::vector::{Processor, Vector};
 /// The numbers whose tails are read together.
 pub(super) const AT_ONCE: usize = 32;
 
-/// The four bytes before `end`, or zeros if there are not that many.
+/// The four bytes before `end`, or zeros if there are not that many. In a loop, the bounds cost one
+/// comparison.
 #[inline(always)]
-pub(super) fn tail(text: &[u8], end: usize) -> u32 {
-    text.get(end.wrapping_sub(4)..end)
-        .and_then(<[u8]>::first_chunk)
-        .map_or(0, |&it| u32::from_le_bytes(it))
+pub(super) fn tail(text: &[u8], end: usize) -> [u8; 4] {
+    let (start, last) = (end.wrapping_sub(4), text.len().checked_sub(4).expect("a whole chunk"));
+    if start <= last { *text[start..].first_chunk().expect("room after `last`") } else { [0; 4] }
 }
 
 /// The tail, the length and the key of each of some numbers.
 pub(super) struct Endings {
-    tails: [u32; AT_ONCE],
+    /// A row for each of the four bytes, so that one vector holds the same byte of every number.
+    tails: [[u8; AT_ONCE]; 4],
     lengths: [u8; AT_ONCE],
     keys: [u8; AT_ONCE],
 }
 
 impl Endings {
     pub(super) const NONE: Self =
-        Self { tails: [0; AT_ONCE], lengths: [0; AT_ONCE], keys: [0; AT_ONCE] };
+        Self { tails: [[0; AT_ONCE]; 4], lengths: [0; AT_ONCE], keys: [0; AT_ONCE] };
 
     #[inline(always)]
-    pub(super) fn set(&mut self, group: usize, tails: [u32; 4], lengths: [u8; 4], keys: [u8; 4]) {
-        self.tails.as_chunks_mut().0[group] = tails;
+    pub(super) fn set<P: Processor>(
+        &mut self,
+        cpu: P,
+        group: usize,
+        tails: [[u8; 4]; 4],
+        (lengths, keys): ([u8; 4], [u8; 4]),
+    ) {
+        const TRANSPOSE: [u8; 16] = [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15];
+        let columns = cpu.repeat_half(&bytemuck::cast(tails)).shuffle(cpu.repeat_half(&TRANSPOSE));
+        let columns: [[u8; 4]; 8] = bytemuck::cast(columns.to_integers());
+        for (row, column) in self.tails.iter_mut().zip(columns) {
+            row.as_chunks_mut().0[group] = column;
+        }
         self.lengths.as_chunks_mut().0[group] = lengths;
         self.keys.as_chunks_mut().0[group] = keys;
     }
@@ -55,7 +67,7 @@ impl Endings {
     pub(super) fn read(&self) -> ([u8; AT_ONCE], [u8; AT_ONCE]) {
         let (mut keys, mut powers) = ([0; AT_ONCE], [0; AT_ONCE]);
         for at in 0..AT_ONCE {
-            let (length, exponent) = exponent(self.tails[at].to_le_bytes());
+            let (length, exponent) = exponent(each(self.tails.each_ref(), |row| row[at]));
             let (key, decimals) =
                 short::shortened(self.keys[at], self.lengths[at].saturating_sub(length));
             (keys[at], powers[at]) = (key, (ZERO_EXPONENT as u8 - decimals).wrapping_add(exponent));
@@ -109,9 +121,9 @@ mod tests {
         let Some(cpu) = Native::detect() else { return };
         let row = |label, value: String| assert_row(include_str!("scientific.rs"), label, &value);
         let (text, key, mut endings) = (b"-1.2345e-17, 7, ", short::key(11, 1 << 2), Endings::NONE);
-        row("tail", String::from_utf8_lossy(&tail(text, 11).to_le_bytes()).into());
+        row("tail", String::from_utf8_lossy(&tail(text, 11)).into());
         row("key", hex(&[key]));
-        endings.set(0, [tail(text, 11); 4], [11; 4], [key; 4]);
+        endings.set(cpu, 0, [tail(text, 11); 4], ([11; 4], [key; 4]));
         let ([key, ..], [power, ..]) = endings.read();
         row("shortened", hex(&[key]));
         row("integer", numbers(&short::fractions(cpu, [text; 4], &[key; 4]).0.to_reals()[..1]));

@@ -105,6 +105,13 @@ pub(super) fn key(length: u8, points: u32) -> u8 {
     row | (biased_point - 127) as u8
 }
 
+/// The index of the first point from the start of the number that has `key`, if that is near. It may
+/// lie past the end of the number.
+#[inline(always)]
+pub(super) fn point(key: u8) -> Option<usize> {
+    Some(usize::from(key) & LAST).filter(|&point| point != LAST)
+}
+
 /// The key for the first `length` bytes of the number that has `key`, and how many of them come
 /// after the point.
 #[inline(always)]

@@ -85,6 +85,18 @@ fn malformed_numbers_are_refused_among_long_numbers_too() {
     }
 }
 
+/// A kernel may take a long number's point from the first pass, and look for a letter only near its end.
+#[test]
+fn a_long_number_agrees_wherever_its_point_and_its_letter_are() {
+    let others = "0.12345678901234567, ".repeat(3);
+    for (digits, point) in (14..26).flat_map(|digits| (0..=digits).map(move |at| (digits, at))) {
+        let (whole, decimals) = "9876543210987654321098765"[..digits].split_at(point);
+        let spellings = [("", ""), ("-", ""), ("", "e-5"), ("-", "e00000002")]
+            .map(|(sign, exponent)| format!("{others}{sign}{whole}.{decimals}{exponent}, "));
+        assert!(agree(&format!("[{}{others}]", spellings.concat()), array_of("double")));
+    }
+}
+
 #[test]
 fn edge_cases_and_malformed_numbers_agree_among_exponents() {
     let tokens = EDGES.split_whitespace().chain(MALFORMED.iter().copied());
