@@ -20,8 +20,11 @@ def processor() -> str:
     if platform.system() == "Darwin":
         return output("sysctl", "-n", "machdep.cpu.brand_string")
     listing = Path("/proc/cpuinfo")
-    names = re.findall(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else []
-    return names[0].strip() if names else platform.machine()
+    facts = listing.read_text() if listing.exists() else ""
+    names = re.findall(r"model name\s*: (.*)", facts)
+    # A virtual machine gives several generations one name, and they run different kernels.
+    kernel = " (AVX-512)" if " avx512_vbmi2" in facts else " (AVX2)" if " avx2" in facts else ""
+    return (names[0].strip() if names else platform.machine()) + kernel
 
 
 def describe(with_readers: bool) -> str:
