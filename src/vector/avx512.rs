@@ -1,4 +1,4 @@
-//! The instructions of the AVX-512 kernel, on x86-64 processors from Ice Lake and Zen 4 on.
+//! The instructions of the AVX-512 kernel, on x86-64 processors that have VBMI2.
 //!
 //! They are no [`Processor`](super::Processor), because that kernel rests on what the other
 //! instruction sets lack: moving any byte of a vector to any place, and comparisons that give a
