@@ -85,7 +85,11 @@ impl ArcChains {
     }
 
     fn stack(&self, entry: PrimStackEntry) -> &LayerStack {
-        &self.get(entry.chain).arc.stack
+        self.stack_of(entry.chain)
+    }
+
+    pub(super) fn stack_of(&self, chain: ArcChainId) -> &LayerStack {
+        &self.get(chain).arc.stack
     }
 
     /// The entry for the child `name` of the entry's spec, if it has that child. The composed prim

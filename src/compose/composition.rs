@@ -20,6 +20,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::arc_chains::{ArcChains, PrimStackEntry};
+use super::clip_sites::ClipSite;
 use super::layer_stack::LayerStack;
 use super::prim_flags::PrimFlags;
 use crate::asset::LoadedLayer;
@@ -126,6 +127,8 @@ pub(crate) struct Composition {
     /// The stage's own tree, and then the prototypes.
     pub(super) trees: Vec<PrimTree>,
     pub(super) instances: Vec<Instance>,
+    /// The nodes of each prim that has value clips at or above one of them.
+    pub(super) clip_sites: FastMap<PrimId, Box<[ClipSite]>>,
     /// The children of the prims that have more than `MOST_SCANNED`, by parent and hash of the
     /// name.
     pub(super) by_name: OnceLock<FastMap<(PrimId, u64), PrimId>>,
@@ -143,6 +146,12 @@ impl Composition {
     pub(crate) fn prim_stack(&self, id: PrimId) -> &[PrimStackEntry] {
         let Range { start, end } = self.prim(id).prim_stack;
         &self.prim_stacks[start as usize..end as usize]
+    }
+
+    /// Empty for a prim that no value clips can apply to.
+    #[allow(dead_code)]
+    pub(crate) fn clip_sites(&self, id: PrimId) -> &[ClipSite] {
+        self.clip_sites.get(&id).map_or(&[], |sites| sites)
     }
 
     pub(crate) fn time_codes_per_second(&self) -> f64 {

@@ -35,7 +35,7 @@ impl Graph {
 
     fn can_be_culled(&self, id: NodeId) -> bool {
         let node = &self[id];
-        let has_opinions = node.has_specs() && node.can_contribute_specs();
+        let has_opinions = (node.has_specs() || node.has_clips) && node.can_contribute_specs();
         // In the root layer stack, an inherit of a class below the root is kept even with no specs.
         // Through a relocate, it may have some again for a descendant of this prim.
         let is_nested_class = || {

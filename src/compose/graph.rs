@@ -41,6 +41,8 @@ pub(super) struct Node {
     pub(super) is_culled: bool,
     /// Whether it was copied from the index of the parent prim.
     pub(super) is_ancestral: bool,
+    /// Whether its layer stack has value clips at `path`, or above it.
+    pub(super) has_clips: bool,
     /// Set once the index is finished.
     pub(super) chain: Option<ArcChainId>,
     /// A range of the graph's `specs`.
@@ -109,6 +111,7 @@ impl Graph {
         self.specs.extend(arc.stack.specs_at(&path));
         self.count_visits(arc.stack.layers.len() * path.depth());
         self.nodes.push(Node {
+            has_clips: arc.stack.has_clips(&self.specs[start as usize..]),
             arc,
             prim_depth: prim_depth_of(&path),
             path,
@@ -172,6 +175,7 @@ impl Graph {
                 path: node.path.with_child(name.clone()),
                 prim_depth: node.prim_depth + 1,
                 is_ancestral: id != ROOT,
+                has_clips: node.has_clips || node.stack().has_clips(&specs[start as usize..]),
                 specs: start..specs.len() as u32,
                 ..*node
             }

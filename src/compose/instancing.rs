@@ -14,6 +14,8 @@ pub(super) struct InstanceKey {
     /// The kind of arc, layer stack, path and time offset of each instanceable node that
     /// contributes.
     nodes: Vec<(ArcKind, usize, Path, LayerOffset)>,
+    /// The layer stack and path of each other node that authors value clips on the instance.
+    clips: Vec<(usize, Path)>,
     payloads: SubtreeRules,
     mask: Option<SubtreeRules>,
 }
@@ -71,9 +73,14 @@ impl Graph {
             let offset = node.chain.map(|chain| chains.offset(chain)).unwrap_or_default();
             (node.kind(), node.stack().id, node.path.clone(), offset)
         });
+        let instanceable = self.instanceable_nodes();
+        let clips = self.ids().filter(|&id| {
+            !instanceable[id.0 as usize] && self[id].stack().has_clips(self.specs(id))
+        });
         let prim = &self[ROOT].path;
         InstanceKey {
             nodes: nodes.collect(),
+            clips: clips.map(|id| (self[id].stack().id, self[id].path.clone())).collect(),
             payloads: settings.payloads.relative_to(prim),
             mask: settings.mask.as_ref().map(|mask| mask.relative_to(prim)),
         }

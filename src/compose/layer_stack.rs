@@ -54,6 +54,10 @@ impl LayerStack {
         Some(StackSpec { id: self.spec(parent).child(name)?.id(), ..parent })
     }
 
+    pub(super) fn has_clips(&self, specs: &[StackSpec]) -> bool {
+        specs.iter().any(|&spec| self.spec(spec).field("clips").is_some())
+    }
+
     pub(super) fn specs_at(&self, path: &Path) -> impl Iterator<Item = StackSpec> {
         let layers = (0..).zip(&self.layers);
         layers.filter_map(|(layer, it)| Some(StackSpec { layer, id: it.layer.spec(path)?.id() }))

@@ -87,7 +87,7 @@
 //! 1. Vocabulary: `arc_kind`, `prim_flags`, `map_function`, `subtree_rules`, `settings`.
 //! 2. Layer stacks: `relocates`, `layer_stack`, `composer`, `sublayers`.
 //! 3. A prim index: `arc`, `graph`, `strength`, `cull`.
-//! 4. What is read from an index: `arc_chains`, `instancing`, `child_names`.
+//! 4. What is read from an index: `arc_chains`, `clip_sites`, `instancing`, `child_names`.
 //! 5. Building an index: `indexer`.
 //! 6. The whole stage: `composition`, `prim_status`, `populate`.
 
@@ -95,6 +95,7 @@ mod arc;
 mod arc_chains;
 mod arc_kind;
 mod child_names;
+mod clip_sites;
 mod composer;
 mod composition;
 mod cull;
@@ -114,6 +115,8 @@ mod subtree_rules;
 
 pub(crate) use arc_chains::{ArcChains, PrimStackEntry};
 pub use arc_kind::ArcKind;
+#[allow(unused_imports)]
+pub(crate) use clip_sites::ClipSite;
 pub(crate) use composition::{Composition, PrimData, PrimHandle, PrimId};
 pub(crate) use prim_flags::PrimFlags;
 pub(crate) use settings::ComposeSettings;

@@ -65,6 +65,7 @@ impl Composition {
             prim_stacks: Vec::new(),
             trees: vec![PrimTree::new(root_id, Path::root())],
             instances: Vec::new(),
+            clip_sites: FastMap::default(),
             by_name: OnceLock::new(),
         };
         composition.chains.record(&mut graph);
@@ -137,8 +138,10 @@ impl Populator<'_> {
         let (name, later) = (&prims[id.0 as usize].name, open.children.len());
         prim_stacks.extend(open.prim_stack.iter().filter_map(|&it| chains.child(it, name, later)));
         self.composer.charge(Cost::VISIT, open.prim_stack.len());
-        let needs_index = open.graph.as_ref().is_some_and(Graph::has_relocates)
-            || prim_stacks[first..].iter().any(|&entry| chains.spec(entry).has_arcs());
+        let needs_index =
+            open.graph.as_ref().is_some_and(|it| it.has_relocates() || it.has_clips())
+                || (prim_stacks[first..].iter().map(|&entry| chains.spec(entry)))
+                    .any(|spec| spec.has_arcs() || spec.field("clips").is_some());
         let (mut graph, mut payloads_loaded) = (None, None);
         if needs_index {
             self.make_graphs();
@@ -147,6 +150,9 @@ impl Populator<'_> {
                 self.composition.chains.record(&mut index.graph);
                 self.composition.prim_stacks.truncate(first);
                 self.composition.prim_stacks.extend(index.graph.prim_stack());
+                if index.graph.has_clips() {
+                    self.composition.clip_sites.insert(id, index.graph.clip_sites());
+                }
                 (graph, payloads_loaded) = (Some(index.graph), index.payloads_loaded);
             }
         }
