@@ -15,6 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import chart
+import growth
 import machine
 import report
 from measure import (
@@ -31,7 +32,8 @@ from measure import (
     Series,
     Trial,
 )
-from readers import HERE, PROJECT, SCRATCH, Readers
+from readers import HERE, PROJECT, SCRATCH, Readers, build
+from shapes import SHAPES
 
 JOBS = {
     READ: ["points", "animation", "mesh", "scripted", "doubles", "parts", "scene"],
@@ -46,6 +48,8 @@ STREAM_JOBS = dict.fromkeys((PIPE, GZIP, ZSTANDARD), JOBS[READ])
 COMPRESSORS = {GZIP: ("gzip", "gz"), ZSTANDARD: ("zstd", "zst")}
 WORKLOADS = list(dict.fromkeys(name for names in JOBS.values() for name in names))
 RESULTS = SCRATCH / "results.json"
+FILM_SET = "alab"
+GROWTH_PARTS = [*SHAPES, FILM_SET]
 
 
 def workload(name: str, seed: int, scale: float) -> Path:
@@ -163,8 +167,20 @@ def load() -> tuple[str, list[Trial]]:
 
 def publish(tables: str, section: str) -> None:
     page, start, end = PROJECT / "docs" / "performance.md", f"<!-- {section} -->\n", f"<!-- end of {section} -->\n"
-    before, _, rest = page.read_text().partition(start)
+    before, found, rest = page.read_text().partition(start)
+    if not found:
+        sys.exit(f"{page} has no line {start.strip()}")
     page.write_text(before + start + tables + end + rest.partition(end)[2])
+
+
+def measure_growth(args: argparse.Namespace) -> int:
+    usda = str(args.usda.resolve()) if args.usda else build("--bin", "usda")["usda"]
+    parts, figures = args.growth or GROWTH_PARTS, growth.Report(usda, args.runs, with_peers=not args.no_peers)
+    tables = figures.markdown([name for name in SHAPES if name in parts], args.alab if FILM_SET in parts else None)
+    print(tables, end="")
+    if args.publish and figures.is_sound:
+        publish(tables, "figures of growth")
+    return 0 if figures.is_sound else 1
 
 
 def arguments() -> argparse.Namespace:
@@ -177,16 +193,35 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--runs", type=int, default=5, help="of each reader on each file (default: 5)")
     parser.add_argument("--no-peers", action="store_true", help="measure this crate alone")
     parser.add_argument("--streams", action="store_true", help="measure pipes, gzip and Zstandard instead")
+    parser.add_argument(
+        "--growth",
+        nargs="*",
+        choices=GROWTH_PARTS,
+        metavar="PART",
+        help=f"measure how costs grow, and a film set, instead: all parts, or some of {', '.join(GROWTH_PARTS)}",
+    )
+    parser.add_argument("--usda", type=Path, metavar="PROGRAM", help="for --growth: a program that is built already")
+    parser.add_argument(
+        "--alab",
+        type=Path,
+        default=PROJECT.parent / "shared" / "scenes" / "alab.tar.gz",
+        metavar="ARCHIVE",
+        help=f"for --growth: a tar file that holds {growth.FILM_SET_ROOT} (default: ../shared/scenes/alab.tar.gz)",
+    )
     parser.add_argument("--prepare", action="store_true", help="build and make the workloads, then stop")
     parser.add_argument("--last", action="store_true", help="report the last measurement again")
     parser.add_argument("--publish", action="store_true", help="write the figures and the chart to docs/")
     args = parser.parse_args()
     if args.runs < 1 or not args.scale > 0:
         parser.error("--runs and --scale must be above zero")
-    if missing := [file for file in args.files + args.models if not file.is_file()]:
+    if missing := [file for file in args.files + args.models + [args.usda] if file and not file.is_file()]:
         parser.error(f"{missing[0]} is not a file")
     if args.models and (args.files or args.streams):
         parser.error("--models goes only with the usual workloads")
+    if args.growth is not None and (args.files or args.models or args.streams or args.prepare or args.last):
+        parser.error("--growth goes with no files, --models, --streams, --prepare or --last")
+    if args.usda and args.growth is None:
+        parser.error("--usda goes only with --growth")
     if args.last and not RESULTS.exists():
         parser.error("nothing has been measured yet")
     return args
@@ -195,6 +230,8 @@ def arguments() -> argparse.Namespace:
 def main() -> int:
     args = arguments()
     SCRATCH.mkdir(parents=True, exist_ok=True)
+    if args.growth is not None:
+        return measure_growth(args)
     if not args.last:
         measure(args)
     setting, trials = load()

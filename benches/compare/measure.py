@@ -27,6 +27,7 @@ class Series:
     """The runs of one reader on one file."""
 
     seconds: list[float] = field(default_factory=list)
+    processor: list[float] = field(default_factory=list)
     peaks: list[int] = field(default_factory=list)
     digest: list[int] | None = None
     failure: str | None = None
@@ -34,6 +35,11 @@ class Series:
     @property
     def median(self) -> float:
         return statistics.median(self.seconds)
+
+    @property
+    def median_processor(self) -> float:
+        """The seconds that all threads spent, in the program and in the system."""
+        return statistics.median(self.processor)
 
     @property
     def spread(self) -> float:
@@ -60,6 +66,7 @@ class Series:
                 return
             answer = json.loads(output.read() or "{}")
         self.seconds.append(answer.get("seconds", elapsed))
+        self.processor.append(answer.get("processor", usage.ru_utime + usage.ru_stime))
         self.peaks.append(answer.get("peak", peak_bytes(usage)))
         self.digest = self.digest or answer.get("digest")
 

@@ -104,15 +104,15 @@ def main() -> None:
     load, arrays = READERS[args.reader]()
 
     before = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
-    start = time.perf_counter()
+    start, processor = time.perf_counter(), time.process_time()
     loaded = load(args.file)
     kept = list(arrays(loaded)) if args.arrays and loaded is not None else None
-    seconds = time.perf_counter() - start
+    seconds, processor = time.perf_counter() - start, time.process_time() - processor
     peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF)) - before
     if loaded is None:
         raise SystemExit("it cannot open the file")
     summed = digest(arrays(loaded) if kept is None else iter(kept)) if args.digest else None
-    print(json.dumps({"seconds": seconds, "peak": peak, "digest": summed}), flush=True)
+    print(json.dumps({"seconds": seconds, "processor": processor, "peak": peak, "digest": summed}), flush=True)
     # Freeing a large layer takes a while, and is no part of the comparison.
     os._exit(0)
 
