@@ -12,6 +12,8 @@
 
 mod binary;
 mod builder;
+#[cfg(feature = "stage")]
+mod computed;
 mod events;
 mod file;
 #[cfg(feature = "parallel")]
@@ -36,6 +38,8 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use builder::LayerBuilder;
+#[cfg(feature = "stage")]
+pub(crate) use computed::ComputedValue;
 pub use file::LayerFile;
 use index::Index;
 pub(crate) use index::SpecId;

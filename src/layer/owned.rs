@@ -57,9 +57,9 @@ impl<'a> BinaryValue<'a> for OwnedValue<'a> {
 
 /// Copies numbers out, a buffer at a time.
 pub(super) struct OwnedReader<'a> {
-    numbers: &'a Numbers,
+    pub(super) numbers: &'a Numbers,
     /// How many components the caller has had.
-    given: usize,
+    pub(super) given: usize,
 }
 
 impl<'a> ComponentReader<'a> for OwnedReader<'a> {

@@ -68,6 +68,11 @@ impl<'a> LazyValue<'a> {
         Self { spec, last: Statement { field: NameId::EMPTY, form, position, value }, earlier: &[] }
     }
 
+    #[cfg(feature = "stage")]
+    pub(super) fn spec(&self) -> Spec<'a> {
+        self.spec
+    }
+
     #[inline]
     pub(super) fn form(&self) -> Form {
         self.last.form

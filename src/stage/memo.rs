@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::Prim;
 use super::clips::ClipSet;
+use super::{Prim, spline};
 use crate::once::get_or_keep_first;
 use crate::schema::PrimDefinition;
 use crate::{Dictionary, Result};
@@ -16,6 +16,7 @@ pub(super) struct Memo {
     /// Whether any layer has value clips.
     pub(super) has_clips: OnceLock<bool>,
     pub(super) clip_sets: PerPrim<Result<Vec<ClipSet>>>,
+    pub(super) splines: spline::Cache,
 }
 
 impl fmt::Debug for Memo {

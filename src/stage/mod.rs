@@ -36,6 +36,7 @@ mod query;
 mod relationship;
 mod resolve;
 mod resolved;
+mod spline;
 mod targets;
 mod timeline;
 mod traverse;

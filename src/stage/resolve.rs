@@ -3,8 +3,8 @@
 use super::clips::{self, ClipSet};
 use super::resolved::ResolvedValue;
 use super::timeline::Timeline;
-use super::{Attribute, Interpolation, Opinion, ValueSource, interpolate, path_expression};
-use crate::{Error, ErrorKind, LazyValue, Location, Result, TimeCode, ValueType};
+use super::{Attribute, Interpolation, Opinion, ValueSource, interpolate, path_expression, spline};
+use crate::{Error, ErrorKind, LazyValue, Location, Result, TimeCode, Value, ValueType};
 
 const PATH_EXPRESSION: Option<ValueType> = Some(ValueType::known("pathExpression"));
 
@@ -166,7 +166,7 @@ impl<'a> Resolution<'a> {
             // As in OpenUSD, a block hides the fallback only at the default time, and only if
             // it is the first opinion with anything to say.
             (Winner::Block(_), None) if !self.is_past_animation_block => return Ok(None),
-            (Winner::Samples(..), None) => return Ok(None),
+            (Winner::Samples(..) | Winner::Spline(..), None) => return Ok(None),
             (Winner::Nobody | Winner::Block(_), _) => {
                 (self.fallback(), ValueSource::Fallback, None)
             }
@@ -182,8 +182,13 @@ impl<'a> Resolution<'a> {
                 };
                 (lower, ValueSource::TimeSamples, blend.filter(|it| is_linear && is_alike(it)))
             }
-            (Winner::Spline(_, spline), _) => {
-                return Err(self.unsupported("a spline", spline.location()));
+            (Winner::Spline(opinion, field), Some(time)) => {
+                let prim = self.attribute.prim();
+                let value = spline::value(prim, opinion, field, time)
+                    .map_err(|error| error.with_subject(self.attribute.path()))?;
+                let resolved =
+                    ResolvedValue::new(prim, Some(opinion), ValueSource::Spline, field, None);
+                return Ok(value.map(|value| resolved.with_computed(value)));
             }
             (Winner::Clips(set), _) => return Err(self.clips_error(set)),
         };
@@ -229,7 +234,7 @@ impl<'a> Resolution<'a> {
             next = weaker.weaker().filter(|_| !matches!(weaker.winner, Winner::Block(_)));
         }
         let text = path_expression::over(&text, "").map_err(located)?;
-        Ok(Some(value.with_expression(text)))
+        Ok(Some(value.with_computed(Value::PathExpression(text))))
     }
 
     fn has_next_sample(&self, time: TimeCode) -> bool {

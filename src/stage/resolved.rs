@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::localize::localize;
 use super::{Opinion, Prim, interpolate};
 use crate::decode::{self, ArrayReader};
-use crate::layer::LazyReader;
+use crate::layer::{ComputedValue, LazyReader};
 use crate::types::{Layout, Storage};
 use crate::write::{Data, Numeric, Opaque, Sealed, Writable};
 use crate::{
@@ -26,6 +26,8 @@ pub enum ValueSource {
     Default,
     /// The time samples in a layer.
     TimeSamples,
+    /// The spline in a layer.
+    Spline,
 }
 
 /// The value of an attribute at one time. It stays in the file until it is decoded.
@@ -62,8 +64,9 @@ pub struct ResolvedValue<'a> {
     value: LazyValue<'a>,
     /// The sample after `value`, and its weight.
     next: Option<(LazyValue<'a>, f64)>,
-    /// The path expression that `value` and the weaker opinions make together.
-    expression: Option<String>,
+    /// What counts in the place of `value` and `next`: the result of a spline, or of `value` and
+    /// weaker opinions together.
+    computed: Option<ComputedValue<'a>>,
 }
 
 impl<'a> ResolvedValue<'a> {
@@ -74,11 +77,13 @@ impl<'a> ResolvedValue<'a> {
         value: LazyValue<'a>,
         next: Option<(LazyValue<'a>, f64)>,
     ) -> Self {
-        Self { prim, opinion, source, value, next, expression: None }
+        Self { prim, opinion, source, value, next, computed: None }
     }
 
-    pub(super) fn with_expression(self, expression: String) -> Self {
-        Self { expression: Some(expression), ..self }
+    /// The same source and place, with `value` in the place of what is stored. Nothing more is
+    /// done to it, so its times and paths have to be those of the stage.
+    pub(super) fn with_computed(self, value: Value) -> Self {
+        Self { computed: Some(ComputedValue::new(self.value, value)), next: None, ..self }
     }
 
     /// What kind of statement it comes from.
@@ -94,7 +99,7 @@ impl<'a> ResolvedValue<'a> {
     /// The type that the winning opinion declares, if that is a known one. It is what the value
     /// decodes as, even where a schema or a stronger spec gives the attribute another.
     pub fn value_type(&self) -> Option<ValueType> {
-        self.value.value_type()
+        self.computed.as_ref().map_or_else(|| self.value.value_type(), ComputedValue::value_type)
     }
 
     /// Decodes a value of any type. Asset paths come with where they lead.
@@ -103,8 +108,8 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::to_value`].
     pub fn to_value(&self) -> Result<Value> {
-        if let Some(expression) = &self.expression {
-            return Ok(Value::PathExpression(expression.clone()));
+        if let Some(computed) = &self.computed {
+            return Ok(computed.value().clone());
         }
         let mut value = self.value.to_value()?;
         if let Value::Numbers(numbers) = &mut value {
@@ -125,7 +130,7 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::to_str`].
     pub fn to_str(&self) -> Result<Cow<'a, str>> {
-        self.expression.clone().map_or_else(|| self.value.to_str(), |text| Ok(text.into()))
+        self.computed.as_ref().map_or_else(|| self.value.to_str(), ComputedValue::to_str)
     }
 
     /// Gives each string, token or asset path to `take`, as [`to_str`](Self::to_str) would, and
@@ -135,6 +140,9 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::decode_strs`].
     pub fn decode_strs(&self, mut take: impl FnMut(Cow<'a, str>) -> Result<()>) -> Result<usize> {
+        if let Some(computed) = &self.computed {
+            return computed.decode_strs(take);
+        }
         if self.value_type().is_none_or(|ty| ty.scalar() != Scalar::PathExpression) {
             return self.value.decode_strs(take);
         }
@@ -154,15 +162,18 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::decode`].
     pub fn decode<T: Element>(&self) -> Result<T> {
+        if let Some(computed) = &self.computed {
+            return computed.decode();
+        }
         let mut one = [self.value.decode()?];
         self.finish(&mut one).map(|()| one[0])
     }
 
     /// The numbers with no copy, as [`LazyValue::as_slice`] gives them. A value that has to be
-    /// interpolated or moved in time has none to lend.
+    /// computed, interpolated or moved in time has none to lend.
     pub fn as_slice<T: Element>(&self) -> Option<&'a [T]> {
-        let is_as_stored = self.next.is_none() && self.time_offset(self.value_type()?).is_none();
-        self.value.as_slice().filter(|_| is_as_stored)
+        let ty = self.value_type()?;
+        self.value.as_slice().filter(|_| self.is_as_stored(ty))
     }
 
     /// Appends the numbers to `out`, and returns how many `T` they made.
@@ -171,6 +182,9 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::decode_into`].
     pub fn decode_into<T: Element>(&self, out: &mut Vec<T>) -> Result<usize> {
+        if let Some(computed) = &self.computed {
+            return computed.decode_into(out);
+        }
         let before = out.len();
         let count = self.value.decode_into(out)?;
         self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
@@ -182,6 +196,9 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::decode_into`].
     pub fn decode_into_aligned<T: Element>(&self, out: &mut AlignedVec<T>) -> Result<usize> {
+        if let Some(computed) = &self.computed {
+            return computed.decode_into_aligned(out);
+        }
         let before = out.len();
         let count = self.value.decode_into_aligned(out)?;
         self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
@@ -193,6 +210,9 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::decode_into_slice`].
     pub fn decode_into_slice<T: Element>(&self, out: &mut [T]) -> Result<usize> {
+        if let Some(computed) = &self.computed {
+            return computed.decode_into_slice(out);
+        }
         let count = self.value.decode_into_slice(out)?;
         self.finish(&mut out[..count]).map(|()| count)
     }
@@ -208,6 +228,9 @@ impl<'a> ResolvedValue<'a> {
         buffer: &mut [T],
         mut take: impl FnMut(&[T]) -> Result<()>,
     ) -> Result<usize> {
+        if let Some(computed) = &self.computed {
+            return computed.decode_chunks(buffer, take);
+        }
         let Some(mut finisher) = self.finisher(|| self.count())? else {
             return self.value.decode_chunks(buffer, take);
         };
@@ -225,7 +248,7 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::count`].
     pub fn count(&self) -> Result<usize> {
-        self.value.count()
+        self.computed.as_ref().map_or_else(|| self.value.count(), ComputedValue::count)
     }
 
     /// Decodes the numbers on demand, as the caller reads them.
@@ -234,12 +257,19 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::reader`].
     pub fn reader<T: Element>(&self) -> Result<ArrayReader<'a, T>> {
+        if let Some(computed) = &self.computed {
+            return computed.reader();
+        }
         let mut reader = LazyReader::new(self.value)?;
         let mut finisher = self.finisher(|| self.count())?;
         Ok(ArrayReader::new(reader.ty, move |out| {
             let count = reader.read(out)?;
             finisher.as_mut().map_or(Ok(()), |it| it.apply(&mut out[..count])).map(|()| count)
         }))
+    }
+
+    fn is_as_stored(&self, ty: ValueType) -> bool {
+        self.computed.is_none() && self.next.is_none() && self.time_offset(ty).is_none()
     }
 
     /// Turns all the numbers of `value` into those on the stage.
@@ -298,11 +328,12 @@ impl Sealed for ResolvedValue<'_> {
     where
         Self: 'a,
     {
-        let Some(ty) = self.value_type().filter(|ty| ty.is_array() && ty.scalar().is_numeric())
-        else {
+        let is_stored_array =
+            |ty: &ValueType| self.computed.is_none() && ty.is_array() && ty.scalar().is_numeric();
+        let Some(ty) = self.value_type().filter(is_stored_array) else {
             return self.to_value().map(|value| Opaque(Data::owned(value)));
         };
-        if self.next.is_none() && self.time_offset(ty).is_none() {
+        if self.is_as_stored(ty) {
             return self.value.into_data();
         }
         // Only real numbers are blended or moved in time.

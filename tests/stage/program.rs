@@ -78,15 +78,6 @@ fn fallbacks_come_from_the_standard_schemas_and_from_plugins() {
 }
 
 #[test]
-fn json_names_what_is_not_supported_and_prints_the_rest() {
-    let output = run("json --stage --time=-1 base.usda");
-    let stage = parse(&output, 1);
-    assert!(stage["/Curve.x"].get("value").is_none() && stage["/Base.radius"]["value"] == 2.0);
-    assert!(stage["/Curve.x"]["unsupported"].as_str().unwrap().contains("spline"));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("base.usda:8:"));
-}
-
-#[test]
 fn get_prints_a_value_or_the_targets() {
     for (arguments, expected) in [
         ("/Ball.radius", json!(3.0)),
@@ -117,8 +108,6 @@ fn explain_lists_the_opinions_and_marks_the_winner() {
 
     let fallback = parse(&run("get root.usda /Ball.purpose --explain"), 0);
     assert_eq!(fallback["opinions"][0]["winner"], true);
-    let spline = parse(&run("get base.usda /Curve.x --time 0 --explain"), 1);
-    assert!(spline.get("value").is_none() && spline["opinions"][0]["winner"] == true);
 }
 
 #[test]
@@ -126,7 +115,6 @@ fn mistakes_print_nothing_and_say_what_is_wrong() {
     for (line, code, words) in [
         ("get root.usda /Ball.size", 1, "has no property `size`"),
         ("get root.usda /Bell.size", 1, "has no prim /Bell"),
-        ("get base.usda /Curve.x --time 0", 1, "spline"),
         ("get root.usda /Ball", 2, "the path of a property"),
         ("get root.usda /Ball.radius --schemas absent", 1, "absent"),
         ("json --fallbacks root.usda", 2, "--stage"),

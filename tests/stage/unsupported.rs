@@ -1,4 +1,4 @@
-//! Value clips, splines and array edits give an error, and only where a value depends on them.
+//! Value clips and array edits give an error, and only where a value depends on them.
 
 use usda_stream::stage::Stage;
 use usda_stream::{ErrorKind, TimeCode};
@@ -13,22 +13,6 @@ fn is_refused(stage: &Stage, path: &str, time: impl Into<TimeCode>, what: &str) 
     assert_eq!((error.kind(), error.subject()), (ErrorKind::Unsupported, Some(path)));
     assert!(error.message().contains(what) && error.location().is_some(), "{error}");
     true
-}
-
-#[test]
-fn a_spline_is_refused_where_it_wins() {
-    const SPLINE: &str = "double x.spline = {0: 1, 10: 2}";
-    for (strong, weak, refused) in [
-        ("", SPLINE, true),
-        (&format!("{SPLINE}\ndouble x = 1")[..], "", true),
-        (&format!("{SPLINE}\ndouble x.timeSamples = {{0: 1}}")[..], "", false),
-        ("double x = 1", SPLINE, false),
-        ("double x = AnimationBlock", SPLINE, false),
-    ] {
-        let stage = layered(strong, weak);
-        assert_eq!(is_refused(&stage, "/A.x", 5.0, "spline"), refused, "{strong} over {weak}");
-        assert!(!is_refused(&stage, "/A.x", DEFAULT, "spline"));
-    }
 }
 
 #[test]
