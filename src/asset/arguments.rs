@@ -12,23 +12,24 @@ pub type FormatArguments = BTreeMap<String, String>;
 
 /// Splits a path before its arguments, which keep their mark.
 pub(super) fn split(path: &str) -> (&str, &str) {
-    path.split_at(path.find(MARK).unwrap_or(path.len()))
+    let mut colons = memchr::memchr_iter(b':', path.as_bytes());
+    path.split_at(colons.find(|&at| path[at..].starts_with(MARK)).unwrap_or(path.len()))
 }
 
 /// Whether the path has arguments, which make it another layer than the plain file.
 pub(crate) fn has_arguments(path: &str) -> bool {
-    path.contains(MARK)
+    !split(path).1.is_empty()
 }
 
 /// Reads the second half of [`split`].
 pub(super) fn parse(arguments: &str) -> FormatArguments {
-    let pairs = arguments.strip_prefix(MARK).unwrap_or_default().split('&');
-    let pairs = pairs.filter_map(|pair| pair.split_once('='));
+    let Some(pairs) = arguments.strip_prefix(MARK) else { return FormatArguments::new() };
+    let pairs = pairs.split('&').filter_map(|pair| pair.split_once('='));
     pairs.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()
 }
 
-pub(super) fn join(path: &str, arguments: &FormatArguments) -> String {
-    let mut joined = path.to_owned();
+pub(super) fn join(path: String, arguments: &FormatArguments) -> String {
+    let mut joined = path;
     for (index, (name, value)) in arguments.iter().enumerate() {
         joined.extend([if index == 0 { MARK } else { "&" }, name, "=", value]);
     }
@@ -71,7 +72,7 @@ mod tests {
     #[test]
     fn arguments_are_sorted_and_the_last_of_a_name_wins() {
         let (path, text) = split("a.xyz:SDF_FORMAT_ARGS:b=1&a=x=y&b=3");
-        assert_eq!(join(path, &parse(text)), "a.xyz:SDF_FORMAT_ARGS:a=x=y&b=3");
+        assert_eq!(join(path.into(), &parse(text)), "a.xyz:SDF_FORMAT_ARGS:a=x=y&b=3");
     }
 
     #[test]

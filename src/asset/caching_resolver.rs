@@ -133,4 +133,8 @@ impl<R: Resolver> Resolver for CachingResolver<R> {
     fn mapped(&self, identifier: &str) -> Option<String> {
         self.0.inner.mapped(identifier)
     }
+
+    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        self.0.inner.folders(asset_path, anchor)
+    }
 }

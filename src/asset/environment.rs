@@ -44,6 +44,11 @@ impl std::fmt::Debug for Environment {
     }
 }
 
+/// Whether `path` has a character that can start a variable.
+pub(super) fn may_have_variable(path: &str) -> bool {
+    memchr::memchr3(b'$', b'{', b'%', path.as_bytes()).is_some()
+}
+
 /// The name of the variable that `text` starts with, and the text after it.
 fn leading_variable(text: &str) -> Option<(&str, &str)> {
     FORMS.iter().find_map(|(before, after)| {

@@ -40,13 +40,14 @@ pub fn decode_file_path(text: &str) -> Cow<'_, Path> {
 }
 
 /// The normal form of a path, taken from the working directory.
-pub(super) fn absolute(path: &str) -> String {
-    if !paths::is_absolute(path)
+pub(super) fn absolute<'a>(path: impl Into<Cow<'a, str>>) -> String {
+    let path = path.into();
+    if !paths::is_absolute(&path)
         && let Ok(folder) = env::current_dir()
     {
-        return paths::normalize(&encode_file_path(&folder.join(decode_file_path(path))));
+        return paths::normalize(&encode_file_path(&folder.join(decode_file_path(&path))));
     }
-    paths::normalize(path)
+    if paths::is_normal(&path) { path.into_owned() } else { paths::normalize(&path) }
 }
 
 #[cfg(unix)]

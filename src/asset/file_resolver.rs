@@ -1,15 +1,16 @@
 //! Assets on the file system.
 
+use std::borrow::Cow;
+use std::env;
 use std::ffi::OsString;
 use std::path::Path;
 use std::time::SystemTime;
-use std::{env, fs};
 
-use super::environment::Environment;
+use super::environment::{self, Environment};
 use super::file_paths::{absolute, decode_file_path, encode_file_path};
 use super::mapping::{Mapping, Rewrite};
 use super::resolver::{Resolver, not_found};
-use super::{paths, unresolved};
+use super::{last_seen, paths, unresolved};
 use crate::{Bytes, Error, ErrorKind, ReadOptions, Result};
 
 const SEARCH_PATH_VARIABLES: [&str; 3] =
@@ -133,18 +134,18 @@ impl FileResolver {
     }
 
     /// The forms in which a path is tried: as written, with its variables expanded, with slashes.
-    fn spellings(&self, path: &str) -> Vec<String> {
+    fn spellings<'a>(&self, path: &'a str) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
         let expanded = self.expand(path);
-        let slashed = expanded.replace('\\', "/");
-        let mut spellings = vec![path.to_owned(), expanded, slashed];
-        spellings.dedup();
-        spellings
+        let slashed = expanded.contains('\\').then(|| expanded.replace('\\', "/").into());
+        [Some(path.into()), Some(expanded).filter(|it| it != path), slashed].into_iter().flatten()
     }
 
-    fn expand(&self, path: &str) -> String {
+    fn expand<'a>(&self, path: &'a str) -> Cow<'a, str> {
         match &self.environment {
-            Some(environment) => environment.expand(path).0,
-            None => path.to_owned(),
+            Some(environment) if environment::may_have_variable(path) => {
+                environment.expand(path).0.into()
+            }
+            _ => path.into(),
         }
     }
 
@@ -153,9 +154,9 @@ impl FileResolver {
         if !self.rules.has_pairs() {
             return None;
         }
-        self.spellings(identifier).iter().find_map(|spelling| {
-            let reduced = || self.rules.target(&self.lookup_form.as_ref()?.apply(spelling));
-            self.rules.target(spelling).or_else(reduced)
+        self.spellings(identifier).find_map(|spelling| {
+            let reduced = || self.rules.target(&self.lookup_form.as_ref()?.apply(&spelling));
+            self.rules.target(&spelling).or_else(reduced)
         })
     }
 
@@ -170,11 +171,13 @@ impl FileResolver {
             {
                 continue;
             }
-            candidates.push(absolute(&path));
+            candidates.push(absolute(&*path));
             if paths::is_searched(&path) {
-                let folders = self.rules.search_paths().iter();
-                let folders = folders.map(|folder| self.expand(&self.rules.replace_tokens(folder)));
-                candidates.extend(folders.map(|folder| absolute(&format!("{folder}/{path}"))));
+                candidates.extend(self.rules.search_paths().iter().map(|folder| {
+                    absolute(
+                        [&self.expand(&self.rules.replace_tokens(folder)), "/", &path].concat(),
+                    )
+                }));
                 candidates.extend(mapping_file.map(|file| paths::beside(file, &path)));
             }
         }
@@ -182,13 +185,10 @@ impl FileResolver {
         candidates
     }
 
-    /// The identifier of a path that exists in the anchor's folder.
-    fn find_beside(&self, anchor: &str, path: &str) -> Option<String> {
-        let mut spellings =
-            self.spellings(path).into_iter().filter(|path| !paths::is_absolute(path));
-        spellings.find_map(|path| {
-            Some(absolute(&paths::beside(anchor, &path))).filter(|file| exists(file))
-        })
+    /// The files that a path may stand for in the anchor's folder, in order.
+    fn candidates_beside(&self, anchor: &str, path: &str) -> impl Iterator<Item = String> {
+        let spellings = self.spellings(path).filter(|path| !paths::is_absolute(path));
+        spellings.map(move |path| absolute(paths::beside(anchor, &path)))
     }
 
     fn explain_missing(&self, identifier: &str, target: &str, candidates: &[String]) -> Error {
@@ -218,38 +218,46 @@ impl Resolver for FileResolver {
         }
         let anchor = anchor.unwrap_or_default();
         let path = self.rules.rewrite(asset_path);
-        let anchored = absolute(&paths::beside(anchor, &path));
-        if !paths::is_searched(&path) || self.target(&anchored).is_some() {
-            return Ok(anchored);
+        let anchored = || absolute(paths::beside(anchor, &path));
+        let has_pair = || self.rules.has_pairs() && self.target(&anchored()).is_some();
+        if !paths::is_searched(&path) || has_pair() {
+            return Ok(anchored());
         }
         if self.target(&path).is_none()
-            && let Some(file) = self.find_beside(anchor, &path)
+            && let Some(file) = self.candidates_beside(anchor, &path).find(|file| exists(file))
         {
             return Ok(file);
         }
         // In `$SHOW/../a.usda` the dots apply to the variable's value. A URL that a rule has made
         // may be for another resolver, which needs both its slashes.
         let is_kept = self.expand(&path) != path || (path != asset_path && paths::is_url(&path));
-        Ok(if is_kept { path } else { paths::normalize(&path) })
+        Ok(if is_kept { path.into_owned() } else { paths::normalize(&path) })
     }
 
     fn resolve(&self, identifier: &str) -> Result<String> {
-        let (target, mapping_file) =
-            self.target(identifier).unwrap_or_else(|| (identifier.to_owned(), None));
-        let candidates = self.candidates(&target, mapping_file);
-        let found = candidates.iter().find(|candidate| exists(candidate)).cloned();
-        found.ok_or_else(|| self.explain_missing(identifier, &target, &candidates))
+        let pair = self.target(identifier);
+        let (target, mapping_file) = pair.as_ref().map_or((identifier, None), |it| (&it.0, it.1));
+        let mut candidates = self.candidates(target, mapping_file);
+        match candidates.iter().position(|candidate| exists(candidate)) {
+            Some(found) => Ok(candidates.swap_remove(found)),
+            None => Err(self.explain_missing(identifier, target, &candidates)),
+        }
     }
 
     #[allow(unsafe_code)]
     fn open(&self, resolved: &str) -> Result<Bytes> {
         let path = decode_file_path(resolved);
+        let metadata =
+            last_seen::metadata_to_open(resolved).map_err(|error| Error::io(resolved, error))?;
         // A layer may name a pipe or a device, and reading one might never end.
-        if !fs::metadata(&path).map_err(|error| Error::io(resolved, error))?.is_file() {
+        if !metadata.is_file() {
             return Err(Error::new(
                 ErrorKind::Io,
                 format!("cannot read {resolved}: it is not a regular file"),
             ));
+        }
+        if let Some(bytes) = Bytes::read_if_small(&path, metadata) {
+            return Ok(bytes);
         }
         if self.map_files {
             // SAFETY: the caller of `map_files` promised that the file does not change.
@@ -259,7 +267,7 @@ impl Resolver for FileResolver {
     }
 
     fn modified(&self, resolved: &str) -> Option<SystemTime> {
-        fs::metadata(decode_file_path(resolved)).and_then(|file| file.modified()).ok()
+        last_seen::metadata(resolved).and_then(|file| file.modified()).ok()
     }
 
     fn is_context_dependent(&self, asset_path: &str) -> bool {
@@ -271,8 +279,28 @@ impl Resolver for FileResolver {
     fn mapped(&self, identifier: &str) -> Option<String> {
         self.target(identifier).map(|(target, _)| target)
     }
+
+    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        let (path, name) = (self.rules.rewrite(asset_path), paths::file_name(asset_path));
+        // A pair or a pattern can tell one name from the next, and so can the name of a variable.
+        let is_alike = !(self.rules.has_pairs() || self.rules.has_patterns())
+            && !(environment::may_have_variable(name) || name.contains(['<', '>', '\\']));
+        // Every identifier that the path can get. One that a token has made a URI may be passed on.
+        let identifiers =
+            [absolute(paths::beside(anchor, &path)), paths::normalize(&path), path.to_string()];
+        let identifiers = &identifiers[..if paths::is_searched(&path) { 3 } else { 1 }];
+        if !is_alike || identifiers.iter().any(|it| paths::scheme(it).is_some()) {
+            return None;
+        }
+        let files = identifiers.iter().flat_map(|it| self.candidates(it, None));
+        let files = files.chain(self.candidates_beside(anchor, &path));
+        let mut folders = Vec::from_iter(files.map(|file| paths::folder(&file).to_owned()));
+        folders.sort_unstable();
+        folders.dedup();
+        Some(folders)
+    }
 }
 
 fn exists(path: &str) -> bool {
-    decode_file_path(path).exists()
+    last_seen::metadata(path).is_ok()
 }

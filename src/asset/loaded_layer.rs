@@ -1,6 +1,7 @@
 //! A layer that knows where it came from.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use super::arguments::FormatArguments;
 use crate::Layer;
@@ -9,10 +10,10 @@ use crate::Layer;
 #[derive(Debug)]
 pub struct LoadedLayer {
     pub(super) layer: Layer,
-    pub(super) identifier: String,
-    pub(super) resolved: Option<String>,
+    pub(super) identifier: Arc<str>,
+    pub(super) resolved: Option<Arc<str>>,
     /// What its relative paths start from: the resolved path, or a package's root layer.
-    pub(super) anchor: String,
+    pub(super) anchor: Arc<str>,
     pub(super) arguments: FormatArguments,
 }
 

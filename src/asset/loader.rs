@@ -2,17 +2,18 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use super::arguments::{self, FormatArguments};
 use super::file_paths::encode_file_path;
+use super::findings::{Findings, Found};
 use super::format::{self, FileFormat, Formats, Parameter, Reader};
+use super::last_seen::Load;
 use super::loaded_layer::LoadedLayer;
 use super::locator::{Locator, ResolvedPath, Resolvers};
 use super::once_map::OnceMap;
 use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
-use super::unresolved::{naming_as_written, tried_first};
 use super::{archive, paths, udim, unpack};
 use crate::{Bytes, Layer, LayerFile, ReadOptions, Result, Source};
 
@@ -20,8 +21,8 @@ use crate::{Bytes, Layer, LayerFile, ReadOptions, Result, Source};
 ///
 /// Clones share what has been loaded, across stages and threads; a builder method gives a loader
 /// that starts empty. It remembers failures too, and sees no change to the files until
-/// [`refresh`](Self::refresh). With parallel [`ReadOptions`], threads of a pool that want the same
-/// layer at the same moment may each read it; they still get the same one.
+/// [`refresh`](Self::refresh). With parallel [`ReadOptions`], a thread of a pool waits a second
+/// for another's read and then reads the layer too; they still get the same one.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -42,28 +43,15 @@ pub(super) struct Shared {
     pub(super) locator: Locator,
     pub(super) formats: Formats,
     pub(super) options: ReadOptions,
-    /// By anchor, then by asset path, so that a look-up allocates nothing.
-    pub(super) found: OnceMap<String, Arc<Findings>>,
-    /// Whether a search path is taken from the root's folder, by path, anchor and root.
-    pub(super) beside_root: OnceMap<[String; 3], bool>,
+    pub(super) findings: Findings,
     /// By resolved path and arguments.
-    layers: OnceMap<(String, FormatArguments), Opened>,
-}
-
-/// Where the paths that one layer wrote lead.
-pub(super) type Findings = OnceMap<String, Result<Arc<Found>>>;
-
-/// An asset that exists.
-#[derive(Debug)]
-pub(super) struct Found {
-    pub(super) identifier: String,
-    pub(super) resolved: ResolvedPath,
+    layers: OnceMap<(Arc<str>, FormatArguments), Opened>,
 }
 
 #[derive(Clone)]
 struct Opened {
     layer: Result<Arc<LoadedLayer>>,
-    resolved: Arc<ResolvedPath>,
+    found: Arc<Found>,
     modified: Option<SystemTime>,
 }
 
@@ -91,8 +79,7 @@ impl Loader {
             locator: Locator::new(settings.resolvers, settings.expansion_limit),
             formats: settings.formats,
             options: settings.options,
-            found: OnceMap::default(),
-            beside_root: OnceMap::default(),
+            findings: Findings::default(),
             layers: OnceMap::default(),
         }))
     }
@@ -151,8 +138,8 @@ impl Loader {
     pub fn open(&self, root: impl AsRef<Path>) -> Result<Arc<LoadedLayer>> {
         let root = encode_file_path(root.as_ref());
         let (path, arguments) = arguments::split(&root);
-        let Found { identifier, resolved } = self.look_up(path, None)?;
-        self.open_resolved(&identifier, &resolved, arguments::parse(arguments))
+        let _load = Load::start();
+        self.open_found(&Arc::new(self.look_up(path, None)?), arguments::parse(arguments))
     }
 
     /// The text of the layer that [`open`](Self::open) would read, for a [`Parser`](crate::Parser)
@@ -190,10 +177,10 @@ impl Loader {
     /// [`LayerBuilder`](crate::LayerBuilder).
     pub fn adopt_layer(&self, layer: Layer) -> Arc<LoadedLayer> {
         Arc::new(LoadedLayer {
-            identifier: layer.name().to_owned(),
+            identifier: layer.name().into(),
             layer,
             resolved: None,
-            anchor: WORKING_DIRECTORY.to_owned(),
+            anchor: WORKING_DIRECTORY.into(),
             arguments: FormatArguments::new(),
         })
     }
@@ -211,7 +198,9 @@ impl Loader {
             let file = LayerFile::irregular(name, bytes, irregularity, &self.0.options)?;
             return Ok(self.adopt_layer(file.into_layer()?));
         }
-        self.open_resolved(name, &self.0.locator.adopt(name, bytes)?, FormatArguments::new())
+        let resolved = self.0.locator.adopt(name, bytes)?;
+        let found = Arc::new(Found { identifier: name.into(), resolved });
+        self.open_found(&found, FormatArguments::new())
     }
 
     /// Loads the layer that `asset_path` names where it is written in `anchor`.
@@ -245,13 +234,15 @@ impl Loader {
         arguments: &FormatArguments,
     ) -> Result<Arc<LoadedLayer>> {
         let (path, written) = arguments::split(asset_path);
-        let Found { identifier, resolved } = &*self.find(path, search)?;
+        let _load = Load::start();
+        let found = self.find(path, search)?;
+        let resolved = &found.resolved;
         if !self.is_layer(resolved) {
             return Err(format::unreadable(&resolved.path(), &resolved.extension()));
         }
         let mut all = arguments::parse(written);
         all.extend(arguments.clone());
-        let layer = self.open_resolved(identifier, resolved, all)?;
+        let layer = self.open_found(&found, all)?;
         layer.check_composition_fields().map(|()| layer)
     }
 
@@ -271,8 +262,13 @@ impl Loader {
         search: Option<Search<'_>>,
     ) -> Result<String> {
         let (path, written) = arguments::split(asset_path);
-        let identifier = self.0.locator.identifier(path, search.map(|it| self.anchor(path, it)))?;
-        Ok(arguments::join(&identifier, &arguments::parse(written)))
+        let identifier = match search {
+            Some(search) => {
+                String::from(&*self.written(path, self.anchor(path, search)).identifier.clone()?)
+            }
+            None => self.0.locator.identifier(path, None)?,
+        };
+        Ok(arguments::join(identifier, &arguments::parse(written)))
     }
 
     /// The resolved path of `asset_path` where it is written in `anchor`. A path with `<UDIM>`
@@ -291,7 +287,7 @@ impl Loader {
         let (path, _) = arguments::split(asset_path);
         let tiled = udim::Pattern::new(path).and_then(|pattern| {
             let found = |(tile, path): (u32, String)| Some((tile, self.find(&path, search).ok()?));
-            let (tile, first) = pattern.tiles().find_map(found)?;
+            let (tile, first) = self.possible_tiles(&pattern, search).find_map(found)?;
             pattern.at(tile, &first.resolved.path())
         });
         tiled.map_or_else(|| Ok(self.find(path, search)?.resolved.path()), Ok)
@@ -317,7 +313,8 @@ impl Loader {
         search: Search<'_>,
     ) -> Option<Vec<(u32, String)>> {
         let pattern = udim::Pattern::new(asset_path)?;
-        Some(pattern.tiles().filter(|(_, path)| self.find(path, search).is_ok()).collect())
+        let tiles = self.possible_tiles(&pattern, search);
+        Some(tiles.filter(|(_, path)| self.find(path, search).is_ok()).collect())
     }
 
     /// The [version](Resolver::version) of any asset, or of the package that holds it.
@@ -334,10 +331,10 @@ impl Loader {
     /// Forgets where paths led, and drops each layer that failed, that has
     /// [changed](Resolver::modified), or that may have. Layers in use stay valid.
     pub fn refresh(&self) {
-        self.0.found.clear();
-        self.0.beside_root.clear();
+        self.0.findings.clear();
         self.0.locator.close_packages();
-        for (key, Opened { layer, resolved, modified }) in self.0.layers.entries() {
+        for (key, Opened { layer, found, modified }) in self.0.layers.entries() {
+            let resolved = &found.resolved;
             let unchanged =
                 modified.is_some() && modified == resolved.resolver.modified(&resolved.file);
             if layer.is_err() || !unchanged {
@@ -362,60 +359,36 @@ impl Loader {
         }
     }
 
-    pub(super) fn look_up(&self, path: &str, anchor: Option<&str>) -> Result<Found> {
-        let identifier = self.0.locator.identifier(path, anchor)?;
-        match (self.0.locator.resolve(&identifier), anchor) {
-            (Ok(resolved), _) => Ok(Found { identifier, resolved }),
-            (Err(error), _) if paths::is_url(path) => {
-                Err(naming_as_written(error, &identifier, path))
-            }
-            // Only a path that is not beside its layer keeps a relative identifier.
-            (Err(error), Some(anchor))
-                if paths::is_searched(&identifier)
-                    && self.0.locator.resolvers.primary.mapped(&identifier).is_none() =>
-            {
-                Err(tried_first(error, &paths::beside(paths::split_package(anchor).0, &identifier)))
-            }
-            (Err(error), _) => Err(error),
-        }
-    }
-
     /// Whether an arc to this asset has a format to read it.
     pub(super) fn is_layer(&self, resolved: &ResolvedPath) -> bool {
         self.0.formats.is_layer(&resolved.extension(), || self.0.locator.read(resolved))
             || unpack::is_named_as_compressed(resolved.members.last().unwrap_or(&resolved.file))
     }
 
-    pub(super) fn open_resolved(
+    pub(super) fn open_found(
         &self,
-        identifier: &str,
-        resolved: &ResolvedPath,
+        found: &Arc<Found>,
         arguments: FormatArguments,
     ) -> Result<Arc<LoadedLayer>> {
-        let key = (resolved.path(), arguments);
+        let (resolved, key) = (&found.resolved, (found.path(), arguments));
         let open = || Opened {
             // Taken first, so that a change during the read shows at the next refresh.
             modified: resolved.resolver.modified(&resolved.file),
-            resolved: Arc::new(resolved.clone()),
-            layer: self.0.read_layer(resolved.clone(), &key.1).map(|(layer, anchor)| {
-                let identifier = arguments::join(identifier, &key.1);
-                let (path, arguments) = key.clone();
-                Arc::new(LoadedLayer { layer, identifier, resolved: Some(path), anchor, arguments })
-            }),
+            found: Arc::clone(found),
+            layer: self.0.read_layer(found, &key.1).map(Arc::new),
         };
-        match self.may_wait() {
-            true => self.0.layers.get_or_insert_with(&key, open).layer,
-            false => self.0.layers.get_or_race(&key, open).layer,
-        }
+        self.0.layers.get_within(&key, self.patience(), open).layer
     }
 
-    /// Whether this thread may wait for another's read. A parallel read needs the threads of the
-    /// pool, and one of them that waits in it takes up other jobs, which may want the same layer.
-    fn may_wait(&self) -> bool {
+    /// How long this thread may wait for another's read, if not for ever. A parallel read gives jobs
+    /// to the pool, and a thread that waits inside one of those takes up other jobs, which may want
+    /// the same layer. Then each of the two threads is waiting for the other.
+    fn patience(&self) -> Option<Duration> {
         #[cfg(feature = "parallel")]
-        return !(self.0.options.parallel && rayon::current_thread_index().is_some());
-        #[cfg(not(feature = "parallel"))]
-        true
+        if self.0.options.parallel && rayon::current_thread_index().is_some() {
+            return Some(Duration::from_secs(1));
+        }
+        None
     }
 }
 

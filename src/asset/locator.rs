@@ -20,7 +20,7 @@ pub(super) struct Resolvers {
 
 impl Resolvers {
     fn for_uri(&self, path: &str) -> Option<&Arc<dyn Resolver>> {
-        let scheme = paths::scheme(path)?;
+        let scheme = (!self.schemes.is_empty()).then(|| paths::scheme(path))??;
         let latest = self.schemes.iter().rfind(|(known, _)| known.eq_ignore_ascii_case(scheme));
         latest.map(|(_, resolver)| resolver)
     }
@@ -29,22 +29,24 @@ impl Resolvers {
         &**self.for_uri(path).unwrap_or(&self.primary)
     }
 
-    fn identifier(&self, path: &str, anchor: Option<&str>) -> Result<String> {
+    /// The resolver that makes the identifier of `path`.
+    fn for_written(&self, path: &str, anchor: Option<&str>) -> &dyn Resolver {
         let of_anchor = || self.for_uri(anchor.filter(|_| !paths::is_absolute(path))?);
-        self.for_uri(path).or_else(of_anchor).unwrap_or(&self.primary).identifier(path, anchor)
+        &**self.for_uri(path).or_else(of_anchor).unwrap_or(&self.primary)
     }
 
     fn resolve(&self, identifier: &str) -> Result<ResolvedPath> {
         let mapped = self.primary.mapped(identifier);
         let wanted = mapped.as_deref().unwrap_or(identifier);
-        let (resolver, file) = match self.for_uri(wanted) {
+        let (resolver, mut file) = match self.for_uri(wanted) {
             Some(resolver) => (resolver, resolver.resolve(wanted)?),
             None => (&self.primary, self.primary.resolve(identifier)?),
         };
         let resolver = Arc::clone(self.for_uri(&file).unwrap_or(resolver));
         // A resolver may itself send an identifier into a package.
-        let (file, members) = paths::split_package(&file);
-        Ok(ResolvedPath { file: file.to_owned(), members, resolver })
+        let (outermost, members) = paths::split_package(&file);
+        file.truncate(outermost.len());
+        Ok(ResolvedPath { file, members, resolver })
     }
 }
 
@@ -77,10 +79,12 @@ impl ResolvedPath {
 
     /// The extension, in lower case.
     pub(super) fn extension(&self) -> String {
-        match self.members.last() {
-            Some(member) => paths::extension(member).to_ascii_lowercase(),
-            None => self.resolver.extension(&self.file).to_ascii_lowercase(),
-        }
+        let mut extension = match self.members.last() {
+            Some(member) => paths::extension(member).to_owned(),
+            None => self.resolver.extension(&self.file),
+        };
+        extension.make_ascii_lowercase();
+        extension
     }
 }
 
@@ -124,9 +128,20 @@ impl Locator {
         {
             return Ok(paths::join_package(anchor_file, &[packages, &[member], &members].concat()));
         }
-        let identifier = self.resolvers.identifier(file, anchor.and(Some(anchor_file)))?;
+        let anchor = anchor.and(Some(anchor_file));
+        let identifier = self.resolvers.for_written(file, anchor).identifier(file, anchor)?;
         let (file, outer) = paths::split_package(&identifier);
+        if outer.is_empty() && members.is_empty() {
+            return Ok(identifier);
+        }
         Ok(paths::join_package(file, &[outer, members].concat()))
+    }
+
+    /// [`Resolver::folders`], where the primary resolver alone has a say and no package does.
+    pub(super) fn folders(&self, path: &str, anchor: &str) -> Option<Vec<String>> {
+        let is_plain = |it| paths::split_package(it).1.is_empty() && paths::scheme(it).is_none();
+        let is_plain = is_plain(path) && is_plain(anchor);
+        is_plain.then(|| self.resolvers.primary.folders(path, anchor))?
     }
 
     /// The member that a relative path means when a packaged `layer` writes it. A path that is

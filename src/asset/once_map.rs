@@ -1,13 +1,14 @@
 //! A cache that works each value out once, however many threads ask.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, ThreadId};
+use std::time::Duration;
 use std::{fmt, mem};
 
 use crate::once::get_or_keep_first;
+use crate::types::FastMap;
 
 /// Threads that want the same key wait for the first; those that want other keys do not.
 ///
@@ -21,7 +22,7 @@ pub(super) struct OnceMap<K, V> {
 }
 
 struct State<K, V> {
-    cells: HashMap<K, Arc<OnceLock<V>>>,
+    cells: FastMap<K, Arc<OnceLock<V>>>,
     /// Which threads are making the values of which cells.
     claims: Vec<(ThreadId, Arc<OnceLock<V>>)>,
     /// How many threads are asleep. With none, ending a claim needs no system call.
@@ -37,17 +38,41 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
         K: Borrow<Q>,
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        let cell = self.cell(key);
-        let _claim = cell.get().is_none().then(|| self.claim(&cell));
+        self.get_within(key, None, make)
+    }
+
+    /// The same, but with some `patience` a thread waits only that long before it makes the value
+    /// too. The first that is done stays.
+    pub(super) fn get_within<Q>(
+        &self,
+        key: &Q,
+        patience: Option<Duration>,
+        make: impl FnOnce() -> V,
+    ) -> V
+    where
+        K: Borrow<Q>,
+        Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
+    {
+        let mut state = self.state();
+        let cell = state.cell(key);
+        let _claim = match cell.get() {
+            Some(_) => {
+                drop(state);
+                None
+            }
+            None => self.claim(state, &cell, patience),
+        };
         get_or_keep_first(&cell, make).clone()
     }
 
-    /// Never waits for another thread: works the value out again, and keeps the first that is done.
-    pub(super) fn get_or_race(&self, key: &K, make: impl FnOnce() -> V) -> V
+    /// For a value that is quick to make. It never waits, and keeps the first that is done.
+    pub(super) fn get_or_race<Q>(&self, key: &Q, make: impl FnOnce() -> V) -> V
     where
-        K: Clone,
+        K: Borrow<Q>,
+        Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        get_or_keep_first(&self.cell(key), make).clone()
+        let cell = self.state().cell(key);
+        get_or_keep_first(&cell, make).clone()
     }
 
     /// The value, if it is ready.
@@ -82,27 +107,56 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
         drop(removed);
     }
 
-    fn cell<Q>(&self, key: &Q) -> Arc<OnceLock<V>>
+    /// Waits for whoever is making the value of `cell`, if that is safe, and takes its place if
+    /// there is still no value.
+    fn claim<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, State<K, V>>,
+        cell: &Arc<OnceLock<V>>,
+        patience: Option<Duration>,
+    ) -> Option<Claim<'a, K, V>> {
+        let thread = thread::current().id();
+        let may_wait = state.claims.iter().all(|(owner, _)| *owner != thread);
+        while may_wait
+            && cell.get().is_none()
+            && let makers @ 1.. = state.makers(cell)
+        {
+            let is_same =
+                |state: &mut State<K, V>| cell.get().is_none() && state.makers(cell) == makers;
+            state.waiting += 1;
+            state = match patience {
+                Some(patience) => {
+                    let woken = self.claim_ended.wait_timeout_while(state, patience, is_same);
+                    woken.unwrap_or_else(PoisonError::into_inner).0
+                }
+                None => self.claim_ended.wait(state).unwrap_or_else(PoisonError::into_inner),
+            };
+            state.waiting -= 1;
+            // If another has lost patience meanwhile, this thread gives that one its time too.
+            if patience.is_some() && is_same(&mut state) {
+                break;
+            }
+        }
+        cell.get().is_none().then(|| {
+            state.claims.push((thread, Arc::clone(cell)));
+            Claim(self, thread)
+        })
+    }
+}
+
+impl<K: Eq + Hash, V> State<K, V> {
+    fn cell<Q>(&mut self, key: &Q) -> Arc<OnceLock<V>>
     where
         K: Borrow<Q>,
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        let cells = &mut self.state().cells;
-        let known = cells.get(key).cloned();
-        known.unwrap_or_else(|| Arc::clone(cells.entry(key.to_owned()).or_default()))
+        let known = self.cells.get(key).cloned();
+        known.unwrap_or_else(|| Arc::clone(self.cells.entry(key.to_owned()).or_default()))
     }
 
-    /// Waits for whoever is making the value of `cell`, if that is safe, and takes its place.
-    fn claim(&self, cell: &Arc<OnceLock<V>>) -> Claim<'_, K, V> {
-        let (thread, mut state) = (thread::current().id(), self.state());
-        let may_wait = state.claims.iter().all(|(owner, _)| *owner != thread);
-        while may_wait && state.claims.iter().any(|(_, claimed)| Arc::ptr_eq(claimed, cell)) {
-            state.waiting += 1;
-            state = self.claim_ended.wait(state).unwrap_or_else(PoisonError::into_inner);
-            state.waiting -= 1;
-        }
-        state.claims.push((thread, Arc::clone(cell)));
-        Claim(self, thread)
+    /// How many threads are making the value of `cell`.
+    fn makers(&self, cell: &Arc<OnceLock<V>>) -> usize {
+        self.claims.iter().filter(|(_, claimed)| Arc::ptr_eq(claimed, cell)).count()
     }
 }
 
@@ -128,7 +182,7 @@ impl<K, V> Drop for Claim<'_, K, V> {
 
 impl<K, V> Default for OnceMap<K, V> {
     fn default() -> Self {
-        let state = State { cells: HashMap::new(), claims: Vec::new(), waiting: 0 };
+        let state = State { cells: FastMap::default(), claims: Vec::new(), waiting: 0 };
         Self { state: Mutex::new(state), claim_ended: Condvar::new() }
     }
 }
@@ -136,5 +190,27 @@ impl<K, V> Default for OnceMap<K, V> {
 impl<K, V> fmt::Debug for OnceMap<K, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("OnceMap").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_patient_thread_takes_the_value_that_another_is_making() {
+        let (map, patience) = (OnceMap::<u8, u8>::default(), Some(Duration::from_secs(60)));
+        thread::scope(|scope| {
+            let mut second = None;
+            let first = map.get_within(&0, patience, || {
+                let other = scope.spawn(|| map.get_within(&0, patience, || 2));
+                while map.state().waiting == 0 && !other.is_finished() {
+                    thread::yield_now();
+                }
+                second = Some(other);
+                1
+            });
+            assert_eq!((first, second.unwrap().join().unwrap()), (1, 1));
+        });
     }
 }

@@ -19,11 +19,10 @@ pub(super) fn is_searched(path: &str) -> bool {
 
 /// The scheme of a URI. One letter is a Windows drive, and no scheme.
 pub(super) fn scheme(path: &str) -> Option<&str> {
-    let (scheme, _) = path.split_once(':')?;
-    let valid = scheme.len() > 1
-        && scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-        && scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-._".contains(c));
-    valid.then_some(scheme)
+    let is_in_scheme = |byte: u8| byte.is_ascii_alphanumeric() || b"+-._".contains(&byte);
+    let (scheme, rest) = path.split_at(path.bytes().position(|byte| !is_in_scheme(byte))?);
+    let valid = scheme.len() > 1 && scheme.starts_with(|c: char| c.is_ascii_alphabetic());
+    (valid && rest.starts_with(':')).then_some(scheme)
 }
 
 /// Whether the path has a scheme and then a slash, which no one would give the name of a file.
@@ -46,7 +45,7 @@ pub(super) fn split_origin(path: &str) -> (&str, &str) {
 
 /// Everything up to and including the last slash.
 pub(super) fn folder(path: &str) -> &str {
-    path.rfind('/').map_or("", |slash| &path[..=slash])
+    memchr::memrchr(b'/', path.as_bytes()).map_or("", |slash| &path[..=slash])
 }
 
 pub(super) fn file_name(path: &str) -> &str {
@@ -55,8 +54,9 @@ pub(super) fn file_name(path: &str) -> &str {
 
 /// The extension, without its dot. A name that only starts with a dot has none.
 pub(super) fn extension(path: &str) -> &str {
-    match file_name(path).rsplit_once('.') {
-        Some((stem, extension)) if !stem.is_empty() => extension,
+    let bytes = path.as_bytes();
+    match bytes.iter().rposition(|byte| matches!(byte, b'.' | b'/')) {
+        Some(dot @ 1..) if bytes[dot] == b'.' && bytes[dot - 1] != b'/' => &path[dot + 1..],
         _ => "",
     }
 }
@@ -66,11 +66,38 @@ pub(super) fn beside(anchor: &str, path: &str) -> String {
     if is_absolute(path) {
         return normalize(path);
     }
-    normalize(&format!("{}{path}", folder(&native(anchor))))
+    let anchor = native(anchor);
+    let folder = folder(&anchor);
+    join_normal(folder, path).unwrap_or_else(|| normalize(&[folder, path].concat()))
+}
+
+/// The short way for [`beside`]: both are in normal form but for dots at the start of `path`.
+fn join_normal(folder: &str, mut path: &str) -> Option<String> {
+    let mut folder = folder.strip_suffix('/').filter(|folder| is_normal(folder))?;
+    path = path.strip_prefix("./").unwrap_or(path);
+    while let Some(rest) = path.strip_prefix("../") {
+        (folder, path) = (&folder[..folder.bytes().rposition(|byte| byte == b'/')?], rest);
+    }
+    (!path.starts_with('/') && is_normal(path)).then(|| [folder, "/", path].concat())
+}
+
+/// Whether [`normalize`] is sure to change nothing: no part is empty or starts with a dot.
+pub(super) fn is_normal(path: &str) -> bool {
+    let Some((&first, rest)) = path.as_bytes().split_first() else { return false };
+    let is_doubtful = |(&byte, &next): (&u8, &u8)| (byte == b'/') & matches!(next, b'.' | b'/');
+    let is_native = !cfg!(windows)
+        || !(path.contains('\\') || (has_drive(path) && !path[2..].starts_with('/')));
+    // With no early exit, the compiler checks many bytes at a time.
+    let has_doubt = path.as_bytes().iter().zip(rest).fold(false, |any, it| any | is_doubtful(it));
+    first != b'.' && !path.ends_with('/') && is_native && !has_doubt
 }
 
 /// Removes `.`, `..` and doubled slashes, without following links.
 pub(super) fn normalize(path: &str) -> String {
+    if is_normal(path) { path.to_owned() } else { normalize_parts(path) }
+}
+
+fn normalize_parts(path: &str) -> String {
     let path = native(path);
     let drive = if cfg!(windows) && has_drive(&path) { 2 } else { 0 };
     let (drive, path) = path.split_at(drive);
@@ -107,6 +134,9 @@ fn native(path: &str) -> Cow<'_, str> {
 ///
 /// The file's name may hold brackets as they are; those in a member's name follow a backslash.
 pub(super) fn split_package(path: &str) -> (&str, Vec<String>) {
+    if !path.ends_with(']') {
+        return (path, Vec::new());
+    }
     let escaped = |at: usize| path[..at].ends_with('\\');
     let mut end = path.len();
     while path[..end].ends_with(']') && !escaped(end - 1) {
@@ -153,6 +183,22 @@ mod tests {
             ("a/..", "."),
         ] {
             assert_eq!(normalize(path), normal);
+        }
+    }
+
+    #[test]
+    fn the_short_ways_agree_with_the_long_one() {
+        let mut texts = vec![String::new()];
+        for at in 0..(1 + 5 + 25 + 125) {
+            let longer = ["a", "/", ".", "../", "C:"].map(|piece| texts[at].clone() + piece);
+            texts.extend(longer);
+        }
+        for path in &texts {
+            assert_eq!(normalize(path), normalize_parts(path));
+            for anchor in texts.iter().filter(|_| !is_absolute(path)) {
+                let long = normalize_parts(&[folder(anchor), path].concat());
+                assert_eq!(beside(anchor, path), long, "{path} beside {anchor}");
+            }
         }
     }
 

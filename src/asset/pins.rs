@@ -37,7 +37,7 @@ impl Use {
     /// The written path, taken from the folder of its layer.
     fn anchored(&self) -> String {
         let anchored = paths::beside(&self.anchor, &self.written);
-        if self.is_adrift() { absolute(&anchored) } else { anchored }
+        if self.is_adrift() { absolute(anchored) } else { anchored }
     }
 }
 

@@ -1,11 +1,16 @@
 //! From a resolved path to a layer: through any packages, and then through its format.
 
-use super::arguments::FormatArguments;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::arguments::{self, FormatArguments};
+use super::findings::Found;
 use super::format::{FileFormat, FormatInput, Reader};
+use super::loaded_layer::LoadedLayer;
 use super::loader::Shared;
 use super::locator::ResolvedPath;
 use crate::error::quote;
-use crate::{Bytes, Layer, LayerFile, Result, Source};
+use crate::{Bytes, LayerFile, Result, Source};
 
 /// The file that holds a layer, which for a package is its first member.
 struct Unwrapped<'a> {
@@ -18,13 +23,14 @@ struct Unwrapped<'a> {
 }
 
 impl Shared {
-    /// The layer at a resolved path, and the path of its file.
+    /// Reads the layer of an asset, and does not keep it.
     pub(super) fn read_layer(
         &self,
-        resolved: ResolvedPath,
+        found: &Found,
         arguments: &FormatArguments,
-    ) -> Result<(Layer, String)> {
-        let Unwrapped { path, bytes, format, irregularity } = self.unwrap_packages(resolved)?;
+    ) -> Result<LoadedLayer> {
+        let Unwrapped { path, bytes, format, irregularity } =
+            self.unwrap_packages(&found.resolved)?;
         let options = &self.options;
         let layer = match format {
             Some(format) => {
@@ -32,18 +38,28 @@ impl Shared {
             }
             None => LayerFile::irregular(&path, bytes, irregularity, options)?.into_layer(),
         };
-        Ok((layer?, path))
+        let resolved = found.path();
+        Ok(LoadedLayer {
+            layer: layer?,
+            identifier: match arguments.is_empty() {
+                true => Arc::clone(&found.identifier),
+                false => arguments::join(found.identifier.to_string(), arguments).into(),
+            },
+            anchor: if *resolved == path { Arc::clone(&resolved) } else { path.into() },
+            resolved: Some(resolved),
+            arguments: arguments.clone(),
+        })
     }
 
     /// The text of the layer at a resolved path.
     pub(super) fn read_source(&self, resolved: ResolvedPath) -> Result<Source> {
-        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(resolved)?;
+        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(&resolved)?;
         self.options.read_irregular(&path, bytes, irregularity)
     }
 
     /// The file of the layer at a resolved path.
     pub(super) fn read_file(&self, resolved: ResolvedPath) -> Result<LayerFile> {
-        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(resolved)?;
+        let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(&resolved)?;
         LayerFile::irregular(&path, bytes, irregularity, &self.options)
     }
 
@@ -54,9 +70,10 @@ impl Shared {
         })
     }
 
-    fn unwrap_packages(&self, mut resolved: ResolvedPath) -> Result<Unwrapped<'_>> {
+    fn unwrap_packages(&self, resolved: &ResolvedPath) -> Result<Unwrapped<'_>> {
         let Self { locator, formats, .. } = self;
-        let mut irregularity = self.irregularity(&resolved);
+        let mut irregularity = self.irregularity(resolved);
+        let mut resolved = Cow::Borrowed(resolved);
         loop {
             let (bytes, extension) = (locator.read(&resolved)?, resolved.extension());
             let reader = formats.by_extension(&extension);
@@ -68,7 +85,7 @@ impl Shared {
                     let package = locator.archive(&resolved, &resolved.members)?;
                     irregularity = (irregularity.or_else(|| package.irregularity()))
                         .or_else(|| misnamed_package(&extension));
-                    resolved.members.push(package.first()?.to_owned());
+                    resolved.to_mut().members.push(package.first()?.to_owned());
                     continue;
                 }
             };

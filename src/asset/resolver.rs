@@ -99,6 +99,16 @@ pub trait Resolver: Send + Sync {
     fn mapped(&self, _identifier: &str) -> Option<String> {
         None
     }
+
+    /// All the folders of the file system where `asset_path`, as written in the layer at `anchor`,
+    /// is looked for. Answer only if the asset has to be a file of that very name in one of them,
+    /// and the same holds whatever digits the name has.
+    ///
+    /// A loader then lists those folders to find the tiles of a `<UDIM>` path, in place of asking
+    /// for each of a hundred. It asks only its primary resolver.
+    fn folders(&self, _asset_path: &str, _anchor: &str) -> Option<Vec<String>> {
+        None
+    }
 }
 
 /// Lets one resolver be shared by several loaders, or chosen at run time.
@@ -128,6 +138,9 @@ macro_rules! forward_through {
             }
             fn mapped(&self, identifier: &str) -> Option<String> {
                 (**self).mapped(identifier)
+            }
+            fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+                (**self).folders(asset_path, anchor)
             }
         }
     )*};

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::loader::Found;
+use super::findings::Found;
 use super::{LoadedLayer, Loader, paths, unresolved};
 use crate::Result;
 
@@ -27,6 +27,11 @@ impl<'a> Search<'a> {
         Self { layer, root: layer }
     }
 
+    /// Each anchor from which `path` may be taken.
+    pub(super) fn anchors(&self, path: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        [&*self.layer.anchor].into_iter().chain(self.other_root(path))
+    }
+
     /// The root's file, if its folder is a place to try for `path` that the layer's own is not.
     fn other_root(&self, path: &str) -> Option<&'a str> {
         if !paths::is_searched(path) || paths::scheme(path).is_some() {
@@ -40,10 +45,7 @@ impl<'a> Search<'a> {
 impl Loader {
     /// Where `path`, which has no format arguments, leads.
     pub(super) fn find(&self, path: &str, search: Search<'_>) -> Result<Arc<Found>> {
-        let anchor = self.anchor(path, search);
-        let known = self.0.found.get_or_insert_with(anchor, Arc::default);
-        let found =
-            known.get_or_insert_with(path, || self.look_up(path, Some(anchor)).map(Arc::new));
+        let found = self.find_from(path, self.anchor(path, search));
         found.map_err(|error| match search.other_root(path) {
             Some(root) if self.0.locator.resolvers.primary.mapped(path).is_none() => {
                 unresolved::tried_beside_root(error, path, root)
@@ -52,9 +54,12 @@ impl Loader {
         })
     }
 
-    /// Whether `path` leads anywhere. Unlike [`find`](Self::find), it does not remember why not.
+    /// Whether `path` leads anywhere. Unlike [`find`](Self::find), it remembers nothing.
     pub(super) fn exists(&self, path: &str, search: Search<'_>) -> bool {
-        self.look_up(path, Some(self.anchor(path, search))).is_ok()
+        let own = &*search.layer.anchor;
+        let Ok(identifier) = self.0.locator.identifier(path, Some(own)) else { return false };
+        search.other_root(path).is_some_and(|root| self.is_beside_root(path, &identifier, root))
+            || self.0.locator.resolve(&identifier).is_ok()
     }
 
     /// The anchor from which to take `path`: that of its layer, or that of the root.
@@ -64,25 +69,25 @@ impl Loader {
 
     /// The anchor of the root, if `path` is to be taken from there.
     pub(super) fn root_anchor<'a>(&self, path: &str, search: Search<'a>) -> Option<&'a str> {
-        let own = search.layer.anchor.as_str();
-        search.other_root(path).filter(|root| {
-            let key = [path, own, root].map(str::to_owned);
-            self.0.beside_root.get_or_insert_with(&key, || self.is_beside_root(path, own, root))
-        })
+        let (own, root) = (&*search.layer.anchor, search.other_root(path)?);
+        let written = self.written(path, own);
+        let searched = written.identifier.as_deref().ok().filter(|it| paths::is_searched(it))?;
+        let key = [path, own, root].map(str::to_owned);
+        let look = || self.is_beside_root(path, searched, root);
+        self.0.findings.beside_root.get_or_insert_with(&key, look).then_some(root)
     }
 
-    /// Whether `path` is beside `root`, and in neither of the places that come before that.
+    /// Whether `path` is beside `root`, and in neither of the places that come before that. `own`
+    /// is its identifier in the layer that wrote it.
     ///
     /// A resolver ties an identifier to an anchor if the asset is there, and else leaves it to be
     /// searched for, the same from any anchor. So comparing identifiers answers this, whatever
     /// spellings and rules the resolver knows, and resolves no asset that will not be used.
     fn is_beside_root(&self, path: &str, own: &str, root: &str) -> bool {
         let identifier = |anchor| self.0.locator.identifier(path, Some(anchor)).ok();
-        let Some(searched) = identifier(own).filter(|it| paths::is_searched(it)) else {
-            return false;
-        };
-        let is_there = |it: String| it != searched && self.0.locator.resolve(&it).is_ok();
-        identifier(WORKING_DIRECTORY).is_some_and(|it| it == searched)
+        let is_there = |it: String| it != own && self.0.locator.resolve(&it).is_ok();
+        paths::is_searched(own)
+            && identifier(WORKING_DIRECTORY).is_some_and(|it| it == own)
             && identifier(root).is_some_and(is_there)
     }
 }

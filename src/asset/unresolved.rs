@@ -24,7 +24,7 @@ pub(super) fn tried_first(error: Error, candidate: &str) -> Error {
 pub(super) fn tried_beside_root(error: Error, path: &str, root: &str) -> Error {
     let (path, _) = paths::split_package(path);
     let before = absolute(path);
-    tried_also(error, &absolute(&paths::beside(root, path)), |candidates| {
+    tried_also(error, &absolute(paths::beside(root, path)), |candidates| {
         Some(candidates.iter().position(|candidate| *candidate == before)? + 1)
     })
 }

@@ -1,7 +1,7 @@
 //! Shared, unchanging bytes, in memory or mapped from a file.
 
 use std::fmt;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::ops::{Deref, Range};
 use std::path::Path;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
-use super::mapped_file::MappedFile;
+use super::mapped_file::{MappedFile, SMALLEST_MAPPED};
 use super::stamp::Stamp;
 use crate::error::{Error, Result};
 
@@ -43,6 +43,14 @@ impl Bytes {
         with_file(path.as_ref(), Self::read_file)
     }
 
+    /// Reads a regular file that is too small to map, with the fewest calls to the system, for one
+    /// who has asked for its `metadata` already. `None` if that is out of date, or for any failure.
+    #[cfg(feature = "stage")]
+    pub(crate) fn read_if_small(path: &Path, metadata: Metadata) -> Option<Self> {
+        let file = (metadata.len() < SMALLEST_MAPPED).then(|| File::open(path).ok())??;
+        Self::read_file(&file, Some(Stamp::new(metadata))).ok()
+    }
+
     /// Maps a file of 64 KiB or more. A smaller one is read instead, and so is whatever cannot be
     /// mapped: a pipe, or any file once the process is short of maps.
     ///
@@ -59,12 +67,13 @@ impl Bytes {
     pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         // SAFETY: the caller promises that the file does not change.
-        with_file(path, |file| match unsafe { MappedFile::new(path, &file) } {
+        let map = |file: &File, stamp: &Stamp| unsafe { MappedFile::new(path, file, stamp) };
+        with_file(path, |file, stamp| match stamp.as_ref().and_then(|stamp| map(file, stamp)) {
             Some(mapped) => {
                 let range = 0..mapped.map.len();
                 Ok(Self { range, owner: Arc::new(Owner::Map(Box::new(mapped))) })
             }
-            None => Self::read_file(file),
+            None => Self::read_file(file, stamp),
         })
     }
 
@@ -94,14 +103,25 @@ impl Bytes {
         Self { owner: self.owner.clone(), range: start..start + len }
     }
 
-    /// A file that is written to meanwhile would give a mix of two versions.
-    fn read_file(file: File) -> io::Result<Self> {
-        let before = file.metadata().ok().filter(|it| it.is_file()).map(Stamp::new);
-        let bytes = Self::read_from(&file)?;
+    /// Reads all of `file`. If it is a regular file, `before` says how it was a moment ago.
+    fn read_file(mut file: &File, before: Option<Stamp>) -> io::Result<Self> {
+        let size = before.as_ref().map(Stamp::size).filter(|&size| size < SMALLEST_MAPPED);
+        // A read that is given room for one byte more, and leaves just that, has met the end.
+        let mut bytes = size.map_or(Vec::new(), |size| vec![0; size as usize + 1]);
+        let length = match size.map(|_| file.read(&mut bytes)) {
+            Some(Err(cause)) if cause.kind() != io::ErrorKind::Interrupted => return Err(cause),
+            Some(Ok(length)) => Some(length),
+            _ => None,
+        };
+        bytes.truncate(length.unwrap_or(0));
+        if length.is_none_or(|length| Some(length as u64) != size) {
+            file.read_to_end(&mut bytes)?;
+        }
+        // A file that is written to meanwhile would give a mix of two versions.
         if before.is_some_and(|before| file.metadata().is_ok_and(|now| before.is_modified(&now))) {
             return Err(io::Error::other("the file changed while it was being read"));
         }
-        Ok(bytes)
+        Ok(bytes.into())
     }
 
     pub(super) fn read_from(mut reader: impl Read) -> io::Result<Self> {
@@ -127,8 +147,13 @@ impl Bytes {
     }
 }
 
-fn with_file(path: &Path, load: impl FnOnce(File) -> io::Result<Bytes>) -> Result<Bytes> {
-    File::open(path).and_then(load).map_err(|cause| {
+/// Opens `path` for `load`, which also gets its stamp if it is a regular file.
+fn with_file(
+    path: &Path,
+    load: impl FnOnce(&File, Option<Stamp>) -> io::Result<Bytes>,
+) -> Result<Bytes> {
+    let stamp = |file: &File| file.metadata().ok().filter(Metadata::is_file).map(Stamp::new);
+    File::open(path).and_then(|file| load(&file, stamp(&file))).map_err(|cause| {
         // Each system has its own words for this, and Windows says "access is denied".
         let directory = || io::Error::new(io::ErrorKind::IsADirectory, "a directory, not a file");
         Error::io(path.display(), if path.is_dir() { directory() } else { cause })

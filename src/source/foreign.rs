@@ -55,7 +55,7 @@ pub(super) fn recognise(name: &str, bytes: &[u8]) -> Option<Error> {
     if matches!(bytes, [] | super::transcode::UTF8_MARK) {
         return Some(refuse(name, "an empty file", "a layer has at least the line `#usda 1.0`"));
     }
-    let head = head(bytes);
+    let head = (!has_header(bytes)).then(|| head(bytes))?;
     let starts =
         |with: &[u8]| head.get(..with.len()).is_some_and(|it| it.eq_ignore_ascii_case(with));
     let (_, what, help) = SIGNATURES.iter().find(|(signature, ..)| starts(signature))?;

@@ -9,7 +9,7 @@ use memmap2::Mmap;
 use super::stamp::Stamp;
 
 /// Reading a smaller file is faster than mapping it, and spends none of the process's maps.
-const SMALLEST_MAPPED: u64 = 64 << 10;
+pub(super) const SMALLEST_MAPPED: u64 = 64 << 10;
 
 /// Linux gives a process 65,530 maps. The allocator needs some too, and aborts if none is left.
 const MOST_MAPS: usize = 50_000;
@@ -36,9 +36,8 @@ impl MappedFile {
     ///
     /// As [`Bytes::map`](super::Bytes::map).
     #[allow(unsafe_code)]
-    pub(super) unsafe fn new(path: &Path, file: &File) -> Option<Self> {
-        let metadata = file.metadata().ok();
-        let stamp = Stamp::new(metadata.filter(|it| it.is_file() && it.len() >= SMALLEST_MAPPED)?);
+    pub(super) unsafe fn new(path: &Path, file: &File, stamp: &Stamp) -> Option<Self> {
+        let stamp = (stamp.size() >= SMALLEST_MAPPED).then(|| stamp.clone())?;
         let (count, others) = LiveMap::add();
         if others >= MOST_MAPS {
             return None;

@@ -12,6 +12,10 @@ impl Stamp {
         Self(metadata)
     }
 
+    pub(super) fn size(&self) -> u64 {
+        self.0.len()
+    }
+
     /// Waits until any further write is sure to show. Many systems take file times from a clock
     /// that ticks only every few milliseconds, and two writes within one tick get the same time.
     pub(super) fn outlast_clock_tick(&self) {

@@ -42,8 +42,9 @@ pub(super) fn is_named_as_binary(name: &str) -> bool {
 
 /// What follows the last dot in the name of a file, or of the member of a package.
 pub(crate) fn extension(name: &str) -> Option<&str> {
-    let file = name.trim_end_matches(']').rsplit(['/', '\\', '[']).next()?;
-    file.rsplit_once('.').map(|(_, extension)| extension)
+    let name = name.trim_end_matches(']');
+    let last = name.bytes().rposition(|byte| matches!(byte, b'.' | b'/' | b'\\' | b'['))?;
+    name[last..].strip_prefix('.')
 }
 
 /// Makes a source of contents that are known to be UTF-8.

@@ -91,3 +91,49 @@ fn pins_repeat_a_run_without_its_rules() {
     let pinned = Loader::new().resolver(FileResolver::new().mapping(pins));
     assert_eq!(folder.lists(&folder.dependencies(&pinned, "shot/shot.usda")), folder.lists(&first));
 }
+
+#[test]
+fn a_loader_resolves_an_asset_once_however_many_layers_name_it() {
+    let folder = Folder::with(&["shared.usda"]);
+    folder.write("set/set.usda", using(&["../shared.usda"]));
+    folder.write("shot.usda", using(&["./shared.usda", "./set/set.usda"]));
+    let counting = Counting::default();
+    folder.dependencies(&Loader::new().resolver(counting.clone()), "shot.usda");
+    let all = ["set/set.usda", "shared.usda", "shot.usda"].map(|name| folder.path(name));
+    assert_eq!(counting.take(), all);
+}
+
+/// Fetches a file that is missing, and fetches it again before it is opened.
+struct Fetching(FileResolver);
+
+impl Resolver for Fetching {
+    fn resolve(&self, identifier: &str) -> Result<String> {
+        self.0.resolve(identifier).or_else(|_| {
+            std::fs::write(identifier, EMPTY)?;
+            self.0.resolve(identifier)
+        })
+    }
+
+    fn open(&self, resolved: &str) -> Result<Bytes> {
+        std::fs::write(resolved, "#usda 1.0\ndef \"Latest\" {}\n")?;
+        self.0.open(resolved)
+    }
+}
+
+#[test]
+fn a_resolver_may_write_a_file_while_it_is_being_loaded() {
+    let (folder, loader) =
+        (Folder::with(&[]), Loader::new().resolver(Fetching(FileResolver::new())));
+    let layer = loader.open(folder.path("a.usda")).unwrap();
+    assert!(layer.root().child("Latest").is_some());
+}
+
+#[test]
+fn a_file_resolver_remembers_nothing_after_a_load() {
+    let (folder, files) = (Folder::with(&["a.usda"]), FileResolver::new());
+    let (loader, path) = (Loader::new(), folder.path("a.usda"));
+    // The second finds the file, and has no need to open it.
+    assert!(loader.open(&path).is_ok() && loader.open(&path).is_ok());
+    std::fs::remove_file(&path).unwrap();
+    assert!(files.resolve(&path).is_err());
+}

@@ -18,3 +18,4 @@ mod reentry;
 mod schemes;
 #[cfg(feature = "parallel")]
 mod threads;
+mod tiles;

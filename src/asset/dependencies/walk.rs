@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::mentions::{Mention, mentions};
 use super::{Dependencies, Dependency, DependencyKind, clips};
 use crate::asset::expression::{Variables, is_expression};
-use crate::asset::loader::Found;
+use crate::asset::findings::Found;
 use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, paths, udim};
 use crate::{Error, ErrorKind};
 
@@ -155,10 +155,14 @@ impl<'a> Walk<'a> {
                 // OpenUSD's search finds no tiles for a path that leads into a package from outside.
                 let is_plain = paths::split_package(&path).1.is_empty();
                 let pattern = udim::Pattern::new(&path).filter(|_| is_plain);
-                let tiles = pattern.iter().flat_map(udim::Pattern::tiles).map(|(_, tile)| tile);
-                // Most tiles are missing, and the loader would remember why for each.
-                let exists =
-                    |tile: &String| self.loader.exists(tile, self.search_for(tile, search));
+                let loader = self.loader;
+                let possible = pattern.iter().flat_map(|it| loader.possible_tiles(it, search));
+                let tiles = possible.map(|(_, tile)| tile);
+                // Most of them may be missing, and the loader would remember why for each.
+                let exists = |tile: &String| {
+                    loader.exists(tile, search)
+                        && loader.exists(tile, self.search_for(tile, search))
+                };
                 or_itself(tiles.filter(exists).collect(), &path)
             }
             Err(error) => {
@@ -213,7 +217,7 @@ impl<'a> Walk<'a> {
     fn enter(
         &mut self,
         kind: DependencyKind,
-        found: &Found,
+        found: &Arc<Found>,
         arguments: FormatArguments,
         variables: &Variables,
     ) -> Result<bool, Error> {
@@ -226,8 +230,7 @@ impl<'a> Walk<'a> {
         {
             return Ok(false);
         }
-        let opened =
-            self.loader.open_resolved(&found.identifier, &found.resolved, arguments.clone());
+        let opened = self.loader.open_found(found, arguments.clone());
         let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::Format | ErrorKind::Io);
         if extension.is_empty() && opened.as_ref().is_err_and(is_foreign) {
             return Ok(false);

@@ -2,6 +2,7 @@
 
 mod file;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -143,21 +144,29 @@ impl Mapping {
         !self.pairs.is_empty()
     }
 
+    pub(super) fn has_patterns(&self) -> bool {
+        !self.rewrites.is_empty()
+    }
+
     /// The target of an identifier, and the mapping file that gave it.
     pub(super) fn target(&self, identifier: &str) -> Option<(String, Option<&str>)> {
         if paths::is_absolute(identifier) && !self.map_absolute {
             return None;
         }
         let pair = self.pairs.get(&key(identifier))?;
-        Some((self.replace_tokens(&pair.target), pair.file.as_deref()))
+        Some((self.replace_tokens(&pair.target).into_owned(), pair.file.as_deref()))
     }
 
     /// Applies the tokens, then each pattern in order.
-    pub(super) fn rewrite(&self, path: &str) -> String {
-        self.rewrites.iter().fold(self.replace_tokens(path), |path, rewrite| rewrite.apply(&path))
+    pub(super) fn rewrite<'a>(&self, path: &'a str) -> Cow<'a, str> {
+        let apply = |path: Cow<'_, str>, rewrite: &Rewrite| rewrite.apply(&path).into();
+        self.rewrites.iter().fold(self.replace_tokens(path), apply)
     }
 
-    pub(super) fn replace_tokens(&self, path: &str) -> String {
+    pub(super) fn replace_tokens<'a>(&self, path: &'a str) -> Cow<'a, str> {
+        if self.tokens.is_empty() {
+            return path.into();
+        }
         let mut pieces = path.split('<');
         let mut replaced = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
@@ -168,7 +177,7 @@ impl Mapping {
                 None => replaced.extend(["<", piece]),
             }
         }
-        replaced
+        replaced.into()
     }
 }
 

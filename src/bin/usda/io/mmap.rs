@@ -55,6 +55,10 @@ impl Resolver for MappedFiles {
     fn mapped(&self, identifier: &str) -> Option<String> {
         self.0.mapped(identifier)
     }
+
+    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        self.0.folders(asset_path, anchor)
+    }
 }
 
 /// A name for standard input, if that is a whole file and so can be taken as any other.
