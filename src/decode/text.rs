@@ -63,6 +63,11 @@ pub(super) fn string<'src>(cursor: &mut Cursor<'src>) -> Result<Cow<'src, str>> 
 pub(super) fn asset<'src>(cursor: &mut Cursor<'src>) -> Result<Cow<'src, str>> {
     let start = cursor.at;
     let Quoted { raw, has_escapes } = cursor.asset()?;
+    // With no early exit, the compiler checks many bytes at a time.
+    let is_printable = raw.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'));
+    if is_printable && !has_escapes {
+        return Ok(raw.into());
+    }
     let path = if has_escapes { raw.replace("\\@@@", "@@@").into() } else { raw.into() };
     legal_asset(cursor, start, up_to_nul(path))
 }

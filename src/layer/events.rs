@@ -1,6 +1,6 @@
 //! Turns the events of a text file into specs, as OpenUSD's reader of text does.
 
-use super::index::{SpecId, Stored};
+use super::index::{FIRST_ROWS, SpecId, Stored};
 use super::index_builder::IndexBuilder;
 use super::{Backing, Layer};
 use crate::check::{Declarations, Declared};
@@ -27,10 +27,12 @@ pub(super) struct EventIndexer {
 
 impl EventIndexer {
     pub(super) fn new() -> Self {
+        let mut starts = Vec::with_capacity(FIRST_ROWS);
+        starts.push(0);
         Self {
             declarations: Declarations::new(),
             builder: IndexBuilder::new(),
-            starts: vec![0],
+            starts,
             property: SpecId::ROOT,
             samples: Vec::new(),
             reopened: FastMap::default(),
@@ -168,7 +170,11 @@ impl EventIndexer {
             }
             (Form::List(_), _) if value.repeats_an_item() => return Ok(()),
             (Form::SubLayers, _)
-                if value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new())) =>
+                if !value
+                    .text()
+                    .trim_start_matches(['[', ' ', '\t', '\r', '\n'])
+                    .starts_with('@')
+                    && value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new())) =>
             {
                 return Ok(());
             }

@@ -3,10 +3,9 @@
 //! They wait on a stack until their prim ends, and are sorted while they are still in the cache.
 //! A variant can be written twice, so its own end is too early.
 
-use super::index::{Index, SpecId, Statement};
+use super::index::{FIRST_ROWS, Index, SpecId, Statement};
 use crate::types::FastMap;
 
-#[derive(Default)]
 pub(super) struct Ungrouped {
     /// Each with its parent.
     pub(super) children: Vec<(SpecId, SpecId)>,
@@ -16,6 +15,14 @@ pub(super) struct Ungrouped {
 }
 
 impl Ungrouped {
+    pub(super) fn new() -> Self {
+        Self {
+            children: Vec::with_capacity(2 * FIRST_ROWS),
+            statements: Vec::with_capacity(2 * FIRST_ROWS),
+            marks: Vec::with_capacity(FIRST_ROWS),
+        }
+    }
+
     #[inline]
     pub(super) fn start_prim(&mut self) {
         self.marks.push((self.children.len(), self.statements.len()));

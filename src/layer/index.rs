@@ -20,6 +20,9 @@ impl SpecId {
 /// A spec with more children than this finds them through a hash map.
 const FEW_CHILDREN: usize = 16;
 
+/// How many rows a table starts with. Most layers of a large scene are so small that they need no more.
+pub(super) const FIRST_ROWS: usize = 8;
+
 pub(super) struct Index {
     /// In the order of first declaration, so a parent comes before its children.
     pub(super) specs: Vec<SpecData>,
@@ -161,10 +164,10 @@ fn widen(range: &Range<u32>) -> Range<usize> {
 impl Index {
     pub(super) fn new() -> Self {
         Self {
-            specs: Vec::new(),
-            children: Vec::new(),
+            specs: Vec::with_capacity(FIRST_ROWS),
+            children: Vec::with_capacity(FIRST_ROWS),
             by_name: OnceLock::new(),
-            statements: Vec::new(),
+            statements: Vec::with_capacity(FIRST_ROWS),
             sampled: FastMap::default(),
             times: Vec::new(),
             samples: Vec::new(),

@@ -122,8 +122,8 @@ impl Layer {
 
     /// The spec at an absolute `path`.
     pub fn spec(&self, path: &Path) -> Option<Spec<'_>> {
-        let elements = path.is_absolute().then(|| path.elements_below(0))?;
-        elements.into_iter().try_fold(self.root(), |spec, element| match element {
+        let root = path.is_absolute().then(|| self.root())?;
+        path.try_fold_below(0, root, |spec, element| match element {
             PathElement::Prim(name) => spec.child(name),
             PathElement::Property(name) => spec.property(name),
             PathElement::Variant(set, name) if name.is_empty() => spec.variant_set(set),

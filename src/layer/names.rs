@@ -1,6 +1,24 @@
 //! The tokens of one layer, each known by a small number.
 
-use crate::types::{Token, hash_text};
+use std::sync::LazyLock;
+
+use crate::types::{FIELD_NAMES, Token, hash_text};
+
+/// The fields that are no metadata, and the usual types of prims and attributes.
+const COMMON_WORDS: &str = "default targetPaths connectionPaths comment \
+    Xform Scope Mesh Material Shader NodeGraph GeomSubset \
+    bool int float double string token asset float2 float3 double3 color3f matrix4d \
+    int[] float[] token[] float3[] point3f[] normal3f[] color3f[] texCoord2f[]";
+
+/// The tokens that all layers share. Most names in a small layer are among them, and making its own
+/// would be much of the cost of reading it.
+static COMMON: LazyLock<Names> = LazyLock::new(|| {
+    let mut names = Names::with_slots(512);
+    for word in [""].iter().chain(FIELD_NAMES).copied().chain(COMMON_WORDS.split(' ')) {
+        names.intern_with(word, |hash| Token::with_hash(word.into(), hash));
+    }
+    names
+});
 
 /// A token's row in its layer's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,9 +44,13 @@ pub(super) struct Names {
 
 impl Names {
     pub(super) fn new() -> Self {
-        let mut names = Self { tokens: Vec::new(), slots: vec![(0, NameId::FREE); 32] };
+        let mut names = Self::with_slots(32);
         names.intern("");
         names
+    }
+
+    fn with_slots(count: usize) -> Self {
+        Self { tokens: Vec::with_capacity(count / 2), slots: vec![(0, NameId::FREE); count] }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -43,10 +65,19 @@ impl Names {
     /// The number of `text`, which is added if it is new.
     #[inline]
     pub(super) fn intern(&mut self, text: &str) -> NameId {
-        let hash = hash_text(text) as u32;
-        let slot = self.slot(hash, |id| self.token(id) == text);
+        self.intern_with(text, |hash| match COMMON.find_hashed(text, hash) {
+            Some(id) => COMMON.token(id).clone(),
+            None => Token::with_hash(text.into(), hash),
+        })
+    }
+
+    /// The same, where `make` gives the token of a new text from its hash.
+    #[inline]
+    fn intern_with(&mut self, text: &str, make: impl FnOnce(u64) -> Token) -> NameId {
+        let hash = hash_text(text);
+        let slot = self.slot(hash as u32, |id| self.token(id) == text);
         match self.slots[slot].1 {
-            NameId::FREE => self.add(slot, Token::new(text)),
+            NameId::FREE => self.add(slot, make(hash)),
             id => id,
         }
     }
@@ -70,7 +101,12 @@ impl Names {
     /// The number of `text`, if it has one.
     #[inline]
     pub(super) fn find(&self, text: &str) -> Option<NameId> {
-        let slot = self.slot(hash_text(text) as u32, |id| self.token(id) == text);
+        self.find_hashed(text, hash_text(text))
+    }
+
+    #[inline]
+    fn find_hashed(&self, text: &str, hash: u64) -> Option<NameId> {
+        let slot = self.slot(hash as u32, |id| self.token(id) == text);
         Some(self.slots[slot].1).filter(|&id| id != NameId::FREE)
     }
 

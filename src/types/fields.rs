@@ -154,6 +154,9 @@ macro_rules! fields {
             }
         }
 
+        /// OpenUSD's name for each field.
+        pub(crate) const FIELD_NAMES: &[&str] = &[$([$($field,)? $keyword][0]),*];
+
         /// The keyword that sets `field`.
         pub(crate) fn keyword_of(field: &str) -> &str {
             match field {

@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 /// A name that is cloned, compared and hashed in constant time.
 ///
-/// A layer keeps one copy of each name, which is freed with the last token that uses it. Tokens
-/// from different layers are equal when their text is.
+/// A layer keeps one copy of each name, which is freed with the last token that uses it, and all
+/// layers share the names of fields and common types. Tokens are equal when their text is.
 ///
 /// ```
 /// use usda_stream::Token;
@@ -34,7 +34,9 @@ impl Token {
         Self::with_hash(text.into(), hash_text(text))
     }
 
-    fn with_hash(text: Box<str>, hash: u64) -> Self {
+    /// For one who has the [`hash_text`] already.
+    #[inline]
+    pub(crate) fn with_hash(text: Box<str>, hash: u64) -> Self {
         Self(Arc::new(Entry { hash, text }))
     }
 

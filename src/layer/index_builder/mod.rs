@@ -35,7 +35,7 @@ impl IndexBuilder {
         let mut index = Index::new();
         index.specs.push(SpecData::new(SpecId::ROOT, SpecKind::Layer, NameId::EMPTY));
         let default = index.names.intern("default");
-        let (ungrouped, type_names) = (Ungrouped::default(), [NameId::EMPTY; ValueType::COUNT]);
+        let (ungrouped, type_names) = (Ungrouped::new(), [NameId::EMPTY; ValueType::COUNT]);
         Self { index, ungrouped, default, type_names, has_unlisted: false }
     }
 

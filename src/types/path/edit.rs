@@ -55,7 +55,7 @@ impl Path {
         if path.is_absolute() {
             return Some(path.clone());
         }
-        path.elements_below(0).into_iter().try_fold(self.clone(), |joined, element| match element {
+        path.try_fold_below(0, self.clone(), |joined, element| match element {
             PathElement::Up => joined.parent(),
             _ => joined.try_push(element.clone()),
         })
@@ -80,7 +80,7 @@ impl Path {
         let path = self.to_absolute(anchor)?;
         let shared = path.shared_depth(anchor);
         let start = (shared..anchor.depth()).fold(Self::here(), |up, _| up.push(PathElement::Up));
-        start.extend(path.elements_below(shared))
+        start.extend(&path, shared)
     }
 
     /// This path with `new` in place of its prefix `old`, inside targets too. A path without that
@@ -97,7 +97,10 @@ impl Path {
         if self.depth() == depth {
             return Some(prefix.clone());
         }
-        prefix.clone().extend(self.elements_below(depth))
+        if prefix.depth() == depth && self.starts_with(prefix) {
+            return Some(self.clone());
+        }
+        prefix.clone().extend(self, depth)
     }
 
     /// This path with no variant selections: where a stage shows what it names.
@@ -106,15 +109,18 @@ impl Path {
         let Some(plain) = self.ancestors().find(|path| !path.has_variant_selection()) else {
             return self.clone();
         };
-        let rest = self.elements_below(plain.depth()).into_iter();
-        rest.filter(|element| !matches!(element, PathElement::Variant(..)))
-            .fold(plain.clone(), |path, element| path.push(element.clone()))
+        let kept =
+            self.try_fold_below(plain.depth(), plain.clone(), |path, element| match element {
+                PathElement::Variant(..) => Some(path),
+                _ => Some(path.push(element.clone())),
+            });
+        kept.unwrap_or_else(|| self.clone())
     }
 
     /// This path with each of its own targets converted.
     pub(crate) fn map_targets(&self, convert: impl Fn(&Self) -> Option<Self>) -> Option<Self> {
         let plain = self.ancestors().find(|path| path.nesting() == 0)?;
-        self.elements_below(plain.depth()).into_iter().try_fold(plain.clone(), |path, element| {
+        self.try_fold_below(plain.depth(), plain.clone(), |path, element| {
             path.try_push(match element {
                 PathElement::Target(target) => PathElement::Target(convert(target)?),
                 PathElement::Mapper(target) => PathElement::Mapper(convert(target)?),
@@ -123,8 +129,9 @@ impl Path {
         })
     }
 
-    fn extend(self, elements: Vec<&PathElement>) -> Option<Self> {
-        elements.into_iter().try_fold(self, |path, element| path.try_push(element.clone()))
+    /// Appends all but the first `depth` elements of `other`.
+    fn extend(self, other: &Self, depth: usize) -> Option<Self> {
+        other.try_fold_below(depth, self, |path, element| path.try_push(element.clone()))
     }
 
     /// Appends `element` if the grammar lets it follow this path.

@@ -79,12 +79,14 @@ impl Path {
     }
 
     /// Whether this is `/`.
+    #[inline]
     #[must_use]
     pub fn is_root(&self) -> bool {
         self.0.is_none()
     }
 
     /// Whether this starts at the root.
+    #[inline]
     #[must_use]
     pub fn is_absolute(&self) -> bool {
         self.0.as_ref().is_none_or(|link| link.is_absolute)
@@ -103,6 +105,7 @@ impl Path {
     }
 
     /// Whether a variant is selected anywhere along this path.
+    #[inline]
     #[must_use]
     pub fn has_variant_selection(&self) -> bool {
         self.0.as_ref().is_some_and(|link| link.has_variant_selection)
@@ -151,6 +154,7 @@ impl Path {
     }
 
     /// How many names, selections, targets and `..` this has.
+    #[inline]
     #[must_use]
     pub fn depth(&self) -> usize {
         self.0.as_ref().map_or(0, |link| link.depth as usize)
@@ -180,17 +184,26 @@ impl Path {
     }
 
     /// Whether this is `prefix` or lies under it. Only whole elements match.
+    #[inline]
     #[must_use]
     pub fn starts_with(&self, prefix: &Self) -> bool {
         self.depth() >= prefix.depth() && self.prefix(prefix.depth()) == prefix
     }
 
     /// The first `depth` elements, or all if there are fewer.
+    #[inline]
     pub(crate) fn prefix(&self, depth: usize) -> &Self {
-        self.ancestors().find(|path| path.depth() <= depth).unwrap_or(self)
+        let mut path = self;
+        while let Some(link) = &path.0
+            && link.depth as usize > depth
+        {
+            path = &link.parent;
+        }
+        path
     }
 
     /// The last element, which only the root lacks.
+    #[inline]
     pub(crate) fn last(&self) -> Option<&PathElement> {
         self.0.as_ref().map(|link| &link.element)
     }
@@ -202,6 +215,30 @@ impl Path {
         elements.extend(self.ancestors().take(count).filter_map(Self::last));
         elements.reverse();
         elements
+    }
+
+    /// Folds the same elements until `step` gives `None`. For a few, that allocates nothing.
+    #[inline]
+    pub(crate) fn try_fold_below<'a, T>(
+        &'a self,
+        depth: usize,
+        first: T,
+        step: impl FnMut(T, &'a PathElement) -> Option<T>,
+    ) -> Option<T> {
+        let (mut few, many) = ([&PathElement::Here; 16], self.depth().saturating_sub(depth));
+        let all;
+        let elements: &[&PathElement] = if let Some(few) = few.get_mut(..many) {
+            let mut path = self;
+            for slot in few.iter_mut().rev() {
+                let link = path.0.as_ref()?;
+                (*slot, path) = (&link.element, &link.parent);
+            }
+            few
+        } else {
+            all = self.elements_below(depth);
+            &all
+        };
+        elements.iter().copied().try_fold(first, step)
     }
 
     /// The depth of the longest prefix that two paths from the same start share.
@@ -219,8 +256,24 @@ impl Path {
         shared
     }
 
+    #[inline]
     fn is_same_link(&self, other: &Self) -> bool {
         self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+    }
+
+    fn has_same_elements(&self, other: &Self) -> bool {
+        let (mut ours, mut theirs) = (self, other);
+        while !ours.is_same_link(theirs) {
+            match (&ours.0, &theirs.0) {
+                (Some(left), Some(right))
+                    if left.hash == right.hash && left.element == right.element =>
+                {
+                    (ours, theirs) = (&left.parent, &right.parent);
+                }
+                _ => return false,
+            }
+        }
+        true
     }
 
     /// Whether a prim can be this path's child.
@@ -232,6 +285,7 @@ impl Path {
         self.0.as_ref().map_or(0, |link| link.nesting)
     }
 
+    #[inline]
     fn cached_hash(&self) -> u64 {
         self.0.as_ref().map_or(0, |link| link.hash)
     }
@@ -273,25 +327,17 @@ impl Drop for Link {
 }
 
 impl PartialEq for Path {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        let (mut ours, mut theirs) = (self, other);
-        while !ours.is_same_link(theirs) {
-            match (&ours.0, &theirs.0) {
-                (Some(left), Some(right))
-                    if left.hash == right.hash && left.element == right.element =>
-                {
-                    (ours, theirs) = (&left.parent, &right.parent);
-                }
-                _ => return false,
-            }
-        }
-        true
+        self.is_same_link(other)
+            || (self.cached_hash() == other.cached_hash() && self.has_same_elements(other))
     }
 }
 
 impl Eq for Path {}
 
 impl Hash for Path {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.cached_hash());
     }
@@ -300,12 +346,19 @@ impl Hash for Path {
 impl Ord for Path {
     fn cmp(&self, other: &Self) -> Ordering {
         other.is_absolute().cmp(&self.is_absolute()).then_with(|| {
-            let next = self.shared_depth(other) + 1;
-            if next > self.depth().min(other.depth()) {
-                self.depth().cmp(&other.depth())
-            } else {
-                self.prefix(next).last().cmp(&other.prefix(next).last())
+            // The difference nearest to the root decides, and with none the shorter path is less.
+            let (mut ours, mut theirs) = (self.prefix(other.depth()), other.prefix(self.depth()));
+            let mut first_difference = None;
+            while let (Some(left), Some(right)) = (&ours.0, &theirs.0)
+                && !Arc::ptr_eq(left, right)
+            {
+                if left.element != right.element {
+                    first_difference = Some((&left.element, &right.element));
+                }
+                (ours, theirs) = (&left.parent, &right.parent);
             }
+            first_difference
+                .map_or(self.depth().cmp(&other.depth()), |(left, right)| left.cmp(right))
         })
     }
 }
