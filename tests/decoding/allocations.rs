@@ -83,6 +83,8 @@ fn a_layer_allocates_nothing_for_the_elements_of_its_arrays() {
         usda_stream::Layer::new(source).unwrap();
         BYTES.get() - before
     };
+    // The first layer of a process makes the tokens that all layers share.
+    bytes_to_open(scene(1, 1));
     let small = bytes_to_open(scene(2, 100));
     assert!(small < 1_000_000, "{small} bytes");
     assert_eq!(bytes_to_open(scene(2, 10_000)), small);
