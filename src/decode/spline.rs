@@ -4,9 +4,9 @@ use super::typed::Arrays;
 use super::{dictionary, plain};
 use crate::error::Result;
 use crate::scan::Cursor;
+use crate::types::spline::{CONFLICTING_LOOPS, round};
 use crate::types::{
     Extrapolation, InnerLoop, Knot, Scalar, Segment, Spline, Tangent, TangentAlgorithm, ValueType,
-    round_to_half,
 };
 
 pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<Spline> {
@@ -15,15 +15,8 @@ pub(super) fn read(cursor: &mut Cursor<'_>, ty: ValueType) -> Result<Spline> {
     }
     let (open, mut spline) = (cursor.at, Spline::default());
     cursor.list(b'}', |cursor| item(cursor, ty.scalar(), &mut spline))?;
-    let is_bounded = |side| {
-        use Extrapolation::{Oscillate, Repeat, Reset};
-        matches!(side, Repeat(Some(_)) | Reset(Some(_)) | Oscillate(Some(_)))
-    };
-    if spline.inner_loop.is_some_and(|inner| inner != InnerLoop::default())
-        && (is_bounded(spline.pre_extrapolation) || is_bounded(spline.post_extrapolation))
-    {
-        let message = "a spline cannot have both an inner loop and a boundary time";
-        return Err(cursor.invalid(open, message));
+    if spline.has_conflicting_loops() {
+        return Err(cursor.invalid(open, CONFLICTING_LOOPS));
     }
     // The sort is stable, and of two knots at one time OpenUSD keeps the first.
     spline.knots.sort_by(|left, right| (left.time + 0.0).total_cmp(&(right.time + 0.0)));
@@ -104,11 +97,7 @@ fn finite(cursor: &mut Cursor<'_>, scalar: Scalar, what: &str) -> Result<f64> {
     if !exact.is_finite() {
         return Err(cursor.invalid(start, format!("{what} in a spline must be finite")));
     }
-    let rounded = match scalar {
-        Scalar::Half => round_to_half(exact as f32).into(),
-        Scalar::Float => (exact as f32).into(),
-        _ => exact,
-    };
+    let rounded = round(exact, scalar);
     if rounded.is_infinite() {
         cursor.tolerate(start, "a number that is too large for the type of its spline");
     }

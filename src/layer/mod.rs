@@ -146,7 +146,7 @@ impl Layer {
         }
     }
 
-    fn is_crate(&self) -> bool {
+    pub(crate) fn is_crate(&self) -> bool {
         !matches!(self.backing, Backing::Text { .. } | Backing::Memory { .. })
     }
 

@@ -1,11 +1,20 @@
 //! The value of an attribute whose winning opinion is a spline.
 
-use super::{Opinion, Prim};
-use crate::{Error, ErrorKind, LazyValue, Result, Value};
+use std::sync::{Arc, Mutex, PoisonError};
 
-/// The splines of a stage that have been read.
+use super::memo::PerPrim;
+use super::{Opinion, Prim, interpolate};
+use crate::layer::SpecId;
+use crate::spline::Evaluator;
+use crate::types::{FastMap, Numbers};
+use crate::{Error, ErrorKind, LazyValue, Result, Scalar, Value, ValueType};
+
+/// The splines of a stage that have been read, so that playing one does not read all its knots
+/// for every frame. Each prim has its own, by the rank of the opinion and the attribute's spec.
 #[derive(Default)]
-pub(super) struct Cache {}
+pub(super) struct Cache(PerPrim<Box<Mutex<Evaluators>>>);
+
+type Evaluators = FastMap<(usize, SpecId), Arc<Evaluator>>;
 
 /// The value at `time` of `spline`, which is a field of `opinion`. `None` where the spline has
 /// none: not even the fallback counts there.
@@ -13,11 +22,41 @@ pub(super) fn value(
     prim: Prim<'_>,
     opinion: Opinion<'_>,
     spline: LazyValue<'_>,
-    _time: f64,
+    time: f64,
 ) -> Result<Option<Value>> {
-    let Cache {} = &prim.stage().memo.splines;
-    let error =
-        Error::new(ErrorKind::Unsupported, "a value that depends on a spline is not supported");
-    let _ = opinion;
-    Err(error.at(spline.location()))
+    let ty = opinion.spec().value_type().filter(|ty| ty.takes_spline());
+    let ty = ty.ok_or_else(|| misplaced(spline))?;
+    let cache = prim.stage().memo.splines.0.get(prim, Box::default);
+    let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (opinion.rank(), opinion.spec().id());
+    let known = lock().get(&key).cloned();
+    let evaluator = match known {
+        Some(known) => known,
+        None => {
+            let read = Arc::new(read(spline, ty, opinion.spec().layer().is_crate())?);
+            lock().entry(key).or_insert(read).clone()
+        }
+    };
+    let offset = opinion.offset();
+    Ok(evaluator.value(offset.inverse().apply(time)).map(|number| {
+        Value::Numbers(match ty.scalar() {
+            Scalar::Half | Scalar::Float => Numbers::from_components(ty, vec![number as f32]),
+            _ => {
+                let mut number = vec![number];
+                interpolate::retime(ty, &mut number, offset);
+                Numbers::from_components(ty, number)
+            }
+        })
+    }))
+}
+
+fn read(field: LazyValue<'_>, ty: ValueType, is_crate: bool) -> Result<Evaluator> {
+    let Value::Spline(spline) = field.to_value()? else { return Err(misplaced(field)) };
+    Evaluator::of_layer(&spline, ty.scalar(), is_crate).map_err(|error| error.at(field.location()))
+}
+
+/// Only a crate file can pair a field named `spline` with another type.
+fn misplaced(field: LazyValue<'_>) -> Error {
+    let message = "`spline` must be a spline, on an attribute that holds one real number";
+    Error::new(ErrorKind::Value, message).at(field.location())
 }

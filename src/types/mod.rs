@@ -35,7 +35,9 @@ pub use self::list_op::*;
 pub use self::numbers::*;
 pub use self::path::*;
 pub use self::reference::*;
-pub(crate) use self::spline::*;
+pub(crate) use self::spline::{
+    Extrapolation, InnerLoop, Knot, Segment, Spline, Tangent, TangentAlgorithm,
+};
 pub(crate) use self::storage::*;
 pub use self::time_code::*;
 pub use self::token::*;

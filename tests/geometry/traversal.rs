@@ -55,7 +55,7 @@ fn the_nearest_stated_purpose_decides() {
 fn a_transform_that_cannot_be_read_matters_only_to_the_geometry_under_it() {
     let stage = stage(
         r#"def Camera "Camera" {
-            double xformOp:translateX.spline = { 0: 1; post linear, 5: 2 }
+            string xformOp:translateX = "far"
             uniform token[] xformOpOrder = ["xformOp:translateX"]
         }
         def Xform "Moving" (references = </Camera>) {
@@ -65,7 +65,7 @@ fn a_transform_that_cannot_be_read_matters_only_to_the_geometry_under_it() {
     );
     let all = Placements::new(stage.root(), 0.0);
     assert_eq!(names(all.clone()), "Kept");
-    assert_eq!(Vec::from_iter(errors(all).iter().map(|it| it.kind())), [ErrorKind::Unsupported]);
+    assert_eq!(Vec::from_iter(errors(all).iter().map(|it| it.kind())), [ErrorKind::Type]);
 }
 
 #[test]

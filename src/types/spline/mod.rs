@@ -1,4 +1,4 @@
-//! Animation curves, as authored. This crate reads and writes them, and does not evaluate them.
+//! Animation curves, as authored. An [`Evaluator`] gives their values.
 //!
 //! ```
 //! use usda_stream::spline::{Knot, Spline};
@@ -17,7 +17,19 @@
 //! # Ok::<(), usda_stream::Error>(())
 //! ```
 
+mod cubic;
+mod evaluator;
+mod extrapolation;
+mod repetition;
+mod resolved_knot;
+mod segment;
+
+pub use self::evaluator::Evaluator;
+pub(crate) use self::resolved_knot::round;
 use super::Dictionary;
+
+pub(crate) const CONFLICTING_LOOPS: &str =
+    "a spline cannot have both an inner loop and a boundary time";
 
 /// The value of `attribute.spline`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,6 +45,15 @@ pub struct Spline {
     pub inner_loop: Option<InnerLoop>,
     /// The knots, in time order.
     pub knots: Vec<Knot>,
+}
+
+impl Spline {
+    /// Whether it has an inner loop and a boundary time, which OpenUSD refuses.
+    pub(crate) fn has_conflicting_loops(&self) -> bool {
+        let sides = [self.pre_extrapolation, self.post_extrapolation];
+        self.inner_loop.is_some_and(|inner| inner != InnerLoop::default())
+            && sides.iter().any(|side| side.boundary().flatten().is_some())
+    }
 }
 
 /// What a [`Spline`] does beyond its knots.
@@ -54,6 +75,16 @@ pub enum Extrapolation {
     Reset(Option<f64>),
     /// It runs back and forth, up to an optional boundary time.
     Oscillate(Option<f64>),
+}
+
+impl Extrapolation {
+    /// For a loop, its optional boundary time.
+    fn boundary(self) -> Option<Option<f64>> {
+        match self {
+            Self::Repeat(time) | Self::Reset(time) | Self::Oscillate(time) => Some(time),
+            _ => None,
+        }
+    }
 }
 
 /// A stretch of a [`Spline`] that repeats.
