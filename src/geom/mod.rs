@@ -33,6 +33,7 @@
 mod bounds;
 mod buffers;
 mod channels;
+mod collection;
 mod curves;
 mod deformation;
 mod filter;

@@ -183,6 +183,12 @@ impl Schemas {
         })
     }
 
+    /// Whether `kind` is built in, or a plugin declares it.
+    pub(crate) fn has_kind(&self, kind: &str) -> bool {
+        matches!(kind, "model" | "group" | "assembly" | "component" | "subcomponent")
+            || self.extended.as_ref().is_some_and(|table| table.kinds.contains_key(kind))
+    }
+
     /// Whether `kind` is `base` or derives from it, as `assembly` does from `group` and `model`.
     pub fn kind_is_a(&self, kind: &str, base: &str) -> bool {
         let added = self.extended.as_ref().map(|table| &table.kinds);

@@ -1,10 +1,12 @@
 //! Composes path expressions: maps them across arcs, and fills in `%_`.
 
 use std::borrow::Cow;
+use std::iter::successors;
 
-use crate::decode::path_expression::normalize;
+use super::{Attribute, Opinion};
 use crate::decode::path_expression::operands::{pieces, replace};
-use crate::{Error, ErrorKind, Path, Result};
+use crate::decode::path_expression::{normalize, normalize_paths};
+use crate::{Error, ErrorKind, LazyValue, Location, Path, Result, SpecKind, TimeCode, Value};
 
 const WEAKER: &str = "%_";
 const EVERYTHING: &str = "//";
@@ -12,6 +14,40 @@ const NOTHING: &str = "(~//)";
 
 /// Each `%_` copies the weaker expression, so a few layers can ask for any amount of text.
 const MOST_BYTES: usize = 1 << 24;
+
+impl Attribute<'_> {
+    /// Its path expression at the default time, and where that is written. Unlike its value, this
+    /// has the predicates as they were authored, so that they can be evaluated.
+    pub(crate) fn authored_expression(self) -> Result<Option<(String, Location)>> {
+        let Some(value) = self.value(TimeCode::DEFAULT)? else { return Ok(None) };
+        if !matches!(value.to_value()?, Value::PathExpression(_)) {
+            return Ok(None);
+        }
+        let defaults =
+            self.opinions().filter_map(|it| Some((Some(it), it.spec().field("default")?)));
+        let fallback = self.definition().and_then(|it| it.fallback()).map(|value| (None, value));
+        let mut text = WEAKER.to_owned();
+        for (opinion, weaker) in defaults.chain(fallback).filter(|it| !it.1.is_animation_block()) {
+            if !is_incomplete(&text) || weaker.is_block() {
+                break;
+            }
+            text = over(&text, &self.localized(opinion, weaker)?)?;
+        }
+        Ok(Some((over(&text, "")?, value.location())))
+    }
+
+    fn localized(self, opinion: Option<Opinion<'_>>, value: LazyValue<'_>) -> Result<String> {
+        let Value::PathExpression(spelled) = value.to_value()? else { return Ok(String::new()) };
+        let mut around = successors(opinion.map(Opinion::spec), |spec| spec.parent());
+        let anchor = around.find(|spec| spec.kind() == SpecKind::Prim).map(|spec| spec.path());
+        // A layer that was built in memory holds only the spelled form, which may not read back.
+        let text = normalize_paths(&value.to_str()?, anchor.as_ref()).unwrap_or(spelled);
+        match opinion {
+            Some(opinion) => map(&text, |path| self.prim().map_path(opinion, path)),
+            None => Ok(text),
+        }
+    }
+}
 
 /// Whether the expression builds on a weaker one.
 pub(super) fn is_incomplete(text: &str) -> bool {

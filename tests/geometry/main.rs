@@ -1,5 +1,6 @@
 //! Transforms, meshes, point clouds, the traversal and `usda export`.
 
+mod collections;
 mod curves;
 #[cfg(feature = "cli")]
 mod export;

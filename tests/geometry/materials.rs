@@ -1,4 +1,3 @@
-use usda_stream::ErrorKind;
 use usda_stream::geom::bound_material;
 use usda_stream::stage::Stage;
 
@@ -58,19 +57,5 @@ fn a_collection_binds_its_members() {
     assert_eq!(
         found.map(|path| material(&stage, path, None)),
         ["/Metal", "/Plain", "/Metal", "/Plain"]
-    );
-}
-
-#[test]
-fn a_membership_expression_is_refused() {
-    let stage = stage(
-        r#"def "A" (apiSchemas = ["CollectionAPI:all"]) {
-            uniform pathExpression collection:all:membershipExpression = "//"
-            rel material:binding:collection:all = [</A.collection:all>, </Metal>]
-        }"#,
-    );
-    assert_eq!(
-        bound_material(prim(&stage, "/A"), None).unwrap_err().kind(),
-        ErrorKind::Unsupported
     );
 }

@@ -107,3 +107,18 @@ fn bounds_hold_every_kind_of_geometry_in_world_space() {
     }
     assert_eq!(bounds("/A/Empty"), None);
 }
+
+#[test]
+fn a_transform_and_a_shape_follow_their_splines() {
+    let stage = stage(
+        r#"def Cube "Cube" {
+            double size.spline = { 0: 2; post linear, 10: 6 }
+            float xformOp:translateX.spline = { 0: 0; post linear, 10: 20 }
+            uniform token[] xformOpOrder = ["xformOp:translateX"]
+        }"#,
+    );
+    let placement = Placements::new(stage.root(), 5.0).next().unwrap().unwrap();
+    assert_near(placement.transform().point([0.0; 3]), [10.0, 0.0, 0.0]);
+    let bounds = Placements::new(stage.root(), 5.0).bounds().unwrap().unwrap();
+    assert_near(bounds.max(), [12.0, 2.0, 2.0]);
+}

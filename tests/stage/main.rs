@@ -10,6 +10,7 @@ mod program;
 mod properties;
 mod queries;
 mod schemas;
+mod splines;
 mod unsupported;
 mod values;
 

@@ -52,9 +52,9 @@ impl Phrase {
 }
 
 /// Reads operands for as long as an operator follows, and combines the tightest pairs first.
-pub(super) fn chain<T>(
-    reader: &mut Reader<'_>,
-    operand: impl Fn(&mut Reader<'_>) -> Result<T>,
+pub(super) fn chain<'t, T>(
+    reader: &mut Reader<'t>,
+    operand: impl Fn(&mut Reader<'t>) -> Result<T>,
     operator: fn(&mut Reader<'_>) -> Option<Operator>,
     combine: fn(T, Operator, T) -> T,
 ) -> Result<T> {

@@ -5,6 +5,8 @@
 
 mod infix;
 pub(crate) mod operands;
+#[cfg(feature = "stage")]
+pub(crate) mod parsed;
 mod pattern;
 mod predicate;
 mod readable;
@@ -27,10 +29,22 @@ const IMPLIED_UNION: Operator = Operator { text: " ", binding: 4 };
 ///
 /// The error has no place: the caller knows where the text stands.
 pub(crate) fn normalize(text: &str, anchor: Option<&Path>) -> Result<String> {
-    if text.is_empty() {
+    spell(Reader::new(text), anchor)
+}
+
+/// As [`normalize`], but predicates stay as they are. OpenUSD spells `true` as `1`, which is not
+/// the same to every predicate.
+#[cfg(feature = "stage")]
+pub(crate) fn normalize_paths(text: &str, anchor: Option<&Path>) -> Result<String> {
+    let mut reader = Reader::new(text);
+    reader.copies_predicates = true;
+    spell(reader, anchor)
+}
+
+fn spell(mut reader: Reader<'_>, anchor: Option<&Path>) -> Result<String> {
+    if reader.rest().is_empty() {
         return Ok(String::new());
     }
-    let mut reader = Reader::new(text);
     let set = expression(&mut reader, anchor.map(Path::prim_path).as_ref())?;
     reader.skip_spaces();
     // OpenUSD reads one line, and ignores any others.

@@ -26,7 +26,7 @@ pub(crate) fn pieces(mut text: &str) -> impl Iterator<Item = (&str, bool)> {
 }
 
 /// An operand ends at a space or a parenthesis that is not inside a predicate.
-fn operand_length(text: &str) -> usize {
+pub(super) fn operand_length(text: &str) -> usize {
     let (mut in_predicate, mut quote, mut escaped) = (false, None, false);
     let end = text.bytes().position(|byte| {
         match (quote, byte) {

@@ -1,5 +1,6 @@
 //! The operands of an expression: patterns, `../Set//Chair*.size`, and references, `%/Set:lights`.
 
+use super::infix::Phrase;
 use super::predicate;
 use super::reader::Reader;
 use crate::types::is_identifier;
@@ -129,7 +130,13 @@ fn element(reader: &mut Reader<'_>, extra: &[u8], text: &mut String) -> Result<(
     let name = reader.since(start);
     text.push_str(name);
     if reader.eat("{") {
-        text.extend(["{", &predicate::predicate(reader)?.into_text(), "}"]);
+        let start = *reader;
+        let spelled = predicate::predicate::<Phrase>(reader)?.into_text();
+        text.extend([
+            "{",
+            if reader.copies_predicates { reader.since(start) } else { &spelled },
+            "}",
+        ]);
         reader.expect("}")?;
     } else if name.is_empty() {
         return Err(reader.unexpected("a pattern"));

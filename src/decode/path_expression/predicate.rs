@@ -6,14 +6,65 @@ use crate::Result;
 use crate::decode::text::unescape;
 use crate::scan::Quoted;
 
-const OR: Operator = Operator { text: " or ", binding: 1 };
+pub(super) const OR: Operator = Operator { text: " or ", binding: 1 };
 const AND: Operator = Operator { text: " and ", binding: 2 };
 const IMPLIED_AND: Operator = Operator { text: " ", binding: 3 };
 
 const RESERVED: [&str; 6] = ["not", "and", "or", "inf", "true", "false"];
 
-pub(super) fn predicate(reader: &mut Reader<'_>) -> Result<Phrase> {
-    infix::chain(reader, operand, operator, Phrase::join)
+/// One test, such as `kind(group, strict=true)`.
+#[derive(Debug)]
+pub(crate) struct Call {
+    pub(crate) name: String,
+    /// Each with its keyword, if it has one.
+    pub(crate) arguments: Vec<(Option<String>, Argument)>,
+    /// Whether the arguments follow a colon.
+    has_colon: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum Argument {
+    Bool(bool),
+    /// As OpenUSD spells it.
+    Number(String),
+    Text(String),
+}
+
+/// What a predicate is read into: its text, or the steps that evaluate it.
+pub(super) trait Logic {
+    fn call(call: Call) -> Self;
+    fn negated(self, times: usize) -> Self;
+    fn combine(self, operator: Operator, right: Self) -> Self;
+}
+
+impl Logic for Phrase {
+    fn call(Call { name, arguments, has_colon }: Call) -> Self {
+        let arguments = Vec::from_iter(arguments.into_iter().map(|(keyword, argument)| {
+            let value = match argument {
+                Argument::Bool(value) => u8::from(value).to_string(),
+                Argument::Number(text) => text,
+                Argument::Text(text) => quoted(&text),
+            };
+            keyword.map_or_else(String::new, |keyword| keyword + "=") + &value
+        }));
+        Self::atom(match has_colon {
+            _ if arguments.is_empty() => name,
+            true => format!("{name}:{}", arguments.join(",")),
+            false => format!("{name}({})", arguments.join(", ")),
+        })
+    }
+
+    fn negated(self, times: usize) -> Self {
+        if times == 0 { self } else { self.prefixed(&"not ".repeat(times)) }
+    }
+
+    fn combine(self, operator: Operator, right: Self) -> Self {
+        self.join(operator, right)
+    }
+}
+
+pub(super) fn predicate<T: Logic>(reader: &mut Reader<'_>) -> Result<T> {
+    infix::chain(reader, operand, operator, T::combine)
 }
 
 fn operator(reader: &mut Reader<'_>) -> Option<Operator> {
@@ -22,36 +73,35 @@ fn operator(reader: &mut Reader<'_>) -> Option<Operator> {
     written.or_else(|| (spaced && !reader.at_end_of_list()).then_some(IMPLIED_AND))
 }
 
-fn operand(reader: &mut Reader<'_>) -> Result<Phrase> {
-    let mut negations = String::new();
+fn operand<T: Logic>(reader: &mut Reader<'_>) -> Result<T> {
+    let mut negations = 0;
     reader.skip_spaces();
     while reader.eat_word("not") {
-        negations.push_str("not ");
+        negations += 1;
         reader.skip_spaces();
     }
-    let phrase =
-        if reader.eat("(") { reader.group(predicate)? } else { Phrase::atom(call(reader)?) };
-    Ok(if negations.is_empty() { phrase } else { phrase.prefixed(&negations) })
+    let operand = if reader.eat("(") { reader.group(predicate)? } else { T::call(call(reader)?) };
+    Ok(operand.negated(negations))
 }
 
 /// Reads `name`, `name:a,b` or `name(a, key=b)`.
-fn call(reader: &mut Reader<'_>) -> Result<String> {
-    let mut text = name(reader).ok_or_else(|| reader.unexpected("a predicate"))?.to_owned();
-    if reader.eat(":") {
-        text.extend([":", &argument(reader)?]);
-        while reader.eat(",") {
-            text.extend([",", &argument(reader)?]);
+fn call(reader: &mut Reader<'_>) -> Result<Call> {
+    let name = name(reader).ok_or_else(|| reader.unexpected("a predicate"))?.to_owned();
+    let (mut arguments, has_colon) = (Vec::new(), reader.eat(":"));
+    if has_colon {
+        while arguments.is_empty() || reader.eat(",") {
+            arguments.push((None, argument(reader)?));
         }
     } else if eat_after_spaces(reader, "(") {
-        text.extend(["(", &argument_list(reader)?, ")"]);
+        arguments = argument_list(reader)?;
         reader.skip_spaces();
         reader.expect(")")?;
     }
-    Ok(text)
+    Ok(Call { name, arguments, has_colon })
 }
 
 /// An argument may be empty, so even `f()` has one.
-fn argument_list(reader: &mut Reader<'_>) -> Result<String> {
+fn argument_list(reader: &mut Reader<'_>) -> Result<Vec<(Option<String>, Argument)>> {
     let (mut arguments, mut named) = (Vec::new(), false);
     loop {
         reader.skip_spaces();
@@ -60,13 +110,13 @@ fn argument_list(reader: &mut Reader<'_>) -> Result<String> {
             Some(key) => {
                 (*reader, named) = (ahead, true);
                 reader.skip_spaces();
-                arguments.push(format!("{key}={}", argument(reader)?));
+                arguments.push((Some(key.to_owned()), argument(reader)?));
             }
             None if named => return Err(reader.unexpected("an argument with a name")),
-            None => arguments.push(argument(reader)?),
+            None => arguments.push((None, argument(reader)?)),
         }
         if !eat_after_spaces(reader, ",") {
-            return Ok(arguments.join(", "));
+            return Ok(arguments);
         }
     }
 }
@@ -88,25 +138,25 @@ fn eat_after_spaces(reader: &mut Reader<'_>, text: &str) -> bool {
     found
 }
 
-fn argument(reader: &mut Reader<'_>) -> Result<String> {
-    const WORDS: [(&str, &str); 4] =
-        [("true", "1"), ("false", "0"), ("inf", "inf"), ("-inf", "-inf")];
-
-    if let Some((_, value)) = WORDS.into_iter().find(|(word, _)| reader.eat_word(word)) {
-        return Ok(value.to_owned());
+fn argument(reader: &mut Reader<'_>) -> Result<Argument> {
+    if let Some(word) = ["true", "false"].into_iter().find(|word| reader.eat_word(word)) {
+        return Ok(Argument::Bool(word == "true"));
+    }
+    if let Some(word) = ["inf", "-inf"].into_iter().find(|word| reader.eat_word(word)) {
+        return Ok(Argument::Number(word.to_owned()));
     }
     if let Some(number) = number(reader)? {
-        return Ok(number);
+        return Ok(Argument::Number(number));
     }
-    Ok(if reader.eat("\"") {
-        quoted(&string(reader, '"')?)
+    Ok(Argument::Text(if reader.eat("\"") {
+        string(reader, '"')?
     } else if reader.eat("'") {
-        quoted(&string(reader, '\'')?)
+        string(reader, '\'')?
     } else {
         let raw = reader.word_with(b"~!@#$%^&*-+=|\\.?/");
         let text = unescape(Quoted { raw, has_escapes: true });
-        quoted(text.split('\0').next().unwrap_or_default())
-    })
+        text.split('\0').next().unwrap_or_default().to_owned()
+    }))
 }
 
 /// An integer too large for 64 bits is no number, and is read as a string.

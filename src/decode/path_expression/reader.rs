@@ -10,6 +10,8 @@ const MOST_NESTED: usize = 64;
 pub(super) struct Reader<'a> {
     rest: &'a str,
     depth: usize,
+    /// Whether predicates are copied as they stand, and not spelled as OpenUSD spells them.
+    pub(super) copies_predicates: bool,
 }
 
 /// Names in expressions are ASCII, unlike those of prims.
@@ -19,7 +21,7 @@ pub(super) fn is_word_byte(byte: u8) -> bool {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, depth: 0 }
+        Self { rest: text, depth: 0, copies_predicates: false }
     }
 
     pub(super) fn rest(&self) -> &'a str {
@@ -54,6 +56,11 @@ impl<'a> Reader<'a> {
     /// Steps over the ASCII characters that pass `test`.
     pub(super) fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &'a str {
         let length = self.rest.bytes().take_while(|&byte| byte.is_ascii() && test(byte)).count();
+        self.take(length)
+    }
+
+    /// Steps over `length` bytes, which end a character.
+    pub(super) fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
         taken

@@ -1,7 +1,7 @@
 //! Which material is bound to a prim.
 
-use super::collection::Collections;
 use crate::error::Result;
+use crate::geom::collection::Collections;
 use crate::stage::{Prim, Property, Relationship};
 use crate::types::Path;
 
@@ -25,8 +25,10 @@ const BY_COLLECTION: &str = "material:binding:collection";
 ///
 /// # Errors
 ///
-/// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if the answer depends on a collection
-/// that is defined by a `membershipExpression`.
+/// If the answer depends on a `membershipExpression` that OpenUSD cannot evaluate either, such as
+/// one with an unknown predicate: [`ErrorKind::Invalid`](crate::ErrorKind::Invalid).
+/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if cycles of references between such expressions
+/// unfold to more than 10,000 steps.
 pub fn bound_material(prim: Prim<'_>, purpose: Option<&str>) -> Result<Option<Path>> {
     Bindings::default().material(prim, purpose)
 }

@@ -1,7 +1,6 @@
 //! Materials: which one a prim has, and what its `UsdPreviewSurface` says.
 
 mod binding;
-mod collection;
 mod connections;
 mod network;
 mod surface;

@@ -74,8 +74,8 @@ pub(super) struct Drawable<'a> {
 #[derive(Clone, Debug)]
 struct Inherited<'a> {
     scope: DrawRules,
-    /// A failure travels down until geometry depends on it, so that a camera that moves along a
-    /// spline does not spoil the scene.
+    /// A failure travels down until geometry depends on it, so that a camera whose transform
+    /// cannot be read does not spoil the scene.
     pose: Result<Pose>,
     rigging: Rigging<'a>,
     lineage: Option<Arc<Lineage<'a>>>,
