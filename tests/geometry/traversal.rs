@@ -65,7 +65,7 @@ fn a_transform_that_cannot_be_read_matters_only_to_the_geometry_under_it() {
     );
     let all = Placements::new(stage.root(), 0.0);
     assert_eq!(names(all.clone()), "Kept");
-    assert_eq!(Vec::from_iter(errors(all).iter().map(|it| it.kind())), [ErrorKind::Type]);
+    assert_eq!(Vec::from_iter(errors(all).iter().map(|it| it.kind())), [ErrorKind::Geometry]);
 }
 
 #[test]

@@ -98,6 +98,9 @@ fn print(args: &Args, stage: &Stage, output: &mut Output) -> Result<()> {
         |query: &AttributeQuery<'_>| query.sample_count().is_ok_and(|count| count > 0);
     if time.value().is_none() && query.as_ref().is_some_and(is_animated) {
         diagnostic::note("the attribute has time samples, which only count with --time");
+    } else if time.value().is_none() && query.is_some_and(|it| matches!(it.might_vary(), Ok(true)))
+    {
+        diagnostic::note("the attribute has a spline, which only counts with --time");
     }
     value.map(drop)
 }
