@@ -3,6 +3,8 @@
 pub(crate) mod asset_options;
 pub(crate) mod diagnostic;
 mod encoding;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod held;
 pub(crate) mod hierarchy;
 pub(crate) mod input;

@@ -80,6 +80,8 @@ impl StageArgs {
     /// Composes `file`. The caller reports the stage's problems, after its result.
     pub(crate) fn open(&self, input: &InputOptions, file: &std::path::Path) -> Result<Stage> {
         let loader = self.assets.loader(input)?;
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        super::heap::prepare(input.is_parallel());
         let root = open_root(&loader, input, file)?;
         let mut options = self.options()?;
         if let Some(session) = &self.session {
