@@ -283,13 +283,15 @@ impl Resolver for FileResolver {
     fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
         let (path, name) = (self.rules.rewrite(asset_path), paths::file_name(asset_path));
         // A pair or a pattern can tell one name from the next, and so can the name of a variable.
-        let is_alike = !(self.rules.has_pairs() || self.rules.has_patterns())
-            && !(environment::may_have_variable(name) || name.contains(['<', '>', '\\']));
+        let depends_on_name = self.rules.has_pairs()
+            || self.rules.has_patterns()
+            || environment::may_have_variable(name)
+            || name.contains(['<', '>', '\\']);
         // Every identifier that the path can get. One that a token has made a URI may be passed on.
         let identifiers =
             [absolute(paths::beside(anchor, &path)), paths::normalize(&path), path.to_string()];
         let identifiers = &identifiers[..if paths::is_searched(&path) { 3 } else { 1 }];
-        if !is_alike || identifiers.iter().any(|it| paths::scheme(it).is_some()) {
+        if depends_on_name || identifiers.iter().any(|it| paths::scheme(it).is_some()) {
             return None;
         }
         let files = identifiers.iter().flat_map(|it| self.candidates(it, None));
