@@ -49,6 +49,40 @@ where
     }
 }
 
+/// What work calls to add an item.
+#[cfg(feature = "stage")]
+pub(crate) type Spawner<'a, T> = &'a dyn Fn(T);
+
+/// Calls `work` for each of `items`, and for each item that `work` adds. With two `threads` or more
+/// that is done in the pool, in any order.
+#[cfg(feature = "stage")]
+pub(crate) fn for_each_spawning<T: Send>(
+    threads: usize,
+    items: impl Iterator<Item = T>,
+    work: impl Fn(T, Spawner<'_, T>) + Sync,
+) {
+    #[cfg(feature = "parallel")]
+    fn spawn<'s, T: Send + 's>(
+        scope: &rayon::Scope<'s>,
+        item: T,
+        work: &'s (impl Fn(T, Spawner<'_, T>) + Sync),
+    ) {
+        scope.spawn(move |scope| work(item, &|added| spawn(scope, added, work)));
+    }
+
+    match threads {
+        #[cfg(feature = "parallel")]
+        2.. => rayon::in_place_scope(|scope| items.for_each(|item| spawn(scope, item, &work))),
+        _ => {
+            let queue = std::cell::RefCell::new(std::collections::VecDeque::from_iter(items));
+            let next = || queue.borrow_mut().pop_front();
+            while let Some(item) = next() {
+                work(item, &|added| queue.borrow_mut().push_back(added));
+            }
+        }
+    }
+}
+
 /// Runs two jobs: side by side if there are `threads` for that, and else in order.
 #[cfg(feature = "usdc")]
 pub(crate) fn join<A: Send, B: Send>(

@@ -343,6 +343,11 @@ impl Loader {
         }
     }
 
+    /// How many threads may work for this loader. Asking may start `rayon`'s global pool.
+    pub(crate) fn threads(&self) -> usize {
+        self.0.options.threads()
+    }
+
     /// What a payload at `asset_path` depends on, going by the path's extension.
     pub(crate) fn parameters(&self, asset_path: &str) -> &[Parameter] {
         if self.0.formats.0.is_empty() {

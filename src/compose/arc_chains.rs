@@ -9,6 +9,7 @@ use super::arc::{ArcChainId, CompositionArc};
 use super::arc_kind::ArcKind;
 use super::graph::{Graph, NodeId, ROOT};
 use super::layer_stack::{LayerStack, StackSpec};
+use super::map_cache::{MapCache, MapOperation};
 use super::map_function::MapFunction;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
@@ -46,7 +47,10 @@ impl PrimStackEntry {
 
 /// The chains of all the nodes of a stage.
 #[derive(Debug, Default)]
-pub(crate) struct ArcChains(Vec<ArcChain>);
+pub(crate) struct ArcChains {
+    chains: Vec<ArcChain>,
+    maps: MapCache,
+}
 
 impl ArcChains {
     /// Gives a chain to each node of a finished graph that has none from the parent prim's graph.
@@ -56,7 +60,7 @@ impl ArcChains {
                 let arc = graph[id].arc.clone();
                 let parent = graph[id].parent.and_then(|parent| graph[parent].chain);
                 let offset = parent.map_or(arc.offset, |up| self.offset(up) * arc.offset);
-                graph[id].chain = Some(ArcChainId(self.0.len() as u32));
+                graph[id].chain = Some(ArcChainId(self.chains.len() as u32));
                 // Only a reference or payload to another file has a map without the root identity.
                 // Such a map has one pair, unless relocates add more.
                 let is_external = || {
@@ -65,7 +69,7 @@ impl ArcChains {
                 };
                 let is_relocated = (arc.map.len() > 1 && is_external())
                     || parent.is_some_and(|up| self.get(up).is_relocated);
-                self.0.push(ArcChain {
+                self.chains.push(ArcChain {
                     arc,
                     parent,
                     offset,
@@ -76,8 +80,24 @@ impl ArcChains {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.chains.len()
+    }
+
+    /// Adds the chains of `other` but for the first `known`. `renumber` gives the id that one of
+    /// its chains has here.
+    pub(super) fn append(
+        &mut self,
+        other: Self,
+        known: usize,
+        renumber: impl Fn(ArcChainId) -> ArcChainId,
+    ) {
+        let new = other.chains.into_iter().skip(known);
+        self.chains.extend(new.map(|it| ArcChain { parent: it.parent.map(&renumber), ..it }));
+    }
+
     fn get(&self, chain: ArcChainId) -> &ArcChain {
-        &self.0[chain.0 as usize]
+        &self.chains[chain.0 as usize]
     }
 
     pub(super) fn offset(&self, chain: ArcChainId) -> LayerOffset {
@@ -169,7 +189,11 @@ impl ArcChains {
             missing.push(chain);
         }
         let inward = missing.into_iter().rev();
-        inward.fold(known, |outer, it| it.to_stage.get_or_init(|| outer.compose(&it.arc.map)))
+        inward.fold(known, |outer, ArcChain { arc, to_stage, .. }| {
+            let operation = || MapOperation::Compose(outer.clone(), arc.map.clone());
+            let pairs = outer.len() + arc.map.len();
+            to_stage.get_or_init(|| self.maps.get(pairs, operation, || outer.compose(&arc.map)))
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The names of a prim's children, in order.
 
 use super::arc_chains::{ArcChains, PrimStackEntry};
+use super::budget::{Cost, Meter};
 use super::graph::{Graph, ROOT};
 use super::relocates::Relocates;
 use crate::types::{FastMap, FastSet, reorder_list};
@@ -16,32 +17,36 @@ struct ChildNames {
     present: FastSet<Token>,
     /// The names of children that were relocated away. No spec can bring them back.
     prohibited: FastSet<Token>,
+    /// How many names have been looked up or moved.
+    visits: usize,
 }
 
-/// The children of a prim whose layer stacks have no relocates.
-pub(super) fn child_names(chains: &ArcChains, prim_stack: &[PrimStackEntry]) -> Vec<Token> {
+/// The children of a prim with no relocates below it.
+pub(super) fn child_names(
+    chains: &ArcChains,
+    prim_stack: &[PrimStackEntry],
+    meter: &Meter<'_>,
+) -> Vec<Token> {
     let mut names = ChildNames::default();
     prim_stack.iter().rev().for_each(|&entry| names.add_children(chains.spec(entry)));
+    meter.charge(Cost::VISIT, names.visits);
     names.order
 }
 
-/// The children of any prim. For an instance they come from the instanceable nodes alone.
+/// The children of any prim. The relocates of a layer stack count only at a node that contributes,
+/// so none from outside an instance moves a prim inside it.
 pub(super) fn child_names_with_relocates(
     chains: &ArcChains,
     graph: &Graph,
-    is_instance: bool,
+    meter: &Meter<'_>,
 ) -> Vec<Token> {
     let mut names = ChildNames::default();
-    let instanceable_nodes = is_instance.then(|| graph.instanceable_nodes());
     let by_strength: Vec<_> = graph.subtree(ROOT).collect();
-    for id in by_strength.into_iter().rev() {
-        let node = &graph[id];
-        if !node.is_culled && instanceable_nodes.as_ref().is_none_or(|shared| shared[id.0 as usize])
-        {
-            names.relocate(&node.stack().relocates, &node.path);
-            graph.entries_of(id).rev().for_each(|entry| names.add_children(chains.spec(entry)));
-        }
+    for id in by_strength.into_iter().rev().filter(|&id| graph[id].can_contribute_specs()) {
+        names.relocate(&graph[id].stack().relocates, &graph[id].path);
+        graph.entries_of(id).rev().for_each(|entry| names.add_children(chains.spec(entry)));
     }
+    meter.charge(Cost::VISIT, names.visits + graph.nodes.len());
     names.order.retain(|name| !names.prohibited.contains(name));
     names.order
 }
@@ -57,11 +62,13 @@ impl ChildNames {
         if self.order.len() > 1
             && let Some(Ok(Value::Tokens(order))) = spec.field("primOrder").map(|it| it.to_value())
         {
+            self.visits += self.order.len() + order.len();
             reorder_list(&mut self.order, &order);
         }
     }
 
     fn contains(&mut self, name: &Token) -> bool {
+        self.visits += 1;
         if self.present.is_empty() {
             self.present.extend(self.order.iter().cloned());
         }
@@ -89,6 +96,7 @@ impl ChildNames {
             self.prohibited.extend(changes.keys().copied().cloned());
             let changed = self.order.iter().filter_map(|it| *changes.get(it).unwrap_or(&Some(it)));
             self.order = changed.cloned().collect();
+            self.visits += 2 * self.order.len() + changes.len();
             self.present.clear();
         }
         let moved_to = relocates.moved_to(parent).iter().filter(|it| !is_child(&&it.source));

@@ -16,7 +16,7 @@ use crate::{LayerOffset, Path};
 /// One node of a prim index.
 #[derive(Debug)]
 pub(crate) struct ClipSite {
-    chain: ArcChainId,
+    pub(super) chain: ArcChainId,
     /// In the node's layer stack.
     pub(crate) path: Path,
     /// How many of the prim's opinions come from stronger nodes.

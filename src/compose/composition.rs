@@ -115,7 +115,7 @@ impl PrimHandle {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Composition {
     pub(crate) chains: ArcChains,
     pub(crate) problems: Vec<Error>,

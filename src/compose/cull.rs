@@ -16,6 +16,11 @@ impl Graph {
         }
     }
 
+    /// Ignores the specs of a node and its subtree, for this prim and all descendants.
+    pub(super) fn make_subtree_inert(&mut self, top: NodeId) {
+        self.subtree(top).collect::<Vec<_>>().into_iter().for_each(|id| self[id].make_inert());
+    }
+
     /// Removes the ancestral nodes whose subtrees have no specs for this prim, and renumbers the
     /// rest in strength order. The indexer evaluates nodes by number, so where two arcs of a child
     /// prim lead to one class, the stronger is added and the weaker is the duplicate.
@@ -72,7 +77,8 @@ impl Graph {
             let node = &mut self[id];
             node.parent = node.parent.and_then(renumber);
             node.origin = node.origin.and_then(renumber);
-            (node.first_child, node.last_child, node.next_sibling) = (None, None, None);
+            (node.first_child, node.last_child) = (None, None);
+            (node.next_sibling, node.newest_child) = (None, None);
             if let Some(parent) = node.parent {
                 self.insert_child_after(id, parent, self[parent].last_child);
             }

@@ -9,14 +9,17 @@ use std::sync::Arc;
 
 use super::arc::{ArcChainId, CompositionArc};
 use super::arc_kind::ArcKind;
-use super::layer_stack::{LayerStack, StackSpec};
+use super::layer_stack::{LayerStack, MOST_SEARCHED, StackSpec};
+use crate::types::FastSet;
 use crate::{Path, Token};
 
 /// Nodes are numbered as they are added, so a parent comes before its children.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct NodeId(pub(super) u32);
 
 pub(super) const ROOT: NodeId = NodeId(0);
+
+const RANK_GAP: u64 = 1 << 30;
 
 /// A site, and the arc that leads to it.
 #[derive(Clone, Debug)]
@@ -33,9 +36,16 @@ pub(super) struct Node {
     pub(super) first_child: Option<NodeId>,
     pub(super) last_child: Option<NodeId>,
     pub(super) next_sibling: Option<NodeId>,
+    /// The child that was added last. The next one most often belongs right after it.
+    pub(super) newest_child: Option<NodeId>,
+    /// Grows from each sibling to the next, with gaps for those that come later.
+    pub(super) rank: u64,
     /// If set, the node is inert: its specs are ignored at paths of this depth and deeper. Those at
     /// shallower ancestors of `path` still count, for variant sets and their selections.
     pub(super) restricted_depth: Option<u32>,
+    /// If set, its layer stack is taken to have no specs at this depth and deeper. Unlike an inert
+    /// node, it still makes another node at its site a duplicate.
+    pub(super) hidden_depth: Option<u32>,
     /// Whether it is out of the index. It stays in the graph while another node has it as its
     /// origin.
     pub(super) is_culled: bool,
@@ -87,11 +97,14 @@ pub(super) fn prim_depth_of(path: &Path) -> u32 {
     (path.depth() - prefixes.filter(|up| up.variant_selection().is_some()).count()) as u32
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Graph {
     pub(super) nodes: Vec<Node>,
     /// The specs of all the nodes, end to end.
     specs: Vec<StackSpec>,
+    /// If the prim lies inside instances, the sites of those that a prototype cannot use: each is
+    /// the `id` of a layer stack, and a path.
+    pub(super) instance_sites: Option<Arc<FastSet<(usize, Path)>>>,
     /// How many nodes and layers were visited since `take_visits`. The caller charges them to the
     /// limit on work.
     visits: Cell<usize>,
@@ -108,8 +121,8 @@ impl Graph {
     /// Adds a node that has no parent yet.
     pub(super) fn push(&mut self, arc: Arc<CompositionArc>, path: Path) -> NodeId {
         let start = self.specs.len() as u32;
-        self.specs.extend(arc.stack.specs_at(&path));
-        self.count_visits(arc.stack.layers.len() * path.depth());
+        let layers = arc.stack.append_specs_at(&path, &mut self.specs);
+        self.count_visits(layers * path.depth());
         self.nodes.push(Node {
             has_clips: arc.stack.has_clips(&self.specs[start as usize..]),
             arc,
@@ -121,7 +134,10 @@ impl Graph {
             first_child: None,
             last_child: None,
             next_sibling: None,
+            newest_child: None,
+            rank: 0,
             restricted_depth: None,
+            hidden_depth: None,
             is_culled: false,
             is_ancestral: false,
             chain: None,
@@ -136,8 +152,10 @@ impl Graph {
         self.count_visits(other.take_visits() + other.nodes.len());
         self.specs.extend(other.specs);
         self.nodes.extend(other.nodes.into_iter().map(|mut node| {
-            let Node { parent, origin, first_child, last_child, next_sibling, .. } = &mut node;
-            for link in [parent, origin, first_child, last_child, next_sibling] {
+            let Node {
+                parent, origin, first_child, last_child, next_sibling, newest_child, ..
+            } = &mut node;
+            for link in [parent, origin, first_child, last_child, next_sibling, newest_child] {
                 *link = link.map(|id| NodeId(id.0 + first));
             }
             node.specs = node.specs.start + first_spec..node.specs.end + first_spec;
@@ -157,19 +175,34 @@ impl Graph {
             Some(previous) => self[previous].next_sibling.replace(id),
             None => self[parent].first_child.replace(id),
         };
-        if self[id].next_sibling.is_none() {
-            self[parent].last_child = Some(id);
+        self[parent].newest_child = Some(id);
+        let before = previous.map_or(0, |it| self[it].rank);
+        let Some(next) = self[id].next_sibling else {
+            (self[id].rank, self[parent].last_child) = (before + RANK_GAP, Some(id));
+            return;
+        };
+        // A small step leaves room for a long run of new siblings here.
+        let room = self[next].rank - before;
+        self[id].rank = before + (room / 2).min(RANK_GAP.isqrt());
+        if room < 2 {
+            for (sibling, place) in self.children(parent).zip(1..).collect::<Vec<_>>() {
+                self[sibling].rank = place * RANK_GAP;
+            }
         }
     }
 
     /// The graph that the index of the child prim `name` starts from: the same nodes, with `name`
     /// added to each path. These are the child's ancestral arcs.
     pub(super) fn for_child(&self, name: &Token) -> Self {
-        let mut specs = Vec::with_capacity(self.specs.len() + 4);
+        let mut specs = Vec::with_capacity(self.nodes.len() + 4);
+        let mut visits = 0;
         let mut nodes = Vec::with_capacity(self.nodes.len() + 4);
         nodes.extend(self.ids().map(|id| {
             let (node, start) = (&self[id], specs.len() as u32);
-            specs.extend(self.specs(id).iter().filter_map(|&up| node.stack().child(up, name)));
+            if node.hidden_depth.is_none() {
+                node.stack().append_child_specs(self.specs(id), name, &mut specs);
+            }
+            visits += node.specs.len().min(MOST_SEARCHED);
             Node {
                 arc: node.arc.clone(),
                 path: node.path.with_child(name.clone()),
@@ -180,7 +213,9 @@ impl Graph {
                 ..*node
             }
         }));
-        Self { nodes, specs, visits: Cell::new(self.specs.len()) }
+        let (visits, instance_sites) =
+            (Cell::new(visits + specs.len()), self.instance_sites.clone());
+        Self { nodes, specs, instance_sites, visits }
     }
 
     /// The node's specs, strongest first, even if it is inert.
@@ -252,8 +287,9 @@ impl Graph {
         found.unwrap_or(&self[id].path)
     }
 
-    pub(super) fn has_relocates(&self) -> bool {
-        self.nodes.iter().any(|node| !node.stack().relocates.is_empty())
+    /// Whether a relocate moves a descendant of the prim, or moves a prim to be one.
+    pub(super) fn has_relocates_below(&self) -> bool {
+        self.nodes.iter().any(|node| node.stack().relocates.has_any_below(&node.path))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Which prims are instances, and which of them can share a prototype.
 
+use std::sync::Arc;
+
 use super::arc_chains::ArcChains;
 use super::arc_kind::ArcKind;
-use super::graph::{Graph, NodeId, ROOT};
+use super::graph::{Graph, Node, NodeId, ROOT};
 use super::settings::ComposeSettings;
 use super::subtree_rules::SubtreeRules;
 use crate::{LayerOffset, Path};
@@ -18,6 +20,13 @@ pub(super) struct InstanceKey {
     clips: Vec<(usize, Path)>,
     payloads: SubtreeRules,
     mask: Option<SubtreeRules>,
+}
+
+impl InstanceKey {
+    /// How many things it takes to compare two.
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len() + self.payloads.len() + self.mask.as_ref().map_or(0, SubtreeRules::len)
+    }
 }
 
 impl Graph {
@@ -58,9 +67,25 @@ impl Graph {
     /// from variant sets that are authored on the instance itself.
     pub(super) fn restrict_to_instanceable(&mut self) {
         let instanceable = self.instanceable_nodes();
+        let mut sites = self.instance_sites.take().map(Arc::unwrap_or_clone).unwrap_or_default();
         for (node, _) in self.nodes.iter_mut().zip(instanceable).filter(|(_, shared)| !shared) {
+            if node.can_contribute_specs() || node.parent.is_none() {
+                sites.insert((node.stack().id, node.path.clone()));
+            }
             node.make_inert();
         }
+        // Another arc may lead to the same site, and be instanceable.
+        for node in self.nodes.iter().filter(|node| node.can_contribute_specs()) {
+            sites.remove(&(node.stack().id, node.path.clone()));
+        }
+        self.count_visits(sites.len() + self.nodes.len());
+        self.instance_sites = Some(Arc::new(sites));
+    }
+
+    /// Whether `node`, of any graph, is at one of the [`instance_sites`](Self::instance_sites).
+    pub(super) fn is_instance_site(&self, node: &Node) -> bool {
+        let site = || (node.stack().id, node.path.clone());
+        self.instance_sites.as_ref().is_some_and(|sites| sites.contains(&site()))
     }
 
     pub(super) fn instance_key(

@@ -1,17 +1,25 @@
 //! A layer with all its sublayers, strongest first.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::arc_kind::AuthoringSpec;
 use super::relocates::Relocates;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
 use crate::layer::SpecId;
-use crate::{LayerOffset, Path, Spec};
+use crate::types::{FastMap, PathElement};
+use crate::{Error, LayerOffset, Path, Spec, Token};
+
+/// Up to this many specs of a prim, a child is looked up in each. With more, their children are
+/// grouped by name once.
+pub(super) const MOST_SEARCHED: usize = 16;
+
+/// The specs of each child of one site.
+type ChildTable = FastMap<Token, Vec<StackSpec>>;
 
 #[derive(Debug)]
 pub(super) struct LayerStack {
-    /// Its index among the layer stacks of the stage. The root layer stack has 0.
+    /// Tells it from the stage's other layer stacks. The root layer stack has 0.
     pub(super) id: usize,
     pub(super) layers: Vec<StackLayer>,
     pub(super) time_codes_per_second: f64,
@@ -19,6 +27,10 @@ pub(super) struct LayerStack {
     /// Its expression variables, after those of the referring layer stacks have overridden them.
     pub(super) variables: Variables,
     pub(super) relocates: Relocates,
+    /// What is wrong with its sublayers and its relocates.
+    pub(super) problems: Vec<Error>,
+    /// For the sites that have many specs, by the strongest of those.
+    pub(super) child_tables: Mutex<FastMap<StackSpec, Arc<ChildTable>>>,
 }
 
 /// One layer of a layer stack.
@@ -31,7 +43,7 @@ pub(super) struct StackLayer {
 }
 
 /// A spec in a layer stack: the index of its layer, and the spec in that layer.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct StackSpec {
     pub(super) layer: u32,
     pub(super) id: SpecId,
@@ -50,16 +62,70 @@ impl LayerStack {
         AuthoringSpec { layer: self.layer(spec).layer.clone(), spec: spec.id }
     }
 
-    pub(super) fn child(&self, parent: StackSpec, name: &str) -> Option<StackSpec> {
-        Some(StackSpec { id: self.spec(parent).child(name)?.id(), ..parent })
-    }
-
     pub(super) fn has_clips(&self, specs: &[StackSpec]) -> bool {
         specs.iter().any(|&spec| self.spec(spec).field("clips").is_some())
     }
 
-    pub(super) fn specs_at(&self, path: &Path) -> impl Iterator<Item = StackSpec> {
-        let layers = (0..).zip(&self.layers);
-        layers.filter_map(|(layer, it)| Some(StackSpec { layer, id: it.layer.spec(path)?.id() }))
+    /// Appends the specs of the child `name` of a site. `site` is all the specs of that site.
+    pub(super) fn append_child_specs(
+        &self,
+        site: &[StackSpec],
+        name: &Token,
+        to: &mut Vec<StackSpec>,
+    ) {
+        if site.len() > MOST_SEARCHED {
+            let table = self.child_table(site[0], || site.to_vec());
+            return to.extend(table.get(name).into_iter().flatten());
+        }
+        let child = |&up: &StackSpec| Some(StackSpec { id: self.spec(up).child(name)?.id(), ..up });
+        to.extend(site.iter().filter_map(child));
+    }
+
+    /// Appends the specs at `path`, and returns how many layers it looked in.
+    pub(super) fn append_specs_at(&self, path: &Path, to: &mut Vec<StackSpec>) -> usize {
+        let at = |layer: u32| {
+            Some(StackSpec { layer, id: self.layers[layer as usize].layer.spec(path)?.id() })
+        };
+        let all = 0..self.layers.len() as u32;
+        if all.len() <= MOST_SEARCHED || path.is_root() {
+            to.extend(all.filter_map(at));
+            return self.layers.len();
+        }
+        // Go down the path for as long as that rules out layers.
+        let root =
+            |layer: u32| StackSpec { layer, id: self.layers[layer as usize].layer.root().id() };
+        let mut table = self.child_table(root(0), || all.map(root).collect());
+        let elements = path.elements_below(0);
+        for (depth, element) in elements.iter().enumerate() {
+            let PathElement::Prim(name) = element else { break };
+            let Some(site) = table.get(name) else { break };
+            if site.len() <= MOST_SEARCHED
+                || !matches!(elements.get(depth + 1), Some(PathElement::Prim(_)))
+            {
+                to.extend(site.iter().filter_map(|spec| at(spec.layer)));
+                return site.len();
+            }
+            table = self.child_table(site[0], || site.clone());
+        }
+        1
+    }
+
+    fn child_table(
+        &self,
+        strongest: StackSpec,
+        site: impl FnOnce() -> Vec<StackSpec>,
+    ) -> Arc<ChildTable> {
+        let mut tables = self.child_tables.lock().unwrap_or_else(PoisonError::into_inner);
+        let table = tables.entry(strongest).or_insert_with(|| {
+            let mut table = ChildTable::default();
+            for parent in site() {
+                for child in self.spec(parent).findable_children() {
+                    let spec = StackSpec { id: child.id(), ..parent };
+                    table.entry(child.name().clone()).or_default().push(spec);
+                }
+            }
+            Arc::new(table)
+        });
+        table.clone()
     }
 }

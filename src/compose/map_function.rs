@@ -5,10 +5,11 @@
 //! `/Model/Leg` to `/Chair/Leg`, and `/Other` to nothing. An inherit also has the *root identity*
 //! `/ -> /`, so `/Other` maps to itself.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::Path;
-use crate::types::FastMap;
+use crate::types::{FastMap, FastSet};
 
 /// A source prefix and its target prefix. If one is missing, the paths under the other are blocked:
 /// they map to nothing.
@@ -22,15 +23,32 @@ const MOST_SCANNED: usize = 8;
 
 /// Maps a path by the pair with its longest prefix, provided that the result maps back to that
 /// path. The identity is `None`, and allocates nothing.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct MapFunction(Option<Arc<PairTable>>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 struct PairTable {
     /// Sorted, so that equal maps have equal tables.
     pairs: Vec<PathPair>,
     /// For a long table, the index of each pair by its source, and by its target.
     by_side: Option<Box<[FastMap<Path, usize>; 2]>>,
+}
+
+impl PartialEq for PairTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.pairs == other.pairs
+    }
+}
+
+impl Eq for PairTable {}
+
+/// In constant time, from the two ends of the table.
+impl Hash for PairTable {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let ends = self.pairs.iter().take(4).chain(self.pairs.iter().rev().take(4));
+        ends.for_each(|pair| pair.hash(state));
+        self.pairs.len().hash(state);
+    }
 }
 
 impl MapFunction {
@@ -77,6 +95,28 @@ impl MapFunction {
             [source.as_ref().and_then(|source| inner.target_to_source(source)), target.clone()]
         });
         Self::new(from_inner.chain(from_outer).collect())
+    }
+
+    /// The map of an implied class, given that of its origin. `self` leads from the origin's
+    /// namespace to the new one. The implied arc does there what its origin does: cross `self`
+    /// backward, follow `class`, and cross forward again.
+    ///
+    /// As in OpenUSD, it takes on the relocates of prims under the inheritor, but not those of
+    /// prims under the class or elsewhere.
+    pub(super) fn implied_class(&self, class: &Self) -> Self {
+        let (Some(transfer), Some(table)) = (&self.0, &class.0) else { return class.clone() };
+        let ends: FastSet<_> =
+            table.pairs.iter().flatten().flatten().flat_map(Path::ancestors).collect();
+        let matters = |pair: &&PathPair| match pair {
+            [Some(source), Some(target)] => {
+                let is_under_inheritor =
+                    table.longest_prefix(TARGET, source).is_some_and(|it| it.0 > 0);
+                is_under_inheritor || ends.contains(source) || ends.contains(target)
+            }
+            _ => true,
+        };
+        let transfer = Self::new(transfer.pairs.iter().filter(matters).cloned().collect());
+        transfer.compose(&class.compose(&transfer.inverse())).with_root_identity()
     }
 
     pub(super) fn inverse(&self) -> Self {

@@ -84,29 +84,40 @@
 //!
 //! Each uses only those before it, which `tools/module_order.py` checks.
 //!
-//! 1. Vocabulary: `arc_kind`, `prim_flags`, `map_function`, `subtree_rules`, `settings`.
-//! 2. Layer stacks: `relocates`, `layer_stack`, `composer`, `sublayers`.
+//! 1. Vocabulary: `arc_kind`, `prim_flags`, `map_function`, `map_cache`, `subtree_rules`,
+//!    `settings`, `budget`.
+//! 2. Layer stacks: `relocates`, `layer_stack`, `cache`, `composer`, `sublayers`.
 //! 3. A prim index: `arc`, `graph`, `strength`, `cull`.
-//! 4. What is read from an index: `arc_chains`, `clip_sites`, `instancing`, `child_names`.
+//! 4. What is read from an index: `arc_chains`, `clip_sites`, `instancing`, `child_names`,
+//!    `child_specs`.
 //! 5. Building an index: `indexer`.
-//! 6. The whole stage: `composition`, `prim_status`, `populate`.
+//! 6. A part of the stage: `composition`, `prim_status`, `fragment`, `populate`.
+//! 7. The whole stage: `jobs`, `prototypes`, `assemble`.
 
 mod arc;
 mod arc_chains;
 mod arc_kind;
+mod assemble;
+mod budget;
+mod cache;
 mod child_names;
+mod child_specs;
 mod clip_sites;
 mod composer;
 mod composition;
 mod cull;
+mod fragment;
 mod graph;
 mod indexer;
 mod instancing;
+mod jobs;
 mod layer_stack;
+mod map_cache;
 mod map_function;
 mod populate;
 mod prim_flags;
 mod prim_status;
+mod prototypes;
 mod relocates;
 mod settings;
 mod strength;

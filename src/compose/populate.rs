@@ -1,273 +1,242 @@
-//! Stage population: composes every prim, depth first.
+//! Stage population: composes the prims of one [`Job`], depth first.
 //!
-//! A prim gets a prim index only if it has arcs of its own, or relocates may apply to it. The prim
-//! stack of any other is found by looking its name up in the specs of its parent.
+//! A prim gets a prim index only if it has arcs of its own, or relocates or value clips may apply
+//! to it. The prim stack of any other is found by looking its name up in the specs of its parent.
+//! What lies under an instance is left for the job of its prototype.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 
-use super::arc_chains::{ArcChains, PrimStackEntry};
+use super::budget::Cost;
+use super::cache::Cache;
 use super::child_names::{child_names, child_names_with_relocates};
-use super::composer::{Composer, Cost, too_large};
-use super::composition::{Composition, Instance, PrimData, PrimHandle, PrimId, PrimTree};
-use super::graph::{Graph, ROOT};
+use super::child_specs::ChildSpecs;
+use super::composer::Composer;
+use super::composition::{PrimData, PrimId};
+use super::fragment::{Children, Fragment, Job, SourceInstance};
+use super::graph::Graph;
 use super::instancing::InstanceKey;
+use super::layer_stack::MOST_SEARCHED;
 use super::prim_flags::PrimFlags;
 use super::prim_status::PrimOpinions;
-use super::settings::ComposeSettings;
-use crate::asset::LoadedLayer;
-use crate::asset::expression::Variables;
 use crate::schema::Schemas;
 use crate::types::FastMap;
 use crate::{Path, Result, Token};
 
 /// A prim whose children are being composed.
 struct OpenPrim {
-    prim: PrimId,
-    tree: usize,
+    name: Token,
+    flags: PrimFlags,
     /// The children that are still to come.
     children: Range<u32>,
-    /// The specs to look for children in. For a prototype, those of the instanceable nodes.
-    prim_stack: Vec<PrimStackEntry>,
+    /// How many siblings follow those, and are left to other jobs.
+    later: usize,
+    child_specs: ChildSpecs,
     /// If the prim needed none itself, this is made when a descendant does.
     graph: Option<Graph>,
+    /// Whether even a child with no arcs needs an index.
+    indexes_children: bool,
     /// Its path, if the population mask leaves out some of its descendants.
     masked_path: Option<Path>,
-    /// For a prototype, the key that its instances share.
-    key: Option<InstanceKey>,
 }
 
-struct Populator<'s> {
+pub(super) struct Populator<'s> {
     composer: Composer<'s>,
     schemas: &'s Schemas,
-    composition: Composition,
-    /// The ancestors of the prim being composed, the pseudo-root first.
+    fragment: Fragment,
+    /// The ancestors of the prim being composed, from the parent that the job was given.
     open_prims: Vec<OpenPrim>,
-    /// The index of the tree of each prototype that is complete.
-    prototypes: FastMap<InstanceKey, usize>,
+    /// For each key, its place in [`Fragment::prototypes`] and the last instance that has it.
+    prototypes: FastMap<InstanceKey, (u32, SourceInstance)>,
 }
 
-impl Composition {
-    pub(crate) fn new(
-        root: &Arc<LoadedLayer>,
-        settings: &ComposeSettings,
-        schemas: &Schemas,
-    ) -> Result<Self> {
-        let mut composer = Composer::new(settings, root);
-        let stack = composer.build_stack(root, settings.session.as_ref(), &Variables::default())?;
-        let mut graph = Graph::new(stack, Path::root());
-        let root_id = PrimHandle::ROOT.prim;
-        let mut composition = Self {
-            chains: ArcChains::default(),
-            problems: Vec::new(),
-            stacks: Vec::new(),
-            prims: vec![PrimData::new(Token::default(), root_id, PrimFlags::PSEUDO_ROOT)],
-            prim_stacks: Vec::new(),
-            trees: vec![PrimTree::new(root_id, Path::root())],
-            instances: Vec::new(),
-            clip_sites: FastMap::default(),
-            by_name: OnceLock::new(),
-        };
-        composition.chains.record(&mut graph);
-        composition.prim_stacks.extend(graph.prim_stack());
-        composition.prims[0].prim_stack = 0..composition.prim_stacks.len() as u32;
-
+impl<'s> Populator<'s> {
+    pub(super) fn new(cache: &'s Cache<'s>, schemas: &'s Schemas, job: Job) -> Self {
+        let Job { mut graph, flags, masked_path, children } = job;
+        let given_chains = graph.nodes.iter_mut().filter_map(|node| node.chain.take()).collect();
+        let mut fragment = Fragment { given_chains, ..Fragment::default() };
+        fragment.chains.record(&mut graph);
+        fragment.prim_stacks.extend(graph.prim_stack());
         let (open_prims, prototypes) = (Vec::new(), FastMap::default());
-        let mut populator = Populator { composer, schemas, composition, open_prims, prototypes };
-        let masked_path = settings.mask.as_ref().map(|_| Path::root());
-        populator.open(OpenPrim::new(root_id, 0, Some(graph), masked_path))?;
-        populator.run()
-    }
-}
+        let composer = Composer::new(cache);
+        let mut populator = Self { composer, schemas, fragment, open_prims, prototypes };
 
-impl PrimTree {
-    fn new(root: PrimId, source_instance: Path) -> Self {
-        Self {
-            root,
-            source_instance,
-            start: 0,
-            size: 0,
-            nested_instances: Vec::new(),
-            instances: Vec::new(),
-        }
-    }
-}
-
-impl OpenPrim {
-    fn new(prim: PrimId, tree: usize, graph: Option<Graph>, masked_path: Option<Path>) -> Self {
-        Self { prim, tree, children: 0..0, prim_stack: Vec::new(), graph, masked_path, key: None }
-    }
-}
-
-impl Populator<'_> {
-    fn run(mut self) -> Result<Composition> {
-        while let Some(open) = self.open_prims.last_mut() {
-            if let Some(child) = open.children.next() {
-                self.compose(PrimId(child))?;
-            } else if let Some(OpenPrim { key: Some(key), tree, .. }) = self.open_prims.pop() {
-                self.prototypes.insert(key, tree);
-                self.count_proxies(tree)?;
+        let Fragment { given_prims, prims, prim_stacks, chains, .. } = &mut populator.fragment;
+        match children {
+            Children::OfRoot(root) => {
+                *given_prims = root.0..root.0 + 1;
+                let prim_stack = 0..prim_stacks.len() as u32;
+                prims.push(PrimData { prim_stack, ..PrimData::new(Token::default(), root, flags) });
+                populator.open(PrimId(0), Some(graph), masked_path);
+                // The specs of a prototype serve only to find its children.
+                if flags.has(PrimFlags::PROTOTYPE) {
+                    populator.fragment.prims[0].prim_stack = 0..0;
+                }
+            }
+            Children::Shared { ids, names, later } => {
+                let (parent, meter) = (std::mem::take(prim_stacks), &populator.composer.meter);
+                *given_prims = ids;
+                populator.open_prims.push(OpenPrim {
+                    name: Token::default(),
+                    flags,
+                    children: 0..names.len() as u32,
+                    later,
+                    child_specs: ChildSpecs::new(parent, names.len(), chains, meter),
+                    indexes_children: graph.needs_index_below(),
+                    graph: Some(graph),
+                    masked_path,
+                });
+                prims.extend(names.into_iter().map(|it| PrimData::new(it, PrimId(0), flags)));
             }
         }
-        // Only now are the sizes of all trees known, and with them the numbers of their roots.
-        let mut start = 0u64;
-        for tree in &mut self.composition.trees {
-            tree.start = start;
-            let next = start.checked_add(tree.size).and_then(|last| last.checked_add(1));
-            start =
-                next.ok_or_else(|| too_large("the prims inside instances cannot be counted"))?;
+        populator
+    }
+
+    /// Takes the next prim to compose.
+    pub(super) fn next_prim(&mut self) -> Option<PrimId> {
+        loop {
+            if let Some(child) = self.open_prims.last_mut()?.children.next() {
+                return Some(PrimId(child));
+            }
+            self.open_prims.pop();
         }
-        Ok(Composition {
-            stacks: self.composer.stacks,
-            problems: self.composer.problems,
-            ..self.composition
-        })
+    }
+
+    /// How many steps of the limit this job has taken.
+    pub(super) fn steps(&self) -> u64 {
+        self.composer.meter.steps()
+    }
+
+    /// Gives up the later half of the children that wait under the outermost prim that has any.
+    /// They come after all that this job keeps, and likely are the largest piece that it can spare.
+    pub(super) fn share(&mut self) -> Option<Job> {
+        self.composer.meter.charge(Cost::VISIT, self.open_prims.len());
+        let at = self.open_prims.iter().position(|open| !open.children.is_empty())?;
+        self.make_graphs(at);
+        let open = &mut self.open_prims[at];
+        let graph = open.graph.clone()?;
+        let ids = open.children.start.midpoint(open.children.end)..open.children.end;
+        let names = ids.clone().map(|id| self.fragment.prims[id as usize].name.clone()).collect();
+        let later = open.later;
+        (open.children.end, open.later) = (ids.start, later + ids.len());
+        let children = Children::Shared { ids, names, later };
+        Some(Job { graph, flags: open.flags, masked_path: open.masked_path.clone(), children })
+    }
+
+    pub(super) fn finish(self) -> Fragment {
+        let mut prototypes: Vec<_> = self.prototypes.into_iter().collect();
+        prototypes.sort_unstable_by_key(|(_, (index, _))| *index);
+        let prototypes = prototypes.into_iter().map(|(key, (_, source))| (key, source)).collect();
+        Fragment { prototypes, findings: self.composer.findings, ..self.fragment }
     }
 
     /// Composes `id`, which is a child of the last open prim.
-    fn compose(&mut self, id: PrimId) -> Result<()> {
+    pub(super) fn compose(&mut self, id: PrimId) -> Result<()> {
         let Some(open) = self.open_prims.last() else { return Ok(()) };
-        let (tree, parent) = (open.tree, self.composition.prim(open.prim).flags);
-        let masked_path = open
-            .masked_path
-            .as_ref()
-            .map(|up| up.with_child(self.composition.prim(id).name.clone()));
-        let first = self.composition.prim_stacks.len();
+        let Fragment { prims, prim_stacks, chains, .. } = &mut self.fragment;
+        let (parent, name, first) = (open.flags, &prims[id.0 as usize].name, prim_stacks.len());
+        let masked_path = open.masked_path.as_ref().map(|up| up.with_child(name.clone()));
 
-        let Composition { prims, prim_stacks, chains, .. } = &mut self.composition;
-        let (name, later) = (&prims[id.0 as usize].name, open.children.len());
-        prim_stacks.extend(open.prim_stack.iter().filter_map(|&it| chains.child(it, name, later)));
-        self.composer.charge(Cost::VISIT, open.prim_stack.len());
-        let needs_index =
-            open.graph.as_ref().is_some_and(|it| it.has_relocates() || it.has_clips())
-                || (prim_stacks[first..].iter().map(|&entry| chains.spec(entry)))
-                    .any(|spec| spec.has_arcs() || spec.field("clips").is_some());
+        open.child_specs.append_to(prim_stacks, name, open.children.len() + open.later, chains);
+        let mut specs = prim_stacks[first..].iter().map(|&entry| chains.spec(entry));
         let (mut graph, mut payloads_loaded) = (None, None);
-        if needs_index {
-            self.make_graphs();
+        if open.indexes_children || specs.any(|it| it.has_arcs() || it.field("clips").is_some()) {
+            self.make_graphs(self.open_prims.len() - 1);
+            let Fragment { prims, prim_stacks, chains, clip_sites, .. } = &mut self.fragment;
             if let Some(OpenPrim { graph: Some(parent), .. }) = self.open_prims.last() {
-                let mut index = self.composer.index(parent, &self.composition.prim(id).name)?;
-                self.composition.chains.record(&mut index.graph);
-                self.composition.prim_stacks.truncate(first);
-                self.composition.prim_stacks.extend(index.graph.prim_stack());
+                let mut index = self.composer.index(parent, &prims[id.0 as usize].name)?;
+                chains.record(&mut index.graph);
+                prim_stacks.truncate(first);
+                prim_stacks.extend(index.graph.prim_stack());
                 if index.graph.has_clips() {
-                    self.composition.clip_sites.insert(id, index.graph.clip_sites());
+                    clip_sites.push((id, index.graph.clip_sites()));
                 }
                 (graph, payloads_loaded) = (Some(index.graph), index.payloads_loaded);
             }
         }
-        let Composition { prims, prim_stacks, chains, trees, .. } = &mut self.composition;
-        let prim = &mut prims[id.0 as usize];
+        let Fragment { prims, prim_stacks, chains, .. } = &mut self.fragment;
+        let (prim, prim_stack) = (&mut prims[id.0 as usize], &prim_stacks[first..]);
         prim.prim_stack = first as u32..prim_stacks.len() as u32;
-        let prim_stack = &prim_stacks[first..];
         PrimOpinions { chains, prim_stack, graph: graph.as_ref(), payloads_loaded, parent }
             .compose_status(prim, self.schemas);
-        trees[tree].size = trees[tree].size.saturating_add(1);
-        self.composer.charge(Cost::VISIT, graph.as_ref().map_or(0, Graph::take_visits));
-        self.composer.charge_and_check(Cost::STEP, prim_stack.len())?;
+        self.composer.meter.charge(Cost::VISIT, graph.as_ref().map_or(0, Graph::take_visits));
+        self.composer.meter.charge(Cost::STEP, prim_stack.len());
 
         match graph {
             Some(graph) if prim.flags.has(PrimFlags::INSTANCE) => {
-                self.instantiate(id, tree, graph, masked_path)
+                self.add_instance(id, SourceInstance { graph, masked_path });
             }
-            _ if prim.flags.has(PrimFlags::ACTIVE) => {
-                self.open(OpenPrim::new(id, tree, graph, masked_path))
-            }
-            _ => Ok(()),
+            _ if prim.flags.has(PrimFlags::ACTIVE) => self.open(id, graph, masked_path),
+            _ => {}
         }
+        self.composer.meter.check()
     }
 
-    /// Gives a graph to each open prim that has none yet.
-    fn make_graphs(&mut self) {
-        let known = self.open_prims.iter().rposition(|open| open.graph.is_some()).unwrap_or(0);
-        for at in known + 1..self.open_prims.len() {
-            let name = &self.composition.prim(self.open_prims[at].prim).name;
-            self.open_prims[at].graph = self.open_prims[at - 1].graph.as_ref().map(|parent| {
-                self.composer.charge(Cost::STEP, parent.nodes.len());
-                let mut graph = parent.for_child(name);
+    /// Gives a graph to each open prim that has none yet, down to the one at `last`.
+    fn make_graphs(&mut self, last: usize) {
+        let open_prims = &mut self.open_prims[..=last];
+        let known = open_prims.iter().rposition(|open| open.graph.is_some()).unwrap_or(0);
+        for at in known + 1..open_prims.len() {
+            open_prims[at].graph = open_prims[at - 1].graph.as_ref().map(|parent| {
+                let mut graph = parent.for_child(&open_prims[at].name);
                 graph.cull();
+                self.composer.meter.charge(Cost::STEP, parent.nodes.len());
+                self.composer.meter.charge(Cost::VISIT, graph.take_visits());
                 graph
             });
         }
     }
 
-    /// Lists the children of a prim, and pushes it on `open_prims` if they are to be composed.
-    fn open(&mut self, mut open: OpenPrim) -> Result<()> {
-        let (composition, is_prototype) = (&self.composition, open.key.is_some());
-        if is_prototype {
-            open.prim_stack.extend(open.graph.iter().flat_map(Graph::prim_stack));
-        }
-        let prim_stack =
-            if is_prototype { &open.prim_stack } else { composition.prim_stack(open.prim) };
-        let mut names = match &open.graph {
-            Some(graph) if graph.has_relocates() => {
-                child_names_with_relocates(&composition.chains, graph, is_prototype)
-            }
-            _ => child_names(&composition.chains, prim_stack),
+    /// Lists the children of a prim, and pushes it on `open_prims` if it has any.
+    fn open(&mut self, id: PrimId, graph: Option<Graph>, mut masked_path: Option<Path>) {
+        let Fragment { prims, prim_stacks, chains, .. } = &mut self.fragment;
+        let (meter, prim) = (&self.composer.meter, &prims[id.0 as usize]);
+        let prim_stack = &prim_stacks[prim.prim_stack.start as usize..prim.prim_stack.end as usize];
+        let indexes_children = graph.as_ref().is_some_and(Graph::needs_index_below);
+        let mut names = match &graph {
+            Some(graph) if indexes_children => child_names_with_relocates(chains, graph, meter),
+            _ => child_names(chains, prim_stack, meter),
         };
-        if names.is_empty() && !is_prototype {
-            return Ok(());
-        }
-        self.composer.charge_and_check(Cost::PRIM, names.len())?;
-        open.prim_stack = prim_stack.to_vec();
-        if let Some(mask) = &self.composer.settings.mask {
-            open.masked_path = open.masked_path.filter(|path| !mask.is_in_included_subtree(path));
-            if let Some(path) = &open.masked_path {
+        meter.charge(Cost::PRIM, names.len());
+        if let Some(mask) = &self.composer.cache.settings.mask {
+            masked_path = masked_path.filter(|path| !mask.is_in_included_subtree(path));
+            if let Some(path) = &masked_path {
                 names.retain(|name| mask.includes(&path.with_child(name.clone())));
             }
         }
-        let prims = &mut self.composition.prims;
-        open.children = prims.len() as u32..(prims.len() + names.len()) as u32;
-        prims.extend(names.into_iter().map(|name| PrimData::new(name, open.prim, PrimFlags::NONE)));
-        prims[open.prim.0 as usize].children = open.children.clone();
-        self.open_prims.push(open);
-        Ok(())
+        if names.is_empty() {
+            return;
+        }
+        // This pays for looking each child up, whichever job does it.
+        meter.charge(Cost::VISIT, names.len() * prim_stack.len().min(MOST_SEARCHED));
+        let children = prims.len() as u32..(prims.len() + names.len()) as u32;
+        self.open_prims.push(OpenPrim {
+            name: prim.name.clone(),
+            flags: prim.flags,
+            children: children.clone(),
+            later: 0,
+            child_specs: ChildSpecs::new(prim_stack.to_vec(), names.len(), chains, meter),
+            graph,
+            indexes_children,
+            masked_path,
+        });
+        prims[id.0 as usize].children = children;
+        prims.extend(names.into_iter().map(|name| PrimData::new(name, id, PrimFlags::NONE)));
     }
 
-    /// Links an instance to its prototype. The first instance with a given key creates that
-    /// prototype, and is its source instance.
-    fn instantiate(
-        &mut self,
-        id: PrimId,
-        tree: usize,
-        mut graph: Graph,
-        masked_path: Option<Path>,
-    ) -> Result<()> {
-        let Composition { prims, chains, trees, instances, .. } = &mut self.composition;
-        let key = graph.instance_key(chains, self.composer.settings);
-        let known = self.prototypes.get(&key).copied();
-        let (prototype, root) = (known.unwrap_or(trees.len()), PrimId(prims.len() as u32));
-        if known.is_none() {
-            let name = Token::from(format!("__Prototype_{prototype}"));
-            let flags = PrimFlags::PSEUDO_ROOT | PrimFlags::PROTOTYPE | PrimFlags::IN_PROTOTYPE;
-            let data = PrimData::new(name, PrimHandle::ROOT.prim, flags);
-            prims.push(PrimData { instancing_index: prototype as u32, ..data });
-            trees.push(PrimTree::new(root, graph[ROOT].path.clone()));
-        }
-        prims[id.0 as usize].instancing_index = instances.len() as u32;
-        trees[tree].nested_instances.push(instances.len() as u32);
-        trees[prototype].instances.push(id);
-        instances.push(Instance { prim: id, tree, prototype, position: trees[tree].size });
-        if known.is_some() {
-            return self.count_proxies(prototype);
-        }
-        graph.restrict_to_instanceable();
-        self.open(OpenPrim {
-            key: Some(key),
-            ..OpenPrim::new(root, prototype, Some(graph), masked_path)
-        })
+    /// Notes which prototype an instance has.
+    fn add_instance(&mut self, id: PrimId, source: SourceInstance) {
+        let key = source.graph.instance_key(&self.fragment.chains, self.composer.cache.settings);
+        self.composer.meter.charge(Cost::VISIT, source.graph.take_visits() + key.len());
+        let new = self.prototypes.len() as u32;
+        let index = self.prototypes.get(&key).map_or(new, |(index, _)| *index);
+        self.prototypes.insert(key, (index, source));
+        self.fragment.prims[id.0 as usize].instancing_index = index;
     }
+}
 
-    /// Counts the proxies of a new instance of `prototype` in the size of the tree that the
-    /// instance lies in. The prototype must be complete.
-    fn count_proxies(&mut self, prototype: usize) -> Result<()> {
-        let (trees, limit) = (&mut self.composition.trees, self.composer.settings.proxy_limit);
-        let enclosing = self.open_prims.last().map_or(0, |open| open.tree);
-        trees[enclosing].size = trees[enclosing].size.saturating_add(trees[prototype].size);
-        if trees[enclosing].size > limit {
-            let reason = format!("instances expand to more than the limit of {limit} prims");
-            return Err(too_large(&reason).with_subject(&trees[prototype].source_instance));
-        }
-        Ok(())
+impl Graph {
+    /// Whether the children of this prim depend on more than its specs.
+    fn needs_index_below(&self) -> bool {
+        self.has_clips() || self.has_relocates_below()
     }
 }

@@ -55,6 +55,8 @@ pub(super) struct Relocates {
     moved_from: FastMap<Path, Vec<Relocate>>,
     /// The relocates by the parent of their target.
     moved_to: FastMap<Path, Vec<Relocate>>,
+    /// Every ancestor of a source or a target.
+    ancestors: FastSet<Path>,
 }
 
 impl Relocates {
@@ -90,6 +92,9 @@ impl Relocates {
 
     fn add(&mut self, relocate: &Relocate) {
         let parent = |path: &Path| path.parent().unwrap_or(Path::root());
+        for end in relocate.target.iter().chain([&relocate.source]) {
+            self.ancestors.extend(end.ancestors().skip(1).cloned());
+        }
         self.by_source.insert(relocate.source.clone(), relocate.clone());
         self.moved_from.entry(parent(&relocate.source)).or_default().push(relocate.clone());
         if let Some(target) = &relocate.target {
@@ -115,8 +120,13 @@ impl Relocates {
         original_path
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.by_source.is_empty()
+    pub(super) fn len(&self) -> usize {
+        self.by_source.len()
+    }
+
+    /// Whether a source or a target lies below `prim`.
+    pub(super) fn has_any_below(&self, prim: &Path) -> bool {
+        self.ancestors.contains(prim)
     }
 
     pub(super) fn with_source(&self, source: &Path) -> Option<&Relocate> {
@@ -138,7 +148,7 @@ impl Relocates {
     /// The map that applies the relocates at and below `prim`. It becomes part of the map of every
     /// arc that `prim` introduces.
     pub(super) fn map_below(&self, prim: &Path) -> MapFunction {
-        if self.is_empty() {
+        if self.by_source.is_empty() {
             return MapFunction::IDENTITY;
         }
         let mut pairs = vec![root_identity()];

@@ -30,8 +30,13 @@ impl Graph {
         // The order of specializes is not transitive, so the order of these tests affects the
         // result: the first child, then the last, then each in turn.
         let previous = self[parent].first_child.filter(stays_ahead).and_then(|_| {
-            (self[parent].last_child.filter(stays_ahead))
-                .or_else(|| self.children(parent).take_while(stays_ahead).last())
+            self[parent].last_child.filter(stays_ahead).or_else(|| {
+                let is_transitive = |_: &NodeId| self[id].kind() != ArcKind::Specialize;
+                let newest = self[parent].newest_child.filter(is_transitive).filter(stays_ahead);
+                let onward =
+                    self.follow(newest.or(self[parent].first_child), |it| self[it].next_sibling);
+                onward.take_while(stays_ahead).last()
+            })
         });
         self.insert_child_after(id, parent, previous);
     }
@@ -49,9 +54,21 @@ impl Graph {
             .then(left.arc.sibling_number.cmp(&right.arc.sibling_number))
     }
 
-    /// Orders any two nodes of the tree, the stronger first. It climbs to their common ancestor,
-    /// and looks which of the two branches comes first there.
+    /// Orders any two nodes of the tree, the stronger first.
     pub(super) fn compare(&self, a: NodeId, b: NodeId) -> Ordering {
+        let [ours, theirs] = self.branch_ranks(a, b);
+        ours.cmp(&theirs)
+    }
+
+    /// The same, but a node comes after its descendants.
+    pub(super) fn compare_in_post_order(&self, a: NodeId, b: NodeId) -> Ordering {
+        let [ours, theirs] = self.branch_ranks(a, b).map(|rank| rank.unwrap_or(u64::MAX));
+        ours.cmp(&theirs)
+    }
+
+    /// Climbs from two nodes to their common ancestor, and gives the rank of the child through which
+    /// each arrives. A node that is that ancestor has none.
+    fn branch_ranks(&self, a: NodeId, b: NodeId) -> [Option<u64>; 2] {
         let (mut left, mut right) = (a, b);
         let (mut below_left, mut below_right) = (None, None);
         while left != right {
@@ -65,13 +82,7 @@ impl Graph {
             *below = Some(*side);
             *side = self[*side].parent.unwrap_or(ROOT);
         }
-        match (below_left, below_right) {
-            (Some(ours), Some(theirs)) => {
-                let first = self.children(left).find(|&child| child == ours || child == theirs);
-                if first == Some(ours) { Ordering::Less } else { Ordering::Greater }
-            }
-            _ => below_left.cmp(&below_right),
-        }
+        [below_left, below_right].map(|below| Some(self[below?].rank))
     }
 
     /// The node's origin, or else its parent.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::arc_kind::{ArcKind, AuthoringSpec, arc_problem};
-use super::composer::{Composer, Cost};
+use super::budget::Cost;
+use super::cache::Cache;
+use super::composer::{Composer, Finding};
 use super::layer_stack::{LayerStack, StackLayer};
 use super::relocates::Relocates;
 use crate::asset::expression::Variables;
@@ -28,12 +30,17 @@ impl Composer<'_> {
         root: &Arc<LoadedLayer>,
         overrides: &Variables,
     ) -> Result<Arc<LayerStack>> {
-        let key = (Arc::as_ptr(root), overrides.clone());
-        if let Some(known) = self.referenced_stacks.get(&key) {
-            return Ok(known.clone());
-        }
-        let stack = self.build_stack(root, None, overrides)?;
-        self.referenced_stacks.insert(key, stack.clone());
+        let key = (Arc::as_ptr(root).addr(), overrides.clone());
+        let known = self.cache.referenced_stacks().get(&key).cloned();
+        let stack = match known {
+            Some(stack) => stack,
+            None => {
+                // Another thread may be building it too. The first to finish wins.
+                let built = self.build_stack(root, None, overrides)?;
+                self.cache.referenced_stacks().entry(key).or_insert(built).clone()
+            }
+        };
+        self.findings.push(Finding::Stack(stack.clone()));
         Ok(stack)
     }
 
@@ -52,7 +59,7 @@ impl Composer<'_> {
         });
         let rate = rates.next().unwrap_or(DEFAULT_TIME_CODES_PER_SECOND);
 
-        let mut layers = Vec::new();
+        let (mut layers, earlier_findings) = (Vec::new(), self.findings.len());
         for layer in session.into_iter().chain([root]) {
             // A session layer with no rate of its own takes that of the root layer.
             let own = authored_rate(layer).unwrap_or(
@@ -78,17 +85,23 @@ impl Composer<'_> {
         let relocates = Relocates::of(layers.iter().map(|it| &it.layer), &mut problems);
         problems.into_iter().for_each(|problem| self.report(problem));
 
-        let (id, default_prim) = (self.stacks.len(), default_prim(root));
-        let stack = Arc::new(LayerStack {
-            id,
+        self.meter.charge(Cost::ARC, relocates.len());
+        // The stack keeps its own problems, for whichever prim is the first to use it.
+        let problems =
+            self.findings.drain(earlier_findings..).filter_map(|finding| match finding {
+                Finding::Problem(problem) => Some(problem),
+                Finding::Stack(_) => None,
+            });
+        Ok(Arc::new(LayerStack {
+            id: self.cache.new_stack_id(),
             layers,
             time_codes_per_second: rate,
-            default_prim,
+            default_prim: default_prim(root),
             variables,
             relocates,
-        });
-        self.stacks.push(stack.clone());
-        Ok(stack)
+            problems: problems.collect(),
+            child_tables: Default::default(),
+        }))
     }
 
     /// Appends the sublayers of the last of `layers`, and theirs, depth first.
@@ -99,10 +112,15 @@ impl Composer<'_> {
         let mut entered = layers.len().checked_sub(1);
         loop {
             if let Some(parent) = entered.take() {
-                self.charge_and_check(Cost::ARC, 1)?;
-                open.insert(Arc::as_ptr(&layers[parent].layer));
-                pending
-                    .push(PendingSublayers { parent, sublayers: sublayers(&layers[parent].layer) });
+                let (cache, layer) = (self.cache, &layers[parent].layer);
+                let sublayers = sublayers(layer);
+                self.meter.charge(Cost::ARC, sublayers.len());
+                self.meter.check()?;
+                cache.load_ahead(sublayers.as_slice(), |(asset, _)| {
+                    _ = cache.load_sublayer(asset.as_str(), layer, variables);
+                });
+                open.insert(Arc::as_ptr(layer));
+                pending.push(PendingSublayers { parent, sublayers });
             }
             let Some(PendingSublayers { parent, sublayers }) = pending.last_mut() else {
                 return Ok(());
@@ -119,7 +137,7 @@ impl Composer<'_> {
                 let location = authoring_spec.locate(ArcKind::Local, asset.as_str());
                 arc_problem(&format!("the sublayer @{asset}@"), &cause, location)
             };
-            match self.load_sublayer(asset.as_str(), &parent.layer, variables) {
+            match self.cache.load_sublayer(asset.as_str(), &parent.layer, variables) {
                 Ok(Some(layer)) if open.contains(&Arc::as_ptr(&layer)) => {
                     self.report(locate(Error::new(ErrorKind::Composition, "it forms a cycle")));
                 }
@@ -134,21 +152,6 @@ impl Composer<'_> {
                 Err(cause) => self.report(locate(cause)),
             }
         }
-    }
-
-    /// `None` if the sublayer is muted, or its path is an expression that gives no text.
-    fn load_sublayer(
-        &self,
-        asset: &str,
-        parent: &LoadedLayer,
-        variables: &Variables,
-    ) -> Result<Option<Arc<LoadedLayer>>> {
-        let expanded = variables.expand(asset)?;
-        let search = self.search(parent);
-        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, search) {
-            return Ok(None);
-        }
-        self.settings.loader.load_in(&expanded, search, &FormatArguments::new()).map(Some)
     }
 
     /// Adds to an authored offset the scale between two rates of time codes per second: that of the
@@ -177,6 +180,23 @@ impl Composer<'_> {
             format!("{inner_rate} time codes per second cannot be converted to {outer_rate}");
         self.report(locate(Error::new(ErrorKind::Composition, message)));
         offset
+    }
+}
+
+impl Cache<'_> {
+    /// `None` if the sublayer is muted, or its path is an expression that gives no text.
+    fn load_sublayer(
+        &self,
+        asset: &str,
+        parent: &LoadedLayer,
+        variables: &Variables,
+    ) -> Result<Option<Arc<LoadedLayer>>> {
+        let expanded = variables.expand(asset)?;
+        let search = self.search(parent);
+        if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, search) {
+            return Ok(None);
+        }
+        self.settings.loader.load_in(&expanded, search, &FormatArguments::new()).map(Some)
     }
 }
 

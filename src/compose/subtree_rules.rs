@@ -32,6 +32,10 @@ impl SubtreeRules {
         self.rules.insert(root, included);
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.rules.len()
+    }
+
     /// Whether the nearest rule at or above `prim` includes it.
     pub(super) fn is_in_included_subtree(&self, prim: &Path) -> bool {
         prim.ancestors()

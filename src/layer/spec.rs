@@ -121,6 +121,13 @@ impl<'a> Spec<'a> {
         self.family(SpecKind::Prim)
     }
 
+    /// Each prim that [`child`](Self::child) can find. In a variant that is written twice, not all
+    /// of those are among its [`children`](Self::children).
+    pub(crate) fn findable_children(self) -> impl Iterator<Item = Self> {
+        let all = self.layer.index.children(self.id).iter().map(move |&id| self.layer.by_id(id));
+        all.filter(|spec| spec.kind() == SpecKind::Prim)
+    }
+
     /// The prim in it that is called `name`.
     pub fn child(self, name: &str) -> Option<Self> {
         self.member(SpecKind::Prim, name)

@@ -8,7 +8,7 @@ use std::mem;
 use super::state::{ArcRequest, IndexFrame, PrimIndexer, Task};
 use crate::Path;
 use crate::compose::arc_kind::ArcKind;
-use crate::compose::composer::Cost;
+use crate::compose::budget::Cost;
 use crate::compose::graph::{Graph, NodeId, ROOT};
 use crate::compose::map_function::MapFunction;
 
@@ -18,7 +18,8 @@ impl PrimIndexer<'_, '_> {
     pub(super) fn arc_map(&self, id: NodeId, target: &Path) -> MapFunction {
         let node = &self.frame.graph[id];
         let here = node.path.without_variant_selections();
-        node.stack().relocates.map_below(&here).compose(&MapFunction::single(target.clone(), here))
+        let relocates = self.composer.relocates_below(node.stack(), &here);
+        self.composer.compose_maps(&relocates, &MapFunction::single(target.clone(), here))
     }
 
     pub(super) fn add_arc(&mut self, request: ArcRequest) {
@@ -27,8 +28,9 @@ impl PrimIndexer<'_, '_> {
 
     /// Returns the new node. There is none if the arc is dropped, or has to wait for a new frame.
     pub(super) fn try_add_arc(&mut self, mut request: ArcRequest) -> Option<NodeId> {
-        self.composer.charge(Cost::ARC, 1);
-        self.composer.charge(Cost::STEP, request.arc.map.len());
+        self.composer.meter.charge(Cost::ARC, 1);
+        let depths = request.path.depth() + self.frame.graph[request.parent].path.depth();
+        self.composer.meter.charge(Cost::VISIT, 4 * depths);
         if self.closes_cycle(&request) {
             self.report(request.arc.problem(&request.path, "it forms a cycle"));
             return None;
@@ -39,7 +41,6 @@ impl PrimIndexer<'_, '_> {
             return None;
         }
         if request.includes_ancestral_opinions {
-            request.restricted_depth = self.instance_restriction(&request);
             self.suspend_for(request);
             return None;
         }
@@ -51,17 +52,6 @@ impl PrimIndexer<'_, '_> {
         self.insert_node(id, request);
         self.add_tasks_for_node(id);
         Some(id)
-    }
-
-    /// The depth of the instance that this prim is in, if the arc's target is in it too. The root
-    /// layer stack must not override prims inside an instance. The target's frame might not notice
-    /// the instance by itself, because it skips the duplicate arcs that make it one.
-    fn instance_restriction(&self, request: &ArcRequest) -> Option<u32> {
-        let root = &self.frame.graph[ROOT];
-        let depth = root.restricted_depth.filter(|_| self.is_outermost_frame())?;
-        let instance = root.path.ancestors().find(|up| up.depth() == depth as usize)?;
-        (request.arc.stack.id == root.stack().id && request.path.starts_with(instance))
-            .then_some(depth)
     }
 
     /// Starts a frame for the arc's target. It begins at the pseudo-root, or at the innermost
@@ -79,17 +69,11 @@ impl PrimIndexer<'_, '_> {
     /// Makes `graph` the frame's graph, for the next prim on the way to its target, and queues the
     /// tasks of all its nodes.
     pub(super) fn start_prim(&mut self, graph: Graph) {
-        self.composer.charge(Cost::STEP, graph.nodes.len());
+        self.composer.meter.charge(Cost::STEP, graph.nodes.len());
         self.frame.graph = graph;
         let IndexFrame { graph, remaining, request, .. } = &mut self.frame;
-        if let Some(request) = request {
-            let root = &mut graph[ROOT];
-            if let Some(depth) = request.restricted_depth.filter(|&depth| root.prim_depth > depth) {
-                root.restricted_depth.get_or_insert(depth);
-            }
-            if remaining.is_empty() && !request.contributes_specs {
-                root.make_inert();
-            }
+        if remaining.is_empty() && request.as_ref().is_some_and(|it| !it.contributes_specs) {
+            graph[ROOT].make_inert();
         }
         if !self.elide_if_prohibited() {
             self.frame.graph.ids().for_each(|id| self.add_tasks_for_node(id));
@@ -143,7 +127,10 @@ impl PrimIndexer<'_, '_> {
         graph[id].namespace_depth =
             request.namespace_depth.unwrap_or(graph[request.parent].prim_depth);
         graph.insert_child(id, request.parent);
-        self.add_implied_classes_task(id);
+        // The classes of a specializes are implied once it has been propagated.
+        if !self.is_placeholder(&request) {
+            self.add_implied_classes_task(id);
+        }
         if request.arc.kind == ArcKind::Relocate {
             self.add_task(Task::ImpliedRelocation(id));
         }
@@ -173,6 +160,7 @@ impl PrimIndexer<'_, '_> {
             let ancestry = graph.ancestors(parent).map(|id| &graph[id]);
             ancestry
                 .filter(|node| node.stack().id == request.arc.stack.id)
+                .inspect(|node| self.frame.graph.count_visits(node.path.depth() + path.depth()))
                 .any(|node| node.path.starts_with(&path) || path.starts_with(&node.path))
         })
     }

@@ -5,13 +5,10 @@
 //! arc is *implied*, and the first is its *origin*. Implying repeats, one node at a time, up to the
 //! root.
 
-use std::cmp::Reverse;
-
 use super::list_ops::{compose_list, keyed};
-use super::state::{ArcRequest, Implication, PrimIndexer, Subtask, Task};
+use super::state::{ArcRequest, Implication, PrimIndexer, Subtask};
 use crate::compose::arc::CompositionArc;
 use crate::compose::arc_kind::{ArcKind, arc_problem, bad_target};
-use crate::compose::composer::Cost;
 use crate::compose::graph::{NodeId, ROOT};
 use crate::compose::map_function::MapFunction;
 use crate::{LayerOffset, Path, Value};
@@ -24,10 +21,13 @@ impl PrimIndexer<'_, '_> {
             return;
         }
         let stack = graph[id].stack();
-        let classes = compose_list(stack, graph.specs(id), kind, |spec, value| match value {
-            Value::PathListOp(edits) => Some(keyed(&edits, spec)),
-            _ => None,
-        });
+        let classes =
+            compose_list(stack, graph.specs(id), kind, &self.composer.meter, |spec, value| {
+                match value {
+                    Value::PathListOp(edits) => Some(keyed(&edits, spec)),
+                    _ => None,
+                }
+            });
         let mut problems = Vec::new();
         let arcs = classes.iter().enumerate().filter_map(|(sibling_number, class)| {
             if let Some(cause) = bad_target(&class.key) {
@@ -35,7 +35,7 @@ impl PrimIndexer<'_, '_> {
                 problems.push(arc_problem(&format!("the class <{}>", class.key), &cause, location));
                 return None;
             }
-            let map = self.arc_map(id, &class.key).with_root_identity();
+            let map = self.composer.with_root_identity(&self.arc_map(id, &class.key));
             let authoring_spec = Some(stack.authoring_spec(class.spec));
             let arc = CompositionArc {
                 map,
@@ -43,7 +43,7 @@ impl PrimIndexer<'_, '_> {
                 authoring_spec,
                 ..CompositionArc::new(kind, stack.clone())
             };
-            let class = arc.map.target_to_source(&graph[id].path.without_variant_selections())?;
+            let class = self.class_path(id, &arc.map)?;
             Some(ArcRequest::new(id, arc, class))
         });
         let subtasks = arcs.map(Subtask::Class).collect();
@@ -56,7 +56,7 @@ impl PrimIndexer<'_, '_> {
     /// that variant.
     fn implied_arc(&self, parent: NodeId, arc: CompositionArc) -> Option<ArcRequest> {
         let here = &self.frame.graph[parent].path;
-        let class = arc.map.target_to_source(&here.without_variant_selections())?;
+        let class = self.class_path(parent, &arc.map)?;
         let variant = here.ancestors().take_while(|up| up.has_variant_selection());
         let class = match { variant }.find(|up| up.variant_selection().is_some()) {
             Some(variant) => inside_variant(&class, variant)?,
@@ -65,21 +65,40 @@ impl PrimIndexer<'_, '_> {
         Some(ArcRequest::new(parent, arc, class))
     }
 
+    /// The path that `map` sends to that of the node. The maps of a prim's arcs include its own
+    /// relocate, so for the source of one they lead to the target.
+    fn class_path(&self, id: NodeId, map: &MapFunction) -> Option<Path> {
+        let node = &self.frame.graph[id];
+        let here = node.path.without_variant_selections();
+        let relocate = node.stack().relocates.with_source(&here);
+        let moved = relocate.and_then(|it| it.target.as_ref());
+        let moved = moved.filter(|_| self.frame.arc_kind(id) != ArcKind::Relocate);
+        match map.target_to_source(&here) {
+            Some(class) if class != here => Some(class),
+            same => moved
+                .and_then(|target| map.target_to_source(target).filter(|it| it != target))
+                .or(same),
+        }
+    }
+
     /// Adds an authored or implied class-based arc, and propagates it if it is a specializes.
     pub(super) fn add_class(&mut self, mut request: ArcRequest) {
         let graph = &self.frame.graph;
         let depth = graph.depth_below_introduction(request.origin.unwrap_or(request.parent));
         if let Some(known) = self.matching_child(request.parent, &request.arc, &request.path, depth)
         {
-            return self.continue_implying(known, request.then_imply);
+            if !self.replaces(&request, known) {
+                return self.continue_implying(known, request.then_imply);
+            }
+            self.frame.graph.make_subtree_inert(known);
         }
+        let graph = &self.frame.graph;
         // An implied arc to the same site as its origin has no new specs. It is added as an inert
         // node, since it may lead to a new site when it is implied further.
         let is_unchanged = request
             .origin
             .is_some_and(|it| graph[it].is_at_site(&request.arc.stack, &request.path));
-        let is_placeholder = request.arc.kind == ArcKind::Specialize
-            && (request.parent != ROOT || !self.is_outermost_frame());
+        let is_placeholder = self.is_placeholder(&request);
         request.contributes_specs =
             !is_placeholder && !is_unchanged && request.path != graph[request.parent].path;
         request.skips_duplicates = request.contributes_specs;
@@ -92,9 +111,19 @@ impl PrimIndexer<'_, '_> {
             Some(placeholder) if self.is_relocate_placeholder(placeholder) => {
                 self.continue_implying(placeholder, then_imply);
             }
-            Some(placeholder) => self.propagate_specializes(placeholder, then_imply),
+            Some(placeholder) => self.propagate_specializes(placeholder, true, then_imply),
             None => {}
         }
+    }
+
+    /// Whether an implied specializes takes the place of `known`, which leads to the same class. Under
+    /// the root node, where the order of specializes goes by their origins, the stronger origin wins.
+    fn replaces(&self, request: &ArcRequest, known: NodeId) -> bool {
+        let graph = &self.frame.graph;
+        [request.arc.kind, graph[known].kind()] == [ArcKind::Specialize; 2]
+            && self.is_root_node(request.parent)
+            && (request.origin.zip(graph[known].origin))
+                .is_some_and(|(new, old)| graph.compare(new, old).is_lt())
     }
 
     /// The child of `parent` that already stands for this arc. `depth` is how far the arc's origin
@@ -154,24 +183,29 @@ impl PrimIndexer<'_, '_> {
     }
 
     /// Copies a specializes from its placeholder to the root node. The copy gets the map and the
-    /// offset of all the arcs in between.
+    /// offset of all the arcs in between. A placeholder `is_new` unless it came from an inner frame.
     pub(super) fn propagate_specializes(
         &mut self,
         placeholder: NodeId,
+        is_new: bool,
         then_imply: Option<(NodeId, MapFunction)>,
     ) {
         let graph = &self.frame.graph;
         let ancestry: Vec<_> = graph.ancestors(placeholder).map(|id| &graph[id].arc).collect();
         let (mut map, mut offset) = (MapFunction::IDENTITY, LayerOffset::IDENTITY);
         for arc in ancestry.into_iter().rev() {
-            (map, offset) = (map.compose(&arc.map), offset * arc.offset);
-            self.composer.charge(Cost::STEP, map.len());
+            (map, offset) = (self.composer.compose_maps(&map, &arc.map), offset * arc.offset);
         }
         let (arc, path) = (
             CompositionArc { map, offset, ..(*graph[placeholder].arc).clone() },
             &graph[placeholder].path,
         );
         if let Some(known) = self.matching_child(ROOT, &arc, path, 0) {
+            // A new copy would queue this. So nothing is implied from a specializes whose copy is
+            // dropped as the duplicate of a node that is not under the root.
+            if is_new {
+                self.add_implied_classes_task(placeholder);
+            }
             return self.continue_implying(known, then_imply);
         }
         self.add_arc(ArcRequest {
@@ -183,21 +217,6 @@ impl PrimIndexer<'_, '_> {
         });
     }
 
-    /// Whether the node is an authored specializes that was not propagated, because it duplicates
-    /// another node. Nothing is implied from it. As in OpenUSD, any arc from the root node to the
-    /// same class counts as its propagated copy, unless it is the copy of another placeholder.
-    fn is_redundant_specializes(&self, id: NodeId) -> bool {
-        let (graph, node) = (&self.frame.graph, &self.frame.graph[id]);
-        let is_copy = |child: NodeId| {
-            graph[child].is_at_site(node.stack(), &node.path)
-                && graph.placeholder_of(child).is_none_or(|placeholder| placeholder == id)
-        };
-        node.kind() == ArcKind::Specialize
-            && node.origin.is_none()
-            && self.is_outermost_frame()
-            && !graph.children(ROOT).any(is_copy)
-    }
-
     /// Implies the classes of a node onto its parent.
     pub(super) fn imply_classes(&mut self, id: NodeId) {
         let graph = &self.frame.graph;
@@ -205,7 +224,7 @@ impl PrimIndexer<'_, '_> {
         if let Some(destination) = graph[source].parent
             && self.has_classes(source)
         {
-            let map = graph[source].arc.map.with_root_identity();
+            let map = self.composer.with_root_identity(&graph[source].arc.map);
             self.imply_all(Implication { source, destination, map }, true);
         }
     }
@@ -217,10 +236,12 @@ impl PrimIndexer<'_, '_> {
         // A relocate node is inert, so the classes pass through it to its parent. It still gets a
         // task, for the classes that it has of its own.
         while self.frame.graph[destination].kind() == ArcKind::Relocate {
-            self.add_task(Task::ImpliedClasses(Reverse(destination)));
+            self.add_inheritor(destination);
             let passed = &self.frame.graph[destination];
-            (map, destination) =
-                (passed.arc.map.with_root_identity().compose(&map), passed.parent.unwrap_or(ROOT));
+            map = self
+                .composer
+                .compose_maps(&self.composer.with_root_identity(&passed.arc.map), &map);
+            destination = passed.parent.unwrap_or(ROOT);
         }
         let graph = &self.frame.graph;
         let (class_parent, destination) =
@@ -243,21 +264,13 @@ impl PrimIndexer<'_, '_> {
         &mut self,
         Implication { source, destination, map: transfer }: Implication,
     ) {
-        self.composer.charge(Cost::STEP, 4 * transfer.len());
-        let graph = &self.frame.graph;
-        if self.is_redundant_specializes(source) {
-            return;
-        }
+        let (graph, composer) = (&self.frame.graph, &*self.composer);
         let source_arc = &*graph[source].arc;
-        // The implied arc does in the destination's namespace what its origin does in its own:
-        // cross `transfer` backward, follow the origin's arc, and cross forward again.
-        let map = match transfer == MapFunction::IDENTITY {
-            true => source_arc.map.clone(),
-            false => {
-                transfer.compose(&source_arc.map.compose(&transfer.inverse())).with_root_identity()
-            }
+        let map = composer.implied_class(&transfer, &source_arc.map);
+        let between_classes = || {
+            let outward = composer.compose_maps(&transfer, &source_arc.map);
+            composer.compose_maps(&composer.inverse(&map), &outward)
         };
-        let between_classes = || map.inverse().compose(&transfer.compose(&source_arc.map));
         let then_imply = self.has_classes(source).then(|| (source, between_classes()));
         let is_implied = |&id: &NodeId| {
             graph[id].origin == Some(source)

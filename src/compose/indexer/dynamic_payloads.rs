@@ -8,7 +8,8 @@ use crate::{Result, Value};
 
 impl PrimIndexer<'_, '_> {
     pub(super) fn is_dynamic(&self, kind: ArcKind, asset: &str) -> bool {
-        kind == ArcKind::Payload && !self.composer.settings.loader.parameters(asset).is_empty()
+        kind == ArcKind::Payload
+            && !self.composer.cache.settings.loader.parameters(asset).is_empty()
     }
 
     /// Takes the strongest node whose dynamic payloads are waiting. An inner frame that has reached
@@ -28,7 +29,7 @@ impl PrimIndexer<'_, '_> {
     pub(super) fn arguments(&self, asset: &str) -> Result<FormatArguments> {
         let graph = &self.frame.graph;
         let mut arguments = FormatArguments::new();
-        for parameter in self.composer.settings.loader.parameters(asset) {
+        for parameter in self.composer.cache.settings.loader.parameters(asset) {
             let contributing = graph.subtree(ROOT).filter(|&id| graph[id].can_contribute_specs());
             let mut specs = contributing
                 .flat_map(|id| graph.specs(id).iter().map(move |&it| graph[id].stack().spec(it)));

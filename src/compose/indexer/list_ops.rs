@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use crate::compose::arc_kind::ArcKind;
+use crate::compose::budget::{Cost, Meter};
 use crate::compose::layer_stack::{LayerStack, StackSpec};
 use crate::types::FastSet;
 use crate::{ListOp, Value};
@@ -35,13 +36,21 @@ pub(super) fn compose_list<K: Clone + Eq + Hash, T: Clone>(
     stack: &LayerStack,
     specs: &[StackSpec],
     kind: ArcKind,
+    meter: &Meter<'_>,
     mut edits: impl FnMut(StackSpec, Value) -> Option<ListOp<ListOpItem<K, T>>>,
 ) -> Vec<ListOpItem<K, T>> {
     let mut list = Vec::new();
+    meter.charge(Cost::VISIT, specs.len());
     for &spec in specs.iter().rev() {
+        // Each operation goes through the whole list. The caller reports the limit.
+        if meter.check().is_err() {
+            break;
+        }
         let value = stack.spec(spec).field(kind.field()).and_then(|field| field.to_value().ok());
         if let Some(edits) = value.and_then(|value| edits(spec, value)) {
             edits.apply(&mut list);
+            let items: usize = edits.lists().map(|(_, items)| items.len()).sum();
+            meter.charge(Cost::STEP, items + list.len() / 2);
             // An item takes its spec, and so its anchor and time offset, from the strongest
             // operation that names it, even one that left it where it was.
             if specs.len() > 1 {

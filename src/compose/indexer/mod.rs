@@ -10,10 +10,10 @@
 //! | --- | --- | --- |
 //! | `References(0)` | `@./chair.usda@</Model>` | Node 1, `/Model` in `chair.usda`, under 0 |
 //! | `Inherits(1)` | `</Wood>` | Node 2, `/Wood` in `chair.usda`, under 1 |
-//! | `ImpliedClasses(1)` | Node 2 | Node 3, `/Wood` in `shot.usda`, under 0 and ahead of 1 |
+//! | Node 1 as an inheritor | Node 2 | Node 3, `/Wood` in `shot.usda`, under 0 and ahead of 1 |
 //! | Node 1's set `size` | The selection `tall` | Node 4, `/Model{size=tall}`, under 1 |
 //!
-//! Variant sets wait until no task is left, since any node may hold the strongest selection.
+//! Classes are implied when no task is left. Variant sets wait for that too, since any node may hold the strongest selection.
 //! Dynamic payloads wait longer still, since any node may hold their arguments.
 //!
 //! # Arcs to prims below the root
@@ -32,19 +32,23 @@
 //!
 //! # The modules, in order
 //!
-//! 1. Data, and queueing work: `list_ops`, `state`, `schedule`.
-//! 2. Adding a node: `add_arc`.
-//! 3. Evaluating arcs: `relocations`, `dynamic_payloads`, `references`, `classes`, `variants`.
+//! 1. Data, and queueing work: `list_ops`, `pending_sets`, `state`, `schedule`.
+//! 2. Adding a node: `add_arc`, `instances`.
+//! 3. Evaluating arcs: `relocations`, `dynamic_payloads`, `references`, `classes`,
+//!    `selections`, `variants`.
 //!
 //! This file holds the loop that runs them.
 
 mod add_arc;
 mod classes;
 mod dynamic_payloads;
+mod instances;
 mod list_ops;
+mod pending_sets;
 mod references;
 mod relocations;
 mod schedule;
+mod selections;
 mod state;
 mod variants;
 
@@ -53,7 +57,8 @@ use std::mem;
 
 use self::state::{IndexFrame, PrimIndexer, Subtask, Task};
 use super::arc_kind::ArcKind;
-use super::composer::{Composer, Cost, too_large};
+use super::budget::{Cost, too_large};
+use super::composer::Composer;
 use super::graph::{Graph, ROOT};
 use crate::{Result, Token};
 
@@ -74,7 +79,8 @@ impl Composer<'_> {
             composer: self,
             frame: IndexFrame::default(),
             suspended: Vec::new(),
-            pending_sets: Vec::new(),
+            pending_sets: Default::default(),
+            selections: Default::default(),
             payloads_loaded: None,
         };
         indexer.start_prim(parent.for_child(name));
@@ -96,19 +102,16 @@ impl PrimIndexer<'_, '_> {
             self.check_size()?;
             if let Some(subtask) = self.frame.subtasks.pop() {
                 self.run_subtask(subtask);
-            } else if let Some(Reverse(task)) = self.frame.tasks.pop() {
-                while self.frame.tasks.peek() == Some(&Reverse(task)) {
-                    self.frame.tasks.pop();
-                }
+            } else if let Some(task) = self.next_task() {
                 self.start_task(task)?;
+            } else if let Some(node) = self.frame.inheritors.pop_front() {
+                self.imply_classes(node);
             } else if let Some(set) = self.next_pending_set() {
                 self.choose_variant(set);
             } else if let Some(node) = self.next_dynamic() {
                 self.add_dynamic_payloads(node)?;
             } else if let Some(name) = self.frame.remaining.pop() {
-                if self.frame.graph.is_instance() {
-                    self.frame.graph.restrict_to_instanceable();
-                }
+                self.restrict_instance();
                 self.start_prim(self.frame.graph.for_child(&name));
             } else if let Some(outer) = self.suspended.pop() {
                 let finished = mem::replace(&mut self.frame, outer);
@@ -119,12 +122,21 @@ impl PrimIndexer<'_, '_> {
         }
     }
 
+    fn next_task(&mut self) -> Option<Task> {
+        let Reverse(task) = self.frame.tasks.pop()?;
+        while self.frame.tasks.peek() == Some(&Reverse(task)) {
+            self.frame.tasks.pop();
+        }
+        Some(task)
+    }
+
     fn check_size(&mut self) -> Result<()> {
-        let most = self.composer.settings.limit.div_ceil(NODES_PER_LIMIT);
+        let most = self.composer.cache.settings.limit.div_ceil(NODES_PER_LIMIT);
         if self.frame.graph.nodes.len() as u64 > most {
             return Err(too_large(&format!("one prim has more than the limit of {most} arcs")));
         }
-        self.composer.charge_and_check(Cost::VISIT, self.frame.graph.take_visits() + 1)
+        self.composer.meter.charge(Cost::VISIT, self.frame.graph.take_visits() + 1);
+        self.composer.meter.check()
     }
 
     fn run_subtask(&mut self, subtask: Subtask) {
@@ -132,7 +144,7 @@ impl PrimIndexer<'_, '_> {
             Subtask::AddArc(request) => self.add_arc(request),
             Subtask::Class(request) => self.add_class(request),
             Subtask::PropagateSpecializes(placeholder) => {
-                self.propagate_specializes(placeholder, None)
+                self.propagate_specializes(placeholder, false, None)
             }
             Subtask::ImplyAll(implication) => self.imply_all(implication, false),
             Subtask::Imply(implication) => self.imply(implication),
@@ -148,7 +160,6 @@ impl PrimIndexer<'_, '_> {
             Task::Inherits(node) => self.add_classes(node, ArcKind::Inherit),
             Task::Specializes(node) => self.add_classes(node, ArcKind::Specialize),
             Task::ImpliedSpecializes(top) => self.propagate_subtree_specializes(top),
-            Task::ImpliedClasses(Reverse(node)) => self.imply_classes(node),
         }
         Ok(())
     }

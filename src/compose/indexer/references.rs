@@ -31,7 +31,7 @@ impl PrimIndexer<'_, '_> {
         // of the stage, so no load rule could name it.
         if !self.is_at_ancestor() {
             let wanted =
-                self.composer.settings.payloads.includes(&self.outermost_graph()[ROOT].path);
+                self.composer.cache.settings.payloads.includes(&self.outermost_graph()[ROOT].path);
             self.payloads_loaded = Some(wanted);
             if !wanted {
                 return Ok(());
@@ -50,33 +50,35 @@ impl PrimIndexer<'_, '_> {
 
     /// The composed list of references, or of payloads, at a node.
     fn compose_items(&mut self, id: NodeId, kind: ArcKind) -> Vec<ReferenceItem> {
-        let (graph, loader) = (&self.frame.graph, &self.composer.settings.loader);
+        let (graph, loader) = (&self.frame.graph, &self.composer.cache.settings.loader);
         if !graph[id].can_contribute_specs() {
             return Vec::new();
         }
         let (stack, mut problems) = (graph[id].stack(), Vec::new());
-        let items = compose_list(stack, graph.specs(id), kind, |spec, value| {
-            let Value::ReferenceListOp(edits) = value else { return None };
-            // Anchoring asks the resolver, which is needless if there is no other item to compare
-            // with.
-            let is_only_item = graph.specs(id).len() == 1
-                && edits.lists().map(|(_, items)| items.len()).sum::<usize>() == 1;
-            Some(edits.filter_map(|_, authored| {
-                let expanded = stack.variables.expand(authored.asset());
-                let locate =
-                    |cause| problems.push(reference_problem(stack, spec, kind, authored, &cause));
-                let asset = expanded.map_err(locate).ok()?.into_owned();
-                if asset.is_empty() && !authored.asset().is_empty() {
-                    return None;
-                }
-                let mut key = authored.clone();
-                if !is_only_item && !asset.is_empty() {
-                    let anchored = loader.identifier(&asset, Some(&stack.layer(spec).layer));
-                    key.asset = anchored.unwrap_or_else(|_| asset.clone());
-                }
-                Some(ListOpItem { key, data: asset, spec })
-            }))
-        });
+        let items =
+            compose_list(stack, graph.specs(id), kind, &self.composer.meter, |spec, value| {
+                let Value::ReferenceListOp(edits) = value else { return None };
+                // Anchoring asks the resolver, which is needless if there is no other item to compare
+                // with.
+                let is_only_item = graph.specs(id).len() == 1
+                    && edits.lists().map(|(_, items)| items.len()).sum::<usize>() == 1;
+                Some(edits.filter_map(|_, authored| {
+                    let expanded = stack.variables.expand(authored.asset());
+                    let locate = |cause| {
+                        problems.push(reference_problem(stack, spec, kind, authored, &cause))
+                    };
+                    let asset = expanded.map_err(locate).ok()?.into_owned();
+                    if asset.is_empty() && !authored.asset().is_empty() {
+                        return None;
+                    }
+                    let mut key = authored.clone();
+                    if !is_only_item && !asset.is_empty() {
+                        let anchored = loader.identifier(&asset, Some(&stack.layer(spec).layer));
+                        key.asset = anchored.unwrap_or_else(|_| asset.clone());
+                    }
+                    Some(ListOpItem { key, data: asset, spec })
+                }))
+            });
         problems.into_iter().for_each(|problem| self.report(problem));
         items
     }
@@ -89,6 +91,15 @@ impl PrimIndexer<'_, '_> {
         items: &[ReferenceItem],
         dynamic: bool,
     ) -> Result<()> {
+        let (cache, stack) = (self.composer.cache, self.frame.graph[id].stack());
+        cache.load_ahead(items, |ReferenceItem { data: asset, spec, .. }| {
+            let (loader, search) =
+                (&cache.settings.loader, cache.search(&stack.layer(*spec).layer));
+            let is_plain = !asset.is_empty() && loader.parameters(asset).is_empty();
+            if is_plain && !cache.is_muted(asset, search) {
+                _ = loader.load_in(asset, search, &FormatArguments::new());
+            }
+        });
         let mut subtasks = Vec::with_capacity(items.len());
         for (sibling_number, item) in items.iter().enumerate() {
             if self.is_dynamic(kind, &item.data) == dynamic {
@@ -142,7 +153,7 @@ impl PrimIndexer<'_, '_> {
         };
         let offset = outer * self.composer.scaled_offset(item.key.offset(), rates, locate);
         let map = self.arc_map(id, &path);
-        let map = if is_internal { map.with_root_identity() } else { map };
+        let map = if is_internal { self.composer.with_root_identity(&map) } else { map };
         let authoring_spec = Some(stack.authoring_spec(item.spec));
         let arc = CompositionArc {
             kind,
@@ -167,15 +178,15 @@ impl PrimIndexer<'_, '_> {
         locate: impl Fn(Error) -> Error,
     ) -> Result<Option<Arc<LayerStack>>> {
         let asset = &item.data;
-        let search = self.composer.search(&stack.layer(item.spec).layer);
-        if self.composer.is_muted(asset, search) {
+        let search = self.composer.cache.search(&stack.layer(item.spec).layer);
+        if self.composer.cache.is_muted(asset, search) {
             return Ok(None);
         }
         let arguments = match kind {
             ArcKind::Payload => self.arguments(asset),
             _ => Ok(FormatArguments::new()),
         };
-        let loader = &self.composer.settings.loader;
+        let loader = &self.composer.cache.settings.loader;
         match arguments.and_then(|arguments| loader.load_in(asset, search, &arguments)) {
             Ok(root) => self.composer.referenced_stack(&root, &stack.variables).map(Some),
             Err(cause) => {

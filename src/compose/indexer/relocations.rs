@@ -21,7 +21,7 @@ impl PrimIndexer<'_, '_> {
         let replaced = graph.children(id).filter(|&it| graph[it].kind() != ArcKind::Variant);
         replaced.collect::<Vec<_>>().into_iter().for_each(|child| graph.elide_subtree(child));
 
-        for spec in stack.specs_at(&relocate.source) {
+        for spec in self.specs_at(id, &relocate.source) {
             let message = format!("<{}> is relocated, so this opinion is ignored", relocate.source);
             let problem = Error::new(ErrorKind::Composition, message);
             self.report(

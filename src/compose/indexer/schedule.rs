@@ -3,12 +3,10 @@
 use std::cmp::Reverse;
 
 use super::list_ops::{compose_list, keyed};
-use super::state::{
-    Implication, IndexFrame, PendingVariantSet, PrimIndexer, SelectionSearch, Subtask, Task,
-};
+use super::pending_sets::{PendingVariantSet, SelectionSearch};
+use super::state::{Implication, IndexFrame, PrimIndexer, Subtask, Task};
 use crate::compose::arc_kind::ArcKind;
-use crate::compose::composer::Cost;
-use crate::compose::graph::NodeId;
+use crate::compose::graph::{NodeId, ROOT};
 use crate::compose::layer_stack::StackSpec;
 use crate::compose::map_function::MapFunction;
 use crate::{Path, Value};
@@ -55,7 +53,20 @@ impl PrimIndexer<'_, '_> {
             }
         }
         if start != id || self.has_classes(id) {
-            self.add_task(Task::ImpliedClasses(Reverse(start)));
+            self.add_inheritor(start);
+        }
+    }
+
+    /// Queues a node whose classes are to be implied. Stronger nodes go first, but each waits for
+    /// its descendants, so that it has received their classes before it passes its own on.
+    pub(super) fn add_inheritor(&mut self, id: NodeId) {
+        let IndexFrame { graph, inheritors, .. } = &mut self.frame;
+        let order = |&other: &NodeId| graph.compare_in_post_order(other, id);
+        if id != ROOT
+            && let Err(place) = inheritors.binary_search_by(order)
+        {
+            graph.count_visits(place.min(inheritors.len() - place) / 8);
+            inheritors.insert(place, id);
         }
     }
 
@@ -92,10 +103,11 @@ impl PrimIndexer<'_, '_> {
             return;
         }
         for prim in node.path.ancestors().skip(1).take_while(|up| !up.is_root()) {
-            if node.can_contribute_specs_at(prim) {
-                let specs = self.specs_at(id, prim);
-                self.queue_sets_at(id, prim, &specs);
+            if !node.can_contribute_specs_at(prim) {
+                continue;
             }
+            let specs = self.specs_at(id, prim);
+            self.queue_sets_at(id, prim, &specs);
             // The node is inside this variant. The sets further up are queued for the node that
             // selected it.
             if prim.variant_selection().is_some() {
@@ -106,23 +118,23 @@ impl PrimIndexer<'_, '_> {
 
     fn queue_sets_at(&mut self, id: NodeId, prim: &Path, specs: &[StackSpec]) {
         let node = &self.frame.graph[id];
-        let names =
-            compose_list(node.stack(), specs, ArcKind::Variant, |spec, value| match value {
+        let names = compose_list(
+            node.stack(),
+            specs,
+            ArcKind::Variant,
+            &self.composer.meter,
+            |spec, value| match value {
                 Value::TokenListOp(edits) => Some(keyed(&edits, spec)),
                 _ => None,
-            });
-        self.composer.charge(Cost::STEP, names.len());
+            },
+        );
         let is_own = *prim == node.path;
-        self.pending_sets.extend(names.into_iter().enumerate().map(|(sibling_number, name)| {
-            PendingVariantSet {
-                node: id,
-                prim: prim.clone(),
-                is_own,
-                name,
-                sibling_number,
-                next_search: SelectionSearch::Authored,
-            }
-        }));
+        for (sibling_number, name) in names.into_iter().enumerate() {
+            let (prim, next_search) = (prim.clone(), SelectionSearch::Authored);
+            let set =
+                PendingVariantSet { node: id, prim, is_own, name, sibling_number, next_search };
+            self.pending_sets.push(set, &self.frame.graph);
+        }
     }
 
     pub(super) fn specs_at(&self, id: NodeId, path: &Path) -> Vec<StackSpec> {
@@ -130,7 +142,11 @@ impl PrimIndexer<'_, '_> {
         if graph[id].path == *path {
             return graph.specs(id).to_vec();
         }
-        graph.count_visits(graph[id].stack().layers.len() * path.depth());
-        graph[id].stack().specs_at(path).collect()
+        let mut specs = Vec::new();
+        if graph[id].hidden_depth.is_some_and(|depth| path.depth() >= depth as usize) {
+            return specs;
+        }
+        graph.count_visits(graph[id].stack().append_specs_at(path, &mut specs) * path.depth());
+        specs
     }
 }

@@ -1,16 +1,18 @@
 //! What the indexer holds while it works: its frames, and the work that waits in each.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use std::sync::Arc;
 
-use super::list_ops::ListOpItem;
+use super::pending_sets::PendingSets;
 use crate::compose::arc::CompositionArc;
 use crate::compose::arc_kind::ArcKind;
 use crate::compose::composer::Composer;
 use crate::compose::graph::{Graph, NodeId, ROOT};
+use crate::compose::layer_stack::StackSpec;
 use crate::compose::map_function::MapFunction;
-use crate::{Error, Path, Token};
+use crate::types::FastMap;
+use crate::{Dictionary, Error, Path, Token};
 
 /// The evaluation of one kind of arc at one node. Tasks run in the order of this list, and those of
 /// one kind in the order of their nodes.
@@ -24,9 +26,6 @@ pub(super) enum Task {
     Specializes(NodeId),
     /// Propagates the specializes in the node's subtree to the root node.
     ImpliedSpecializes(NodeId),
-    /// Implies the node's classes onto its parent. Later nodes go first, so that a node has
-    /// received the classes of its descendants before it passes its own on.
-    ImpliedClasses(Reverse<NodeId>),
 }
 
 /// A part of a task. Adding an arc may suspend the frame, so a task cannot add several in a loop:
@@ -53,9 +52,6 @@ pub(super) struct ArcRequest {
     pub(super) namespace_depth: Option<u32>,
     /// If not, the new node is inert.
     pub(super) contributes_specs: bool,
-    /// If the target lies inside an instance, the depth of that instance. The target's own layer
-    /// stack contributes nothing below it.
-    pub(super) restricted_depth: Option<u32>,
     /// Whether the arcs of the target's ancestors count, which takes a new frame.
     pub(super) includes_ancestral_opinions: bool,
     /// Whether to drop the arc if a node that contributes has its site already. This carries over
@@ -75,7 +71,6 @@ impl ArcRequest {
             path,
             namespace_depth: None,
             contributes_specs: true,
-            restricted_depth: None,
             includes_ancestral_opinions: false,
             skips_duplicates: false,
             then_imply: None,
@@ -91,25 +86,29 @@ pub(super) struct Implication {
     pub(super) map: MapFunction,
 }
 
-/// A variant set that has no selection yet.
-pub(super) struct PendingVariantSet {
-    pub(super) node: NodeId,
-    /// The prim that has the set: the node's, or an ancestor of it.
-    pub(super) prim: Path,
-    /// Whether `prim` is the node's own path.
-    pub(super) is_own: bool,
-    pub(super) name: ListOpItem<Token>,
-    pub(super) sibling_number: usize,
-    pub(super) next_search: SelectionSearch,
+/// What the nodes under one node say about the variant sets of one prim.
+#[derive(Default)]
+pub(super) struct Selections {
+    /// The prim's path at each node that has been read, from that one node on.
+    pub(super) paths: Vec<Option<Path>>,
+    /// For each set, the strongest variant node and its variant.
+    pub(super) chosen: FastMap<Token, (NodeId, Token)>,
+    pub(super) all: Vec<Selection>,
+    /// The places in `all` that speak of a set, by the hash of its name.
+    pub(super) by_set: FastMap<u64, Vec<usize>>,
 }
 
-/// Where to look next for a set's selection. Fallbacks wait until no set has an authored selection,
-/// since each variant that is added may author more of those.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum SelectionSearch {
-    Authored,
-    Fallback,
-    Exhausted,
+/// Selections for any number of sets, at one node.
+pub(super) struct Selection {
+    pub(super) node: NodeId,
+    pub(super) prim: Path,
+    pub(super) source: SelectionSource,
+}
+
+pub(super) enum SelectionSource {
+    /// By the caller.
+    Asked(BTreeMap<Token, Token>),
+    Authored(StackSpec, Dictionary),
 }
 
 /// One prim index under construction: that of the prim being composed, or that of an arc's target.
@@ -125,6 +124,8 @@ pub(super) struct IndexFrame {
     /// The next one is last.
     pub(super) subtasks: Vec<Subtask>,
     pub(super) tasks: BinaryHeap<Reverse<Task>>,
+    /// The nodes whose classes are to be implied onto their parents, once no task is left.
+    pub(super) inheritors: VecDeque<NodeId>,
     /// The nodes whose payloads wait for their arguments to be composed.
     pub(super) dynamic_payloads: Vec<NodeId>,
 }
@@ -137,7 +138,9 @@ pub(super) struct PrimIndexer<'c, 's> {
     pub(super) suspended: Vec<IndexFrame>,
     /// Those of the outermost frame. An inner frame cannot see all the selections, so its variant
     /// sets are queued only when its graph has become part of the outermost.
-    pub(super) pending_sets: Vec<PendingVariantSet>,
+    pub(super) pending_sets: PendingSets,
+    /// By the outermost node that a prim maps to, and its path there.
+    pub(super) selections: FastMap<(NodeId, Path), Selections>,
     pub(super) payloads_loaded: Option<bool>,
 }
 
@@ -169,6 +172,16 @@ impl PrimIndexer<'_, '_> {
 
     pub(super) fn is_outermost_frame(&self) -> bool {
         self.suspended.is_empty()
+    }
+
+    /// Whether the node is the root of the whole index, and not only of an inner frame.
+    pub(super) fn is_root_node(&self, id: NodeId) -> bool {
+        id == ROOT && self.is_outermost_frame()
+    }
+
+    /// Whether the arc is a specializes that leaves its specs to a copy under the root node.
+    pub(super) fn is_placeholder(&self, request: &ArcRequest) -> bool {
+        request.arc.kind == ArcKind::Specialize && !self.is_root_node(request.parent)
     }
 
     /// All frames, from the innermost to the outermost.

@@ -1,0 +1,71 @@
+"""Finds the opinions that OpenUSD lets into an instance from outside, and asks it again without them.
+
+Section 11.3.3 of the AOUSD Core Specification says that local opinions below an instance are
+discarded. OpenUSD keeps one if a prim inside the instance inherits or specializes the prim that it
+is about, and then shows it in every instance of that prototype.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pxr import Pcp, Sdf, Usd
+
+import reference
+from reference import Json
+
+Site = tuple[Sdf.Layer, Sdf.Path]
+"""The root layer of a layer stack, and a path in it."""
+
+
+def nodes(node: Pcp.NodeRef, is_shared: bool = False) -> Iterator[tuple[Pcp.NodeRef, bool]]:
+    """Each node, and whether an arc of the prim itself leads to it: only those count for a prototype."""
+    yield node, is_shared
+    for child in node.children:
+        yield from nodes(child, is_shared or not child.IsDueToAncestor())
+
+
+def site(node: Pcp.NodeRef) -> Site:
+    return node.layerStack.identifier.rootLayer, node.path
+
+
+def local_sites(instance: Usd.Prim) -> set[Site]:
+    found = list(nodes(instance.GetPrimIndex().rootNode))
+    shared = {site(node) for node, is_shared in found if is_shared and not node.isInert}
+    return {site(node) for node, _ in found} - shared
+
+
+def leaked_specs(proxy: Usd.Prim) -> Iterator[tuple[Sdf.Layer, Sdf.Path]]:
+    """The specs of an instance proxy that lie below the instance that its prototype was composed from."""
+    root = proxy.GetPrimIndex().rootNode
+    ancestors = map(proxy.GetStage().GetPrimAtPath, root.path.GetPrefixes()[:-1])
+    local = {it for prim in ancestors if prim and prim.IsInstance() for it in local_sites(prim)}
+    for node, _ in nodes(root):
+        stack, path = site(node)
+        above = (prefix.GetParentPath() for prefix in path.GetPrefixes() if prefix.IsPrimPath())
+        if not node.isInert and any((stack, parent) in local for parent in above):
+            yield from ((layer, path) for layer in node.layerStack.layers if layer.GetPrimAtPath(path))
+
+
+def without_leaks(stage: Usd.Stage, answer: Json, time: float) -> Json:
+    """`answer`, with each prim that has a leak as OpenUSD composes it once those specs are gone. None if none has."""
+    proxies, specs = defaultdict(set), defaultdict(set)
+    for prim in Usd.PrimRange(stage.GetPseudoRoot(), Usd.TraverseInstanceProxies(Usd.PrimAllPrimsPredicate)):
+        if prim.IsInstanceProxy() and (leaked := set(leaked_specs(prim))):
+            prototype = prim.GetPrimInPrototype().GetPath().GetPrefixes()[0]
+            proxies[prototype].add(prim.GetPath())
+            specs[prototype] |= leaked
+    # Another prototype may have a right to the same specs, so each is mended by itself.
+    for prototype, paths in proxies.items():
+        for layer, path in specs[prototype]:
+            edit = Sdf.BatchNamespaceEdit()
+            edit.Add(path, Sdf.Path.emptyPath)
+            if layer.GetPrimAtPath(path):
+                layer.Apply(edit)
+        mended = reference.stage_json(Usd.Stage.Open(stage.GetRootLayer(), None), time)
+        answer = {key: fields for key, fields in answer.items() if paths.isdisjoint(Sdf.Path(key).GetPrefixes())}
+        answer |= {key: fields for key, fields in mended.items() if not paths.isdisjoint(Sdf.Path(key).GetPrefixes())}
+        for layer, _ in specs[prototype]:
+            layer.Reload()
+    return answer if proxies else None
