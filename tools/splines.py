@@ -75,7 +75,7 @@ class Author(Random):
         items += [f"{side}: {self.extrapolation(times, not has_inner_loop)}" for side in ("pre", "post")]
         if has_inner_loop:
             start, counts = self.knot_time(times), [self.choice([0, 1, 1, 2, 3, 1000, -1]) for _ in range(2)]
-            end = self.choice([time for time in self.grid if time > start][:8] + [self.knot_time(times)])
+            end = self.choice([*[time for time in self.grid if time > start][:8], self.knot_time(times)])
             items.append(f"loop: ({start}, {end}, {counts[0]}, {counts[1]}, {self.number(-3, 3)})")
         knots = [self.knot(times, at, is_hermite) for at in range(len(times))]
         if self.chance(0.1):
@@ -112,8 +112,8 @@ class Tally:
             self.counts["raise an error in OpenUSD"] += 1
             return True
         # The program prints the shortest text that reads back as a value of the type.
-        narrow = {"half": np.float16, "float": np.float32}.get(name, np.float64)
-        ours = None if got is None else float(narrow(got))
+        narrow = {"half": "float16", "float": "float32"}.get(name, "float64")
+        ours = None if got is None else float(np.array(float(got), dtype=narrow))
         if repr(want) == repr(ours):
             self.counts["have the same bits"] += 1
         elif (share := difference(want, ours)) <= TOLERANCE.get(name, DOUBLE_TOLERANCE):
@@ -140,17 +140,15 @@ def difference(want: float | None, got: float | None) -> float:
 
 
 def is_glitch(attribute: Usd.Attribute, time: float, ours: float | None) -> bool:
-    """Whether this is the start of a copy of an inner loop, where rounding makes OpenUSD miss the
-    prototype. A moment before or after, it must give our value."""
-    tolerance = max(TOLERANCE.get(str(attribute.GetTypeName()), 0), 1e-3)
-    spline = attribute.GetSpline()
-    if not spline.HasInnerLoops():
-        return False
-    loop = spline.GetInnerLoopParams()
-    # An extrapolating loop repeats whole copies and the knots after them, so only its own seams count.
-    copies = (time - loop.protoStart) / (loop.protoEnd - loop.protoStart)
-    is_seam = spline.HasExtrapolatingLoops() or abs(copies - round(copies)) < 1e-9
-    return is_seam and any(difference(value(attribute, time + step), ours) < tolerance for step in (1e-10, -1e-10))
+    """Whether OpenUSD's value is unlike its own just before and just after, and ours is one of those.
+
+    That happens where rounding puts a time beside a knot: docs/splines.md has the cases."""
+    around = [value(attribute, time + step) for step in (-1e-10, 1e-10)]
+
+    def is_among(found: float | None) -> bool:
+        return any(difference(neighbour, found) < 2e-3 for neighbour in around)
+
+    return is_among(ours) and not is_among(value(attribute, time))
 
 
 def differing(usda: str, file: Path, times: list[float], tally: Tally) -> set[str]:

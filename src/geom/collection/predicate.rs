@@ -69,13 +69,13 @@ impl Test {
             Self::Flag(flag, wanted) => flag(prim) == *wanted,
             Self::Kind { any_of, is_strict } => prim.kind().is_some_and(|kind| {
                 let derives = |base: &str| prim.stage().schemas().kind_is_a(&kind, base);
-                any_of.iter().any(|it| if *is_strict { kind == &it[..] } else { derives(it) })
+                any_of.iter().any(|it| if *is_strict { kind.as_str() == it } else { derives(it) })
             }),
             Self::Specifier(any_of) => any_of.contains(&prim.specifier()),
             Self::IsA { any_of, is_strict } => prim.definition().type_name().is_some_and(|own| {
                 // The root of OpenUSD's types is no schema of its own.
                 let derives = |base: &str| base == "SchemaBase" || prim.is_a(base);
-                any_of.iter().any(|it| if *is_strict { own == &it[..] } else { derives(it) })
+                any_of.iter().any(|it| if *is_strict { own.as_str() == it } else { derives(it) })
             }),
             Self::HasApi(any_of) => any_of.iter().any(|api| prim.has_api(api)),
             Self::Variant(all) => all.iter().all(|(set, wanted)| {

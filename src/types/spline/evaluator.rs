@@ -94,7 +94,8 @@ impl Evaluator {
             match end.cycle {
                 None => {}
                 Some(Cycle::Invalid) => return None,
-                Some(Cycle::Empty) => return end.line.map(|line| line.at(time)),
+                // As on every other path, adding zero makes a negative zero positive.
+                Some(Cycle::Empty) => return end.line.map(|line| line.at(time) + 0.0),
                 Some(Cycle::Repeats(period)) => folded = period.fold(time),
             }
         }
