@@ -1,6 +1,7 @@
 //! The vocabulary of the format.
 
 mod aligned;
+mod array_edit;
 mod asset_path;
 mod component_slice;
 mod conversion;
@@ -22,6 +23,7 @@ mod value;
 mod value_type;
 
 pub use self::aligned::*;
+pub use self::array_edit::*;
 pub use self::asset_path::*;
 pub(crate) use self::component_slice::*;
 pub(crate) use self::conversion::*;

@@ -62,7 +62,8 @@ pub enum Value {
     Relocates(Vec<(Path, Option<Path>)>),
     /// An animation curve.
     Spline(Box<Spline>),
-    /// Changes to a weaker array: the text from `edit` to `]`.
+    /// Changes to a weaker array: the text from `edit` to `]`, which
+    /// [`ArrayEdit::parse`](super::ArrayEdit::parse) reads.
     ArrayEdit(String),
     /// The text of a value whose type is not registered.
     Unknown(String),

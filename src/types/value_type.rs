@@ -306,6 +306,12 @@ impl ValueType {
         Self { is_array: false, ..self }
     }
 
+    /// Whether the two differ at most in their role, as `point3f` and `float3` do.
+    pub(crate) fn is_stored_like(self, other: Self) -> bool {
+        let layout = |ty: Self| (ty.scalar(), ty.shape(), ty.is_array());
+        layout(self) == layout(other)
+    }
+
     pub(crate) fn takes_spline(self) -> bool {
         self.scalar().is_real() && self.shape() == Shape::Single && !self.is_array
     }
