@@ -107,6 +107,7 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/assets.md")]
 #[doc = include_str!("../docs/stage.md")]
 #[doc = include_str!("../docs/splines.md")]
+#[doc = include_str!("../docs/clips.md")]
 #[doc = include_str!("../docs/geometry.md")]
 #[doc = include_str!("../docs/materials.md")]
 #[doc = include_str!("../docs/export.md")]

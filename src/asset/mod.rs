@@ -40,6 +40,7 @@ mod pins;
 mod read_layer;
 mod resolver;
 mod search;
+mod transient;
 mod udim;
 mod unpack;
 mod unresolved;

@@ -158,18 +158,22 @@ impl ArcChains {
     /// Translates a path authored in the entry's layer to the stage. It is `None` if the path lies
     /// outside what the arcs bring in.
     pub(crate) fn map_path(&self, entry: PrimStackEntry, path: &Path) -> Option<Path> {
+        self.map_along(entry.chain, path)
+    }
+
+    pub(super) fn map_along(&self, chain: ArcChainId, path: &Path) -> Option<Path> {
         let plain = path.without_variant_selections();
         // With relocates the maps are applied one by one. Their composition would also map paths
         // that one of them blocks, because a relocated prim has taken that name.
-        let mapped = match self.get(entry.chain).is_relocated {
-            true => self
-                .links(entry.chain)
-                .try_fold(plain, |path, it| it.arc.map.source_to_target(&path)),
-            false => self.map_to_stage(entry.chain).source_to_target(&plain),
+        let mapped = match self.get(chain).is_relocated {
+            true => {
+                self.links(chain).try_fold(plain, |path, it| it.arc.map.source_to_target(&path))
+            }
+            false => self.map_to_stage(chain).source_to_target(&plain),
         };
         // A path can hold other paths, as `/A.rel[/B]` does. The grammar limits their nesting, and
         // so the depth of this recursion.
-        mapped?.map_targets(|target| self.map_path(entry, target))
+        mapped?.map_targets(|target| self.map_along(chain, target))
     }
 
     /// The chain and each shorter one, back to the root node.

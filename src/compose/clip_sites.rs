@@ -4,7 +4,7 @@
 //! prim stack cannot say where that node stands, since it may have no spec for a descendant. So a
 //! prim at or below clips keeps a list of all its nodes.
 
-#![allow(dead_code)]
+use std::sync::Arc;
 
 use super::arc::ArcChainId;
 use super::arc_chains::ArcChains;
@@ -23,16 +23,9 @@ pub(crate) struct ClipSite {
     pub(crate) stronger: u32,
     /// Whether its layer stack has `clips` at `path`, or above it.
     pub(crate) has_clips: bool,
-    /// Whether it comes from the index of the parent prim.
-    pub(crate) is_ancestral: bool,
 }
 
 impl ClipSite {
-    /// What `Opinion::node` gives for the node's opinions. Its descendants have the same.
-    pub(crate) fn node(&self) -> u32 {
-        self.chain.0
-    }
-
     /// The same for the nodes that share a layer stack.
     pub(crate) fn stack_id(&self, chains: &ArcChains) -> usize {
         chains.stack_of(self.chain).id
@@ -42,9 +35,15 @@ impl ClipSite {
     pub(crate) fn layers<'a>(
         &self,
         chains: &'a ArcChains,
-    ) -> impl Iterator<Item = (&'a LoadedLayer, LayerOffset)> + use<'a> {
+    ) -> impl DoubleEndedIterator<Item = (&'a Arc<LoadedLayer>, LayerOffset)> + ExactSizeIterator + use<'a>
+    {
         let offset = chains.offset(self.chain);
-        chains.stack_of(self.chain).layers.iter().map(move |it| (&*it.layer, offset * it.offset))
+        chains.stack_of(self.chain).layers.iter().map(move |it| (&it.layer, offset * it.offset))
+    }
+
+    /// A path of its layers, across its arcs.
+    pub(crate) fn map_path(&self, chains: &ArcChains, path: &Path) -> Option<Path> {
+        chains.map_along(self.chain, path)
     }
 
     pub(crate) fn variables<'a>(&self, chains: &'a ArcChains) -> &'a Variables {
@@ -67,7 +66,6 @@ impl Graph {
                 path: node.path.clone(),
                 stronger,
                 has_clips: node.has_clips,
-                is_ancestral: node.is_ancestral,
             };
             stronger += self.specs(id).len() as u32;
             Some(site)

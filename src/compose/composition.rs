@@ -149,7 +149,6 @@ impl Composition {
     }
 
     /// Empty for a prim that no value clips can apply to.
-    #[allow(dead_code)]
     pub(crate) fn clip_sites(&self, id: PrimId) -> &[ClipSite] {
         self.clip_sites.get(&id).map_or(&[], |sites| sites)
     }

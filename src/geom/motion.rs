@@ -15,7 +15,7 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn at(holder: &Holder<'a>, name: &str, time: f64) -> Result<Option<Self>> {
-        let attribute = holder.prim.attribute(name).filter(|it| it.is_authored());
+        let attribute = holder.prim.attribute(name).filter(|it| it.may_be_authored());
         let Some(attribute) = attribute else { return Ok(None) };
         let query = attribute.query();
         let Some((lower, upper)) = query.bracketing_times(time)? else { return Ok(None) };

@@ -189,7 +189,7 @@ pub(super) fn fill<T: Element>(
 /// Whether a layer gives the attribute a value, be it one that cannot be evaluated.
 pub(crate) fn has_authored_value(prim: Prim<'_>, name: &str) -> bool {
     prim.attribute(name)
-        .is_some_and(|it| it.is_authored() && it.query().has_authored_value().unwrap_or(true))
+        .is_some_and(|it| it.may_be_authored() && it.query().has_authored_value().unwrap_or(true))
 }
 
 /// The text of a token attribute, unless it is only the schema's fallback.

@@ -25,6 +25,12 @@ impl<'a> ComputedValue<'a> {
         Self { spec: origin.spec(), form, value: Arc::new(value) }
     }
 
+    /// `value`, as that of the attribute `spec`.
+    pub(crate) fn of_spec(spec: Spec<'a>, value: Value) -> Self {
+        let form = value.value_type().map_or(Form::UnknownAttribute, Form::Attribute);
+        Self { spec, form, value: Arc::new(value) }
+    }
+
     fn owned(&self) -> OwnedValue<'_> {
         OwnedValue { spec: self.spec, form: self.form, value: &self.value }
     }

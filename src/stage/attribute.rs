@@ -37,9 +37,15 @@ impl<'a> Attribute<'a> {
         self.0
     }
 
-    fn declaration(self) -> Option<Spec<'a>> {
+    pub(super) fn declaration(self) -> Option<Spec<'a>> {
         let defined = self.definition().map(|definition| definition.spec());
         defined.or_else(|| self.opinions().next().map(|opinion| opinion.spec()))
+    }
+
+    /// Whether it has a spec, or lies where clips can give it a value with none.
+    pub(crate) fn may_be_authored(self) -> bool {
+        self.is_authored()
+            || !self.prim().stage().composition.clip_sites(self.prim().handle.prim).is_empty()
     }
 
     /// The name of its type, as its schema or else its strongest spec writes it.
@@ -66,8 +72,8 @@ impl<'a> Attribute<'a> {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if the value depends on value
-    /// clips, a spline or an array edit.
+    /// If a clip that is needed cannot be read, or a value that has to be computed is not valid or
+    /// too large.
     pub fn value(self, time: impl Into<TimeCode>) -> Result<Option<ResolvedValue<'a>>> {
         let time = time.into();
         Resolution::new(self, ResolveTarget::ALL, time.value().is_some()).value(time)

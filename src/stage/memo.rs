@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::clips::ClipSet;
+use super::clips::{ClipCache, ClipSets, PrimClips, Sequences};
+use super::property_index::PropertyIndex;
 use super::{Prim, spline};
 use crate::once::get_or_keep_first;
 use crate::schema::PrimDefinition;
@@ -13,9 +14,11 @@ use crate::{Dictionary, Result};
 pub(super) struct Memo {
     pub(super) definitions: PerPrim<Arc<PrimDefinition>>,
     pub(super) fallback_types: OnceLock<Dictionary>,
-    /// Whether any layer has value clips.
-    pub(super) has_clips: OnceLock<bool>,
-    pub(super) clip_sets: PerPrim<Result<Vec<ClipSet>>>,
+    pub(super) properties: PerPrim<PropertyIndex>,
+    pub(super) prim_clips: PerPrim<Result<PrimClips>>,
+    pub(super) clip_sets: ClipSets,
+    pub(super) sequences: Sequences,
+    pub(super) clips: ClipCache,
     pub(super) splines: spline::Cache,
 }
 
@@ -30,6 +33,11 @@ impl fmt::Debug for Memo {
 pub(super) struct PerPrim<T>(OnceLock<Box<[OnceLock<T>]>>);
 
 impl<T> PerPrim<T> {
+    /// The value, if it has been worked out.
+    pub(super) fn known(&self, prim: Prim<'_>) -> Option<&T> {
+        self.0.get()?[prim.slot()].get()
+    }
+
     pub(super) fn get(&self, prim: Prim<'_>, work_out: impl FnOnce() -> T) -> &T {
         let slots =
             self.0.get_or_init(|| (0..prim.stage().slots()).map(|_| OnceLock::new()).collect());

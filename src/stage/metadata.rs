@@ -87,7 +87,7 @@ impl<'a> Owner<'a> {
     }
 
     fn localized(self, mut value: Value, opinion: Option<Opinion<'a>>) -> Result<Value> {
-        opinion.map_or(Ok(()), |opinion| localize(&mut value, self.prim(), opinion))?;
+        opinion.map_or(Ok(()), |opinion| localize(&mut value, self.prim(), opinion.into()))?;
         Ok(value)
     }
 

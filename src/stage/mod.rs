@@ -22,6 +22,8 @@
 
 mod attribute;
 mod clips;
+mod edited;
+mod finisher;
 mod interpolate;
 mod localize;
 mod memo;
@@ -32,11 +34,15 @@ mod options;
 mod path_expression;
 mod prim;
 mod property;
+mod property_index;
 mod query;
 mod relationship;
 mod resolve;
 mod resolved;
+mod samples;
+mod sparse;
 mod spline;
+mod stored;
 mod targets;
 mod timeline;
 mod traverse;

@@ -135,6 +135,10 @@ impl<'a> Iterator for Opinions<'a> {
         self.entries.next().map(|entry| self.opinion(entry))
     }
 
+    fn nth(&mut self, n: usize) -> Option<Self::Item> {
+        self.entries.nth(n).map(|entry| self.opinion(entry))
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.entries.size_hint()
     }

@@ -34,6 +34,7 @@ pub struct StageOptions {
     pub(super) settings: ComposeSettings,
     pub(super) schemas: Schemas,
     pub(super) interpolation: Interpolation,
+    open_clips: Option<usize>,
 }
 
 impl StageOptions {
@@ -61,6 +62,18 @@ impl StageOptions {
     pub fn interpolation(mut self, interpolation: Interpolation) -> Self {
         self.interpolation = interpolation;
         self
+    }
+
+    /// Sets how many value clips stay open: 64 by default. The one that has gone unused for longest
+    /// is closed first, but not while a [`ResolvedValue`](super::ResolvedValue) still needs it.
+    #[must_use]
+    pub fn open_clips(mut self, most: usize) -> Self {
+        self.open_clips = Some(most);
+        self
+    }
+
+    pub(super) fn most_open_clips(&self) -> usize {
+        self.open_clips.unwrap_or(64)
     }
 
     /// Puts a layer, with its sublayers, over the root layer.

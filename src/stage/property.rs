@@ -38,7 +38,7 @@ pub(super) struct Member<'a> {
 
 impl<'a> Member<'a> {
     pub(super) fn opinions(self) -> impl DoubleEndedIterator<Item = Opinion<'a>> + Clone + use<'a> {
-        self.prim.opinions().filter_map(move |opinion| opinion.property(self.name))
+        self.prim.property_opinions(self.name, 0)
     }
 
     pub(super) fn path(self) -> Path {
@@ -198,7 +198,7 @@ impl<'a> Prim<'a> {
         if let Some(definition) = self.definition().property(name) {
             return Some(Property::defined(self, definition));
         }
-        let spec = self.opinions().find_map(|opinion| opinion.spec().property(name))?;
+        let spec = self.property_opinions(name, 0).next()?.spec();
         Some(Property::new(Member { prim: self, name: spec.name(), definition: None }, spec.kind()))
     }
 

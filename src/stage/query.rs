@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 use std::ops::RangeBounds;
 
 use super::resolve::{Resolution, Winner};
-use super::timeline::bracket;
+use super::samples::Samples;
+use super::sparse::ascending;
 use super::{Attribute, Opinion, ResolveTarget, ResolvedValue};
 use crate::{Element, Result, TimeCode};
 
@@ -13,9 +14,8 @@ use crate::{Element, Result, TimeCode};
 /// Times are those of the stage, with layer offsets applied. A question about times reads no
 /// values, and a value reads at most the two samples around its time.
 ///
-/// A method that returns a [`Result`] fails with
-/// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if its answer depends on value
-/// clips, on evaluating a spline, or on applying an array edit.
+/// Value clips are the exception: a question about their times reads
+/// the files that are active then. A method that returns a [`Result`] fails if one is damaged.
 ///
 /// ```
 /// use usda_stream::Source;
@@ -64,7 +64,7 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// # Errors
     ///
-    /// If the value depends on value clips, a spline or an array edit.
+    /// As [`Attribute::value`].
     pub fn value(&self, time: impl Into<TimeCode>) -> Result<Option<ResolvedValue<'a>>> {
         let time = time.into();
         self.resolution(time).value(time)
@@ -90,7 +90,7 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// # Errors
     ///
-    /// If they depend on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn sample_times(&self) -> Result<Vec<f64>> {
         self.sample_times_in(..)
     }
@@ -99,24 +99,17 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// # Errors
     ///
-    /// If they depend on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn sample_times_in(&self, range: impl RangeBounds<f64>) -> Result<Vec<f64>> {
         let range = (range.start_bound().cloned(), range.end_bound().cloned());
-        let timelines = self.in_time.timelines()?;
-        let mut times = Vec::new();
-        for (rank, timeline) in timelines.iter().enumerate() {
-            let stronger = &timelines[..rank];
-            let is_unblocked = |&time: &f64| stronger.iter().all(|it| it.around(time).0.is_some());
-            times.extend(timeline.times_in(range).filter(is_unblocked));
-        }
-        Ok(if timelines.len() > 1 { ascending(times) } else { times })
+        self.in_time.visible_times(&self.in_time.samples()?, range)
     }
 
     /// The times in `range` at which any of `queries` has a sample, ascending.
     ///
     /// # Errors
     ///
-    /// If they depend on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn union_of_sample_times(
         queries: impl IntoIterator<Item = impl Borrow<Self>>,
         range: impl RangeBounds<f64>,
@@ -133,10 +126,10 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// # Errors
     ///
-    /// If it depends on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn sample_count(&self) -> Result<usize> {
-        match self.in_time.timelines()?[..] {
-            [only] => Ok(only.len()),
+        match self.in_time.samples()?[..] {
+            [Samples::Layer(only)] => Ok(only.len()),
             _ => Ok(self.sample_times()?.len()),
         }
     }
@@ -146,32 +139,29 @@ impl<'a> AttributeQuery<'a> {
     ///
     /// # Errors
     ///
-    /// If they depend on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn bracketing_times(&self, time: f64) -> Result<Option<(f64, f64)>> {
-        if let [only] = self.in_time.timelines()?[..] {
-            return Ok(Some(only.bracketing_times(time)));
-        }
-        let times = self.sample_times()?;
-        Ok((!times.is_empty()).then(|| bracket(&times, time).map(|at| times[at]).into()))
+        self.in_time.bracketing_times(time)
     }
 
     /// Whether a layer or a schema gives it a value.
     ///
     /// # Errors
     ///
-    /// If that depends on value clips.
+    /// If clips that are needed cannot be read.
     pub fn has_value(&self) -> Result<bool> {
         Ok(self.has_fallback() || self.has_authored_value()?)
     }
 
-    /// Whether a layer gives it a default, samples or a spline, and no stronger one blocks that.
+    /// Whether a layer gives it a default, samples, a spline or clips, and no stronger one blocks
+    /// that.
     ///
     /// # Errors
     ///
-    /// If that depends on value clips.
+    /// If clips that are needed cannot be read.
     pub fn has_authored_value(&self) -> Result<bool> {
-        match self.in_time.winner {
-            Winner::Clips(set) => Err(self.in_time.clips_error(set)),
+        match &self.in_time.winner {
+            Winner::Failed(error) => Err(error.clone()),
             winner => Ok(!matches!(winner, Winner::Nobody | Winner::Block(_))),
         }
     }
@@ -187,19 +177,17 @@ impl<'a> AttributeQuery<'a> {
         matches!(self.in_time.winner, Winner::Block(_))
     }
 
-    /// Whether its value can differ between two times: it has a spline or more than one sample.
+    /// Whether its value can differ between two times: it has a spline, more than one sample or more
+    /// than one clip.
     ///
     /// # Errors
     ///
-    /// If that depends on value clips or an array edit.
+    /// If clips that are needed cannot be read.
     pub fn might_vary(&self) -> Result<bool> {
-        Ok(matches!(self.in_time.winner, Winner::Spline(..)) || self.sample_count()? > 1)
+        match &self.in_time.winner {
+            Winner::Spline(..) | Winner::ClipSplines(_) => Ok(true),
+            Winner::Samples(Samples::Clips(track)) if track.has_several_clips() => Ok(true),
+            _ => Ok(self.sample_count()? > 1),
+        }
     }
-}
-
-fn ascending(mut times: Vec<f64>) -> Vec<f64> {
-    // The stable sort merges runs that are already in order.
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    times
 }

@@ -2,19 +2,18 @@
 
 use std::borrow::Cow;
 
-use super::localize::localize;
-use super::{Opinion, Prim, interpolate};
+use super::finisher::{Finisher, NextSample};
+use super::stored::Stored;
+use super::{Interpolation, Prim, interpolate};
+use crate::asset::LoadedLayer;
 use crate::decode::{self, ArrayReader};
 use crate::layer::{ComputedValue, LazyReader};
-use crate::types::{Layout, Storage};
+use crate::types::Storage;
 use crate::write::{Data, Numeric, Opaque, Sealed, Writable};
 use crate::{
-    AlignedVec, Element, LayerOffset, LazyValue, Location, Result, Scalar, Value, ValueType,
+    AlignedVec, ArrayEdit, Element, Error, ErrorKind, LayerOffset, LazyValue, Location, Result,
+    Scalar, Value, ValueType,
 };
-
-/// How many components of the later sample are decoded at a time: a multiple of every element's
-/// width that stays in the cache.
-const BLEND_CHUNK: usize = 144 * 64;
 
 /// What kind of statement a value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,12 +27,15 @@ pub enum ValueSource {
     TimeSamples,
     /// The spline in a layer.
     Spline,
+    /// A value clip, or the manifest of its set.
+    Clips,
 }
 
 /// The value of an attribute at one time. It stays in the file until it is decoded.
 ///
 /// Its methods are those of [`LazyValue`]. As they decode, they interpolate, and move time codes
-/// into the time of the stage. Interpolating an array takes no second array of memory.
+/// into the time of the stage. Interpolating an array takes no second array of memory. A value from
+/// a clip keeps that file open.
 ///
 /// ```
 /// use usda_stream::stage::Stage;
@@ -58,32 +60,86 @@ pub enum ValueSource {
 #[derive(Clone, Debug)]
 pub struct ResolvedValue<'a> {
     prim: Prim<'a>,
-    /// `None` for a fallback.
-    opinion: Option<Opinion<'a>>,
     source: ValueSource,
-    value: LazyValue<'a>,
+    value: Stored<'a>,
     /// The sample after `value`, and its weight.
-    next: Option<(LazyValue<'a>, f64)>,
+    next: Option<(Stored<'a>, f64)>,
     /// What counts in the place of `value` and `next`: the result of a spline, or of `value` and
     /// weaker opinions together.
     computed: Option<ComputedValue<'a>>,
 }
 
 impl<'a> ResolvedValue<'a> {
-    pub(super) fn new(
-        prim: Prim<'a>,
-        opinion: Option<Opinion<'a>>,
-        source: ValueSource,
-        value: LazyValue<'a>,
-        next: Option<(LazyValue<'a>, f64)>,
-    ) -> Self {
-        Self { prim, opinion, source, value, next, computed: None }
+    pub(super) fn new(prim: Prim<'a>, source: ValueSource, value: Stored<'a>) -> Self {
+        Self { prim, source, value, next: None, computed: None }
     }
 
     /// The same source and place, with `value` in the place of what is stored. Nothing more is
     /// done to it, so its times and paths have to be those of the stage.
     pub(super) fn with_computed(self, value: Value) -> Self {
-        Self { computed: Some(ComputedValue::new(self.value, value)), next: None, ..self }
+        Self { computed: Some(self.value.replaced_by(value)), next: None, ..self }
+    }
+
+    /// Whether it moves toward the next sample, and does not hold until then.
+    pub(super) fn blends(&self) -> bool {
+        self.prim.stage().interpolation() == Interpolation::Linear
+            && self.value_type().is_some_and(interpolate::applies_to)
+    }
+
+    /// The value on the way to the `next` sample, which has `weight`.
+    pub(super) fn toward(self, next: Self, weight: f64) -> Result<Self> {
+        if self.blends() { self.blended(next, weight) } else { Ok(self) }
+    }
+
+    /// The same for real numbers, even on a stage that holds its samples. Two stored values stay
+    /// unread.
+    pub(super) fn blended(self, next: Self, weight: f64) -> Result<Self> {
+        // In a crate file and among clips, each sample has a type of its own.
+        let types = self.value_type().zip(next.value_type());
+        let Some((ty, _)) = types.filter(|&(own, other)| own.is_stored_like(other)) else {
+            return Ok(self);
+        };
+        if [&self, &next].iter().all(|it| it.next.is_none() && it.computed.is_none()) {
+            return Ok(Self { next: Some((next.value, weight)), ..self });
+        }
+        let (mut lower, upper) = (self.to_value()?, next.to_value()?);
+        if let (Value::Numbers(lower), Value::Numbers(upper)) = (&mut lower, &upper)
+            && lower.len() == upper.len()
+        {
+            match (&mut lower.storage, &upper.storage) {
+                (Storage::Float(a), Storage::Float(b)) => interpolate::blend(ty, a, b, weight),
+                (Storage::Double(a), Storage::Double(b)) => interpolate::blend(ty, a, b, weight),
+                _ => {}
+            }
+        }
+        Ok(self.with_computed(lower))
+    }
+
+    /// Whether it is an edit that has not been applied.
+    pub(super) fn is_array_edit(&self) -> bool {
+        self.computed.is_none() && self.lazy().is_array_edit()
+    }
+
+    /// That edit, with its elements as they are on the stage.
+    pub(super) fn to_edit(&self) -> Result<ArrayEdit> {
+        let (Value::ArrayEdit(text), Some(ty)) = (self.lazy().to_value()?, self.value_type())
+        else {
+            let message = "only an array of a known type can have an `edit`";
+            return Err(Error::new(ErrorKind::Value, message).at(self.location()));
+        };
+        let mut edit = ArrayEdit::parse(&text, ty).map_err(|error| error.at(self.location()))?;
+        edit.literals_mut().try_for_each(|element| self.value.localize(element, self.prim))?;
+        Ok(edit)
+    }
+
+    /// The layer or the clip that it is written in, unless it is a fallback.
+    pub(crate) fn layer(&self) -> Option<&LoadedLayer> {
+        self.value.origin().map(|origin| origin.layer)
+    }
+
+    #[inline]
+    fn lazy(&self) -> LazyValue<'_> {
+        self.value.lazy()
     }
 
     /// What kind of statement it comes from.
@@ -93,13 +149,13 @@ impl<'a> ResolvedValue<'a> {
 
     /// Where it is written. Between two samples, that is the earlier one.
     pub fn location(&self) -> Location {
-        self.value.location()
+        self.lazy().location()
     }
 
     /// The type that the winning opinion declares, if that is a known one. It is what the value
     /// decodes as, even where a schema or a stronger spec gives the attribute another.
     pub fn value_type(&self) -> Option<ValueType> {
-        self.computed.as_ref().map_or_else(|| self.value.value_type(), ComputedValue::value_type)
+        self.computed.as_ref().map_or_else(|| self.lazy().value_type(), ComputedValue::value_type)
     }
 
     /// Decodes a value of any type. Asset paths come with where they lead.
@@ -111,15 +167,15 @@ impl<'a> ResolvedValue<'a> {
         if let Some(computed) = &self.computed {
             return Ok(computed.value().clone());
         }
-        let mut value = self.value.to_value()?;
+        let mut value = self.lazy().to_value()?;
         if let Value::Numbers(numbers) = &mut value {
             match &mut numbers.storage {
                 Storage::Float(all) => self.finish(all)?,
                 Storage::Double(all) => self.finish(all)?,
                 _ => {}
             }
-        } else if let Some(opinion) = self.opinion {
-            localize(&mut value, self.prim, opinion).map_err(|error| error.at(self.location()))?;
+        } else {
+            self.value.localize(&mut value, self.prim)?;
         }
         Ok(value)
     }
@@ -130,7 +186,11 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::to_str`].
     pub fn to_str(&self) -> Result<Cow<'a, str>> {
-        self.computed.as_ref().map_or_else(|| self.value.to_str(), ComputedValue::to_str)
+        match (&self.computed, self.value.borrowed()) {
+            (Some(computed), _) => computed.to_str(),
+            (None, Some(value)) => value.to_str(),
+            (None, None) => self.lazy().to_str().map(|text| text.into_owned().into()),
+        }
     }
 
     /// Gives each string, token or asset path to `take`, as [`to_str`](Self::to_str) would, and
@@ -144,7 +204,10 @@ impl<'a> ResolvedValue<'a> {
             return computed.decode_strs(take);
         }
         if self.value_type().is_none_or(|ty| ty.scalar() != Scalar::PathExpression) {
-            return self.value.decode_strs(take);
+            return match self.value.borrowed() {
+                Some(value) => value.decode_strs(take),
+                None => self.lazy().decode_strs(|text| take(text.into_owned().into())),
+            };
         }
         // Their paths have to be mapped across arcs.
         match self.to_value()? {
@@ -165,15 +228,15 @@ impl<'a> ResolvedValue<'a> {
         if let Some(computed) = &self.computed {
             return computed.decode();
         }
-        let mut one = [self.value.decode()?];
+        let mut one = [self.lazy().decode()?];
         self.finish(&mut one).map(|()| one[0])
     }
 
     /// The numbers with no copy, as [`LazyValue::as_slice`] gives them. A value that has to be
-    /// computed, interpolated or moved in time has none to lend.
+    /// computed, interpolated or moved in time has none to lend, and nor has one from a clip.
     pub fn as_slice<T: Element>(&self) -> Option<&'a [T]> {
         let ty = self.value_type()?;
-        self.value.as_slice().filter(|_| self.is_as_stored(ty))
+        self.value.borrowed()?.as_slice().filter(|_| self.is_as_stored(ty))
     }
 
     /// Appends the numbers to `out`, and returns how many `T` they made.
@@ -186,7 +249,7 @@ impl<'a> ResolvedValue<'a> {
             return computed.decode_into(out);
         }
         let before = out.len();
-        let count = self.value.decode_into(out)?;
+        let count = self.lazy().decode_into(out)?;
         self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
     }
 
@@ -200,7 +263,7 @@ impl<'a> ResolvedValue<'a> {
             return computed.decode_into_aligned(out);
         }
         let before = out.len();
-        let count = self.value.decode_into_aligned(out)?;
+        let count = self.lazy().decode_into_aligned(out)?;
         self.finish(&mut out[before..]).inspect_err(|_| out.truncate(before)).map(|()| count)
     }
 
@@ -213,7 +276,7 @@ impl<'a> ResolvedValue<'a> {
         if let Some(computed) = &self.computed {
             return computed.decode_into_slice(out);
         }
-        let count = self.value.decode_into_slice(out)?;
+        let count = self.lazy().decode_into_slice(out)?;
         self.finish(&mut out[..count]).map(|()| count)
     }
 
@@ -232,10 +295,10 @@ impl<'a> ResolvedValue<'a> {
             return computed.decode_chunks(buffer, take);
         }
         let Some(mut finisher) = self.finisher(|| self.count())? else {
-            return self.value.decode_chunks(buffer, take);
+            return self.lazy().decode_chunks(buffer, take);
         };
         let mut finished = Vec::new();
-        self.value.decode_chunks(buffer, |chunk| {
+        self.lazy().decode_chunks(buffer, |chunk| {
             chunk.clone_into(&mut finished);
             finisher.apply(&mut finished)?;
             take(&finished)
@@ -248,10 +311,10 @@ impl<'a> ResolvedValue<'a> {
     ///
     /// As [`LazyValue::count`].
     pub fn count(&self) -> Result<usize> {
-        self.computed.as_ref().map_or_else(|| self.value.count(), ComputedValue::count)
+        self.computed.as_ref().map_or_else(|| self.lazy().count(), ComputedValue::count)
     }
 
-    /// Decodes the numbers on demand, as the caller reads them.
+    /// Decodes the numbers on demand, as the caller reads them. Those of a clip are decoded now.
     ///
     /// # Errors
     ///
@@ -260,8 +323,14 @@ impl<'a> ResolvedValue<'a> {
         if let Some(computed) = &self.computed {
             return computed.reader();
         }
-        let mut reader = LazyReader::new(self.value)?;
-        let mut finisher = self.finisher(|| self.count())?;
+        let Some(value) = self.value.borrowed() else {
+            // The reader may outlive this value, and cannot borrow from a clip that it holds.
+            LazyReader::<T>::new(self.lazy())?;
+            return self.value.replaced_by(self.to_value()?).reader();
+        };
+        let mut reader = LazyReader::new(value)?;
+        let next = self.next.as_ref().and_then(|(next, _)| next.borrowed());
+        let mut finisher = self.finisher_with(next, || self.count())?;
         Ok(ArrayReader::new(reader.ty, move |out| {
             let count = reader.read(out)?;
             finisher.as_mut().map_or(Ok(()), |it| it.apply(&mut out[..count])).map(|()| count)
@@ -269,7 +338,7 @@ impl<'a> ResolvedValue<'a> {
     }
 
     fn is_as_stored(&self, ty: ValueType) -> bool {
-        self.computed.is_none() && self.next.is_none() && self.time_offset(ty).is_none()
+        self.computed.is_none() && self.next.is_none() && time_offset(&self.value, ty).is_none()
     }
 
     /// Turns all the numbers of `value` into those on the stage.
@@ -278,34 +347,38 @@ impl<'a> ResolvedValue<'a> {
         self.finisher(|| Ok(count))?.map_or(Ok(()), |mut finisher| finisher.apply(all))
     }
 
-    /// The offset that moves the numbers into the time of the stage, if they are times.
-    fn time_offset(&self, ty: ValueType) -> Option<LayerOffset> {
-        let is_time = matches!(ty.scalar(), Scalar::TimeCode | Scalar::Duration);
-        self.opinion.filter(|_| is_time).map(|it| it.offset()).filter(|it| !it.is_identity())
-    }
-
     /// What is left to do to the numbers of `value`, if anything. It has `count` elements.
     fn finisher<T: Element>(
         &self,
         count: impl FnOnce() -> Result<usize>,
-    ) -> Result<Option<Finisher<'a, T>>> {
+    ) -> Result<Option<Finisher<'_, T>>> {
+        self.finisher_with(self.next.as_ref().map(|(next, _)| next.lazy()), count)
+    }
+
+    /// The same, with the next sample borrowed for as long as the caller needs it.
+    fn finisher_with<'n, T: Element>(
+        &self,
+        next: Option<LazyValue<'n>>,
+        count: impl FnOnce() -> Result<usize>,
+    ) -> Result<Option<Finisher<'n, T>>> {
         let Some(ty) = self.value_type() else {
             return Ok(None);
         };
-        let offset = self.time_offset(ty);
-        let next = match self.next {
-            Some((next, weight)) if next.count()? == count()? => {
-                Some((LazyReader::new(next)?, weight))
+        let next = match (next, &self.next) {
+            (Some(next), Some((stored, weight))) if next.count()? == count()? => {
+                let (reader, offset) = (LazyReader::new(next)?, time_offset(stored, ty));
+                Some(NextSample { reader, offset, weight: *weight })
             }
             _ => None,
         };
-        Ok((offset.is_some() || next.is_some()).then(|| Finisher {
-            ty,
-            offset,
-            next,
-            scratch: Vec::new(),
-        }))
+        Ok(Finisher::new(ty, time_offset(&self.value, ty), next))
     }
+}
+
+/// The offset that moves the numbers of a value into the time of the stage, if they are times.
+fn time_offset(value: &Stored<'_>, ty: ValueType) -> Option<LayerOffset> {
+    let is_time = matches!(ty.scalar(), Scalar::TimeCode | Scalar::Duration);
+    is_time.then(|| value.offset()).filter(|offset| !offset.is_identity())
 }
 
 decode::implement_decode!(ResolvedValue<'_>);
@@ -333,8 +406,10 @@ impl Sealed for ResolvedValue<'_> {
         let Some(ty) = self.value_type().filter(is_stored_array) else {
             return self.to_value().map(|value| Opaque(Data::owned(value)));
         };
-        if self.is_as_stored(ty) {
-            return self.value.into_data();
+        match self.value.borrowed() {
+            Some(value) if self.is_as_stored(ty) => return value.into_data(),
+            Some(_) => {}
+            None => return self.to_value().map(|value| Opaque(Data::owned(value))),
         }
         // Only real numbers are blended or moved in time.
         let numeric = match ty.scalar() {
@@ -342,37 +417,5 @@ impl Sealed for ResolvedValue<'_> {
             _ => Numeric::decoded::<f64>(ty, self),
         };
         numeric.map(|numeric| Opaque(Data::Numeric(numeric)))
-    }
-}
-
-/// Blends the next sample into consecutive chunks of a value, and applies a layer offset to them.
-struct Finisher<'a, T: Element> {
-    ty: ValueType,
-    offset: Option<LayerOffset>,
-    next: Option<(LazyReader<'a, T>, f64)>,
-    scratch: Vec<T>,
-}
-
-impl<T: Element> Finisher<'_, T> {
-    fn apply(&mut self, items: &mut [T]) -> Result<()> {
-        let retime = |items: &mut [T]| {
-            self.offset
-                .inspect(|&offset| interpolate::retime(self.ty, T::flatten_mut(items), offset));
-        };
-        retime(items);
-        if let Some((next, weight)) = &mut self.next {
-            for chunk in items.chunks_mut(BLEND_CHUNK / T::WIDTH) {
-                self.scratch.resize(chunk.len(), <T as Layout>::ZERO);
-                next.read(&mut self.scratch)?;
-                retime(&mut self.scratch);
-                interpolate::blend(
-                    self.ty,
-                    T::flatten_mut(chunk),
-                    T::flatten(&self.scratch),
-                    *weight,
-                );
-            }
-        }
-        Ok(())
     }
 }

@@ -6,8 +6,8 @@ use super::memo::PerPrim;
 use super::{Opinion, Prim, interpolate};
 use crate::layer::SpecId;
 use crate::spline::Evaluator;
-use crate::types::{FastMap, Numbers};
-use crate::{Error, ErrorKind, LazyValue, Result, Scalar, Value, ValueType};
+use crate::types::{FastMap, Numbers, Storage};
+use crate::{Error, ErrorKind, LayerOffset, LazyValue, Result, Scalar, Spec, Value, ValueType};
 
 /// The splines of a stage that have been read, so that playing one does not read all its knots
 /// for every frame. Each prim has its own, by the rank of the opinion and the attribute's spec.
@@ -24,8 +24,7 @@ pub(super) fn value(
     spline: LazyValue<'_>,
     time: f64,
 ) -> Result<Option<Value>> {
-    let ty = opinion.spec().value_type().filter(|ty| ty.takes_spline());
-    let ty = ty.ok_or_else(|| misplaced(spline))?;
+    let ty = value_type(opinion.spec(), spline)?;
     let cache = prim.stage().memo.splines.0.get(prim, Box::default);
     let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
     let key = (opinion.rank(), opinion.spec().id());
@@ -38,19 +37,27 @@ pub(super) fn value(
         }
     };
     let offset = opinion.offset();
-    Ok(evaluator.value(offset.inverse().apply(time)).map(|number| {
-        Value::Numbers(match ty.scalar() {
-            Scalar::Half | Scalar::Float => Numbers::from_components(ty, vec![number as f32]),
-            _ => {
-                let mut number = vec![number];
-                interpolate::retime(ty, &mut number, offset);
-                Numbers::from_components(ty, number)
-            }
-        })
-    }))
+    Ok(evaluator.value(offset.inverse().apply(time)).map(|number| to_value(ty, number, offset)))
 }
 
-fn read(field: LazyValue<'_>, ty: ValueType, is_crate: bool) -> Result<Evaluator> {
+/// The type of `attribute`, which has `spline`.
+pub(super) fn value_type(attribute: Spec<'_>, spline: LazyValue<'_>) -> Result<ValueType> {
+    attribute.value_type().filter(|ty| ty.takes_spline()).ok_or_else(|| misplaced(spline))
+}
+
+/// A spline's `number` as a `ty`. If that is a time, `offset` takes it to the stage.
+pub(super) fn to_value(ty: ValueType, number: f64, offset: LayerOffset) -> Value {
+    Value::Numbers(match ty.scalar() {
+        Scalar::Half | Scalar::Float => Numbers::rounded(ty, Storage::Float(vec![number as f32])),
+        _ => {
+            let mut number = vec![number];
+            interpolate::retime(ty, &mut number, offset);
+            Numbers::from_components(ty, number)
+        }
+    })
+}
+
+pub(super) fn read(field: LazyValue<'_>, ty: ValueType, is_crate: bool) -> Result<Evaluator> {
     let Value::Spline(spline) = field.to_value()? else { return Err(misplaced(field)) };
     Evaluator::of_layer(&spline, ty.scalar(), is_crate).map_err(|error| error.at(field.location()))
 }

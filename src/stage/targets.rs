@@ -8,7 +8,7 @@ impl Prim<'_> {
     /// OpenUSD, a path that lies outside what its arcs bring in is dropped.
     pub(crate) fn composed_paths(self, property: &str, field: &str) -> Result<Option<Vec<Path>>> {
         let mut paths = None;
-        for opinion in self.opinions().rev().filter_map(|opinion| opinion.property(property)) {
+        for opinion in self.property_opinions(property, 0).rev() {
             let value = opinion.spec().field(field).map(|list| list.to_value()).transpose()?;
             if let Some(Value::PathListOp(edits)) = value {
                 let edits = edits.filter_map(|_, path| opinion.map_path(path));
@@ -23,7 +23,7 @@ impl Prim<'_> {
         opinion.map_path(path).map(|path| self.seen_from_here(path))
     }
 
-    fn seen_from_here(self, path: Path) -> Path {
+    pub(super) fn seen_from_here(self, path: Path) -> Path {
         self.stage().composition.map_to_instance(self.handle, path)
     }
 }

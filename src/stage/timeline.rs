@@ -6,11 +6,12 @@ use super::Opinion;
 use crate::{LayerOffset, LazyValue, TimeSamples};
 
 /// OpenUSD does not interpolate between samples that are closer than this in their layer.
-const SAME_TIME: f64 = 1e-6;
+pub(super) const SAME_TIME: f64 = 1e-6;
 
 /// At least one sample, and the offset that places them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timeline<'a> {
+    pub(super) opinion: Opinion<'a>,
     samples: TimeSamples<'a>,
     offset: LayerOffset,
 }
@@ -18,7 +19,7 @@ pub(super) struct Timeline<'a> {
 impl<'a> Timeline<'a> {
     pub(super) fn new(opinion: Opinion<'a>) -> Option<Self> {
         let samples = opinion.spec().time_samples().filter(|samples| !samples.is_empty())?;
-        Some(Self { samples, offset: opinion.offset() })
+        Some(Self { opinion, samples, offset: opinion.offset() })
     }
 
     pub(super) fn len(self) -> usize {

@@ -92,11 +92,13 @@ fn the_stage_can_be_asked_while_it_loads_a_clip_manifest() {
     static STAGE: OnceLock<Stage> = OnceLock::new();
     static INNER: OnceLock<Option<f64>> = OnceLock::new();
     let root = r#"#usda 1.0
-        def "A" (clips = {dictionary default = {
+        def "A" (references = </B>; clips = {dictionary default = {
+            double2[] active = [(0, 0)]
             asset[] assetPaths = [@./clip.usda@]
             asset manifestAssetPath = @./manifest.usda@
             string primPath = "/A"
-        }}) {
+        }}) {}
+        def "B" {
             double x = 3
         }"#;
     let x = || STAGE.wait().attribute(&"/A.x".parse().unwrap()).unwrap().get(1.0).unwrap();

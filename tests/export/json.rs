@@ -1,7 +1,9 @@
 //! Layers, stages, events and values as JSON.
 
 use serde_json::{Value as Json, json};
+use usda_stream::asset::{Loader, MemoryResolver};
 use usda_stream::export::{JsonExporter, JsonWriter, find_value};
+use usda_stream::stage::StageOptions;
 use usda_stream::{ErrorKind, Layer, Result, Value};
 
 use crate::{FullDisk, source, stage};
@@ -35,7 +37,17 @@ fn a_stage_is_resolved_at_the_time_and_with_fallbacks_on_request() {
 
 #[test]
 fn what_a_stage_cannot_evaluate_is_returned() {
-    let stage = stage("def 'A' { int[] a = edit [append 1]; }");
+    let root = "#usda 1.0
+        def 'A' (clips = {dictionary default = {
+            asset[] assetPaths = [@./cache.usdc@]
+            double2[] active = [(0, 0)]
+            asset manifestAssetPath = @./root.usda@
+            string primPath = '/A'
+        }}) { int[] a; }";
+    let newer = [&b"PXR-USDC\0\x63"[..], &[0; 100]].concat();
+    let assets = MemoryResolver::new().with("/root.usda", root).with("/cache.usdc", newer);
+    let stage =
+        StageOptions::new().loader(Loader::new().resolver(assets)).open("/root.usda").unwrap();
     let unsupported = JsonExporter::new().write_stage(&stage, Vec::new()).unwrap();
     assert_eq!(Vec::from_iter(unsupported.iter().map(|it| it.kind())), [ErrorKind::Unsupported]);
 }

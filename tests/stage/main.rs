@@ -2,6 +2,10 @@
 
 #![cfg(feature = "stage")]
 
+mod array_edits;
+mod clip_files;
+mod clip_sets;
+mod clips;
 mod interpolation;
 mod metadata;
 mod plugins;
@@ -11,7 +15,6 @@ mod properties;
 mod queries;
 mod schemas;
 mod splines;
-mod unsupported;
 mod values;
 
 use usda_stream::asset::{Loader, MemoryResolver};

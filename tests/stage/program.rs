@@ -125,3 +125,36 @@ fn mistakes_print_nothing_and_say_what_is_wrong() {
         assert!(output.stdout.is_empty());
     }
 }
+
+#[test]
+fn commands_read_clips_and_warn_of_missing_ones() {
+    let folder = TempDir::new().unwrap();
+    let root = r#"#usda 1.0
+        def Mesh "M" (clips = {dictionary default = {
+            asset[] assetPaths = [@./0.usda@, @./10.usda@, @./absent.usda@]
+            double2[] active = [(0, 0), (10, 1), (20, 2)]
+            string primPath = "/C"
+        }}) {
+            int[] faceVertexCounts = [3]
+            int[] faceVertexIndices = [0, 1, 2]
+        }"#;
+    fs::write(folder.path().join("shot.usda"), root).unwrap();
+    for time in [0, 10] {
+        let points = format!("[(0, 0, {time}), (1, 0, 0), (0, 1, 0)]");
+        let text = format!(
+            "#usda 1.0\nover 'C' {{\npoint3f[] points.timeSamples = {{{time}: {points}}}\n}}"
+        );
+        fs::write(folder.path().join(format!("{time}.usda")), text).unwrap();
+    }
+    let run = |line| run_with(line, |command| command.current_dir(folder.path()));
+    let explained = parse(&run("get shot.usda /M.points --time 4 --explain"), 0);
+    assert_eq!(explained["value"][0][2].as_f64(), Some(4.0));
+    assert!(explained["clip"].as_str().unwrap().contains("0.usda:3:"));
+
+    let output = run("json --stage --fallbacks shot.usda");
+    assert_eq!(parse(&output, 0)["/M.points"]["sampleTimes"].as_array().unwrap().len(), 3);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("absent.usda"));
+
+    assert!(run("export shot.usda --time 4 -o out.obj").status.success());
+    assert!(fs::read_to_string(folder.path().join("out.obj")).unwrap().contains("v 0 0 4\n"));
+}

@@ -96,3 +96,25 @@ fn an_instance_proxy_has_the_values_of_its_prototype_and_its_own_paths() {
     assert_eq!(joined(relationship(&stage, "/B/Bulb.socket").targets().unwrap()), "/B/Socket");
     assert_eq!(crate::value(&stage, "/B/Bulb.lit", DEFAULT).unwrap().as_str(), Some("/B//"));
 }
+
+#[test]
+fn a_prim_with_many_opinions_finds_those_of_each_property() {
+    let names: Vec<_> = (0..40).map(|at| format!("/{at}.usda")).collect();
+    let root = format!("(subLayers = [@{}@])", names.join("@, @"));
+    let texts: Vec<_> = (0..40)
+        .map(|at| format!("def 'A' {{ double x{} = {at}; rel r = </T{at}>; }}", at % 15))
+        .collect();
+    let layers = names.iter().zip(&texts).map(|(name, text)| (&name[..], &text[..]));
+    let stage = crate::open_files(
+        &[("/root.usda", &root[..])].into_iter().chain(layers).collect::<Vec<_>>(),
+    );
+    let x = crate::attribute(&stage, "/A.x3");
+    assert_eq!(
+        crate::joined(x.opinions().map(|it| it.layer().identifier())),
+        "/3.usda /18.usda /33.usda"
+    );
+    let weaker = usda_stream::stage::ResolveTarget::weaker_than(x.opinions().next().unwrap());
+    assert_eq!(x.query_within(weaker).get(0.0).unwrap(), Some(18.0));
+    assert!(x.prim().property("x15").is_none());
+    assert_eq!(crate::joined(x.prim().relationship("r").unwrap().targets().unwrap()), "/T0");
+}

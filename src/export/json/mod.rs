@@ -79,8 +79,8 @@ impl JsonExporter {
 
     /// Writes one object, from the path of each prim and property to what composition makes of it.
     ///
-    /// An attribute whose value this crate does not evaluate has `unsupported` instead of `value`.
-    /// Returns the error of each of those.
+    /// An attribute that needs something which this crate does not read, such as a value clip in a
+    /// later crate version, has `unsupported` instead of `value`. Returns the error of each of those.
     ///
     /// # Errors
     ///

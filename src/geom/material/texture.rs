@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec4};
 
 use crate::Bytes;
-use crate::asset::LoadedLayer;
+use crate::asset::Search;
 use crate::error::{Error, ErrorKind, Result};
 use crate::stage::Stage;
 use crate::types::{AssetPath, Path, TimeCode, Token};
@@ -127,7 +127,7 @@ impl Texture {
     /// The asset path of the image, or that of each UDIM tile with its number. Never none.
     pub(crate) fn files(&self, stage: &Stage) -> Result<Vec<(Option<u32>, String)>> {
         let path = self.asset.evaluated();
-        match stage.loader().tiles_in(path, stage.search(self.anchor(stage)?)) {
+        match self.search(stage, |search| stage.loader().tiles_in(path, search))? {
             Some(tiles) if !tiles.is_empty() => {
                 Ok(tiles.into_iter().map(|it| (Some(it.0), it.1)).collect())
             }
@@ -137,16 +137,16 @@ impl Texture {
     }
 
     pub(crate) fn read_file(&self, stage: &Stage, path: &str) -> Result<Bytes> {
-        stage.loader().read_in(path, stage.search(self.anchor(stage)?))
+        self.search(stage, |search| stage.loader().read_in(path, search))?
     }
 
-    /// The layer that the asset path is written in.
-    fn anchor<'a>(&self, stage: &'a Stage) -> Result<&'a LoadedLayer> {
-        let winner = self
-            .file
-            .as_ref()
-            .and_then(|(path, time)| stage.attribute(path)?.query().winner(*time));
-        winner.map(|opinion| opinion.layer()).ok_or_else(|| self.not_found())
+    /// Calls `find` with the search that starts from the layer or the clip that has the asset path.
+    fn search<T>(&self, stage: &Stage, find: impl FnOnce(Search<'_>) -> T) -> Result<T> {
+        let value =
+            self.file.as_ref().and_then(|(path, time)| stage.attribute(path)?.value(*time).ok()?);
+        let layer =
+            value.as_ref().and_then(|value| value.layer()).ok_or_else(|| self.not_found())?;
+        Ok(find(stage.search(layer)))
     }
 
     fn not_found(&self) -> Error {

@@ -87,6 +87,11 @@ impl Evaluator {
     /// The value at `time`, rounded to the type. `None` where the spline is blocked, and if it has
     /// no knots. It is NaN if `time` is, and for an infinite time in a loop.
     pub fn value(&self, time: f64) -> Option<f64> {
+        self.value_from(time, false)
+    }
+
+    /// The same, or if `before` is set, what the spline has as it arrives at a knot at `time`.
+    pub(crate) fn value_from(&self, time: f64, before: bool) -> Option<f64> {
         let [pre, post] = self.ends.as_ref()?;
         let mut folded = Folded { time, value_offset: 0.0, is_mirrored: false };
         if time < pre.time || time >= post.time {
@@ -106,6 +111,7 @@ impl Evaluator {
         if let Some((time, value_offset)) = inner {
             folded = Folded { time, value_offset: folded.value_offset + value_offset, ..folded };
         }
+        folded.is_mirrored ^= before;
         let value = self.among_knots(folded, inner.is_some(), [pre, post])?;
         Some(round(value + folded.value_offset, self.scalar))
     }

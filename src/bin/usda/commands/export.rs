@@ -124,6 +124,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         let status = print(outcome.as_ref().unwrap_or_else(SceneError::report));
         Ok(outcome.map(|_| status)?)
     })?;
+    diagnostic::warn_all(&stage.clip_warnings());
     output.accompany(side_files);
     Ok(if left_out == ExitCode::SUCCESS { composition } else { left_out })
 }

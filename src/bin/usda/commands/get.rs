@@ -59,6 +59,7 @@ fn property_path(text: &str) -> Result<Path, String> {
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     let stage = args.stage.open(&args.input, &args.file)?;
     let printed = print(args, &stage, output);
+    diagnostic::warn_all(&stage.clip_warnings());
     // A problem is often the reason why a property is missing, so it is shown either way.
     let status = diagnostic::report_all(stage.problems());
     printed.map(|()| status)
@@ -85,6 +86,11 @@ fn print(args: &Args, stage: &Stage, output: &mut Output) -> Result<()> {
                     Ok(_) => json.key("value")?.inline(write_value)?,
                     Err(error) => json.key("unsupported")?.string(error.message())?,
                 }
+                if let Ok(Some(value)) = &value
+                    && value.source() == ValueSource::Clips
+                {
+                    json.key("clip")?.string(describe(value.location()))?;
+                }
                 let falls_back =
                     matches!(&value, Ok(Some(it)) if it.source() == ValueSource::Fallback);
                 explain(json, property, query.as_ref().and_then(|it| it.winner(time)), falls_back)
@@ -95,7 +101,7 @@ fn print(args: &Args, stage: &Stage, output: &mut Output) -> Result<()> {
         json.finish()
     })?;
     let is_animated =
-        |query: &AttributeQuery<'_>| query.sample_count().is_ok_and(|count| count > 0);
+        |query: &AttributeQuery<'_>| matches!(query.bracketing_times(0.0), Ok(Some(_)));
     if time.value().is_none() && query.as_ref().is_some_and(is_animated) {
         diagnostic::note("the attribute has time samples, which only count with --time");
     } else if time.value().is_none() && query.is_some_and(|it| matches!(it.might_vary(), Ok(true)))
@@ -137,11 +143,14 @@ fn explain(
     })
 }
 
-fn write_opinion(json: &mut JsonWriter<'_>, opinion: Opinion<'_>, wins: bool) -> Result<()> {
-    let describe = |at: Location| match at.spec() {
+fn describe(at: Location) -> String {
+    match at.spec() {
         Some(spec) => format!("{}<{spec}>", at.file()),
         None => format!("{}:{}:{}", at.file(), at.line(), at.column()),
-    };
+    }
+}
+
+fn write_opinion(json: &mut JsonWriter<'_>, opinion: Opinion<'_>, wins: bool) -> Result<()> {
     let spec = opinion.spec();
     if wins {
         json.key("winner")?.bool(true)?;

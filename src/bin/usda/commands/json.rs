@@ -58,6 +58,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     if args.stage {
         let stage = args.composing.open(&args.input, &args.file)?;
         let unsupported = output.write(|out| exporter.write_stage(&stage, out))?;
+        diagnostic::warn_all(&stage.clip_warnings());
         return Ok(diagnostic::report_all(stage.problems().iter().chain(&unsupported)));
     }
     let layer = args.input.open(&args.file)?.into_layer()?;
