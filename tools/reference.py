@@ -220,6 +220,23 @@ def property_json(prop: Usd.Property, time: float | None) -> Json:
     return {"typeName": str(prop.GetTypeName()), "value": value} | {key: item for key, item in optional.items() if item}
 
 
+def telling_times(stage: Usd.Stage) -> list[float]:
+    """A time between the samples of a stage. With clips or splines, more: also on a sample or a knot, and outside."""
+    prims = list(Usd.PrimRange(stage.GetPseudoRoot(), Usd.TraverseInstanceProxies(Usd.PrimAllPrimsPredicate)))
+    samples: set[float] = set()
+    knots: set[float] = set()
+    for attribute in (attribute for prim in prims for attribute in prim.GetAttributes()):
+        samples.update(attribute.GetTimeSamples())
+        if attribute.HasSpline():
+            knots.update(attribute.GetSpline().GetKnots().keys())
+    if not (times := sorted(filter(math.isfinite, samples | knots))):
+        return []
+    first, length = times[0], times[-1] - times[0]
+    if not knots and not any(prim.HasAuthoredMetadata("clips") for prim in prims):
+        return [first + 0.37 * length]
+    return [first + part * (length or 1) for part in (0.37, -0.6, 0.11, 0.83, 2.3)] + [times[len(times) // 2]]
+
+
 def deps_json(file: Path) -> Json:
     layers, assets, unresolved = UsdUtils.ComputeAllDependencies(str(file.resolve()))
     return {
