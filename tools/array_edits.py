@@ -11,21 +11,8 @@ from __future__ import annotations
 import batches
 
 LAYERS = ["root.usda", "sub.usd", "referenced.usd", "weakest.usd"]
-TYPES = ["float"] * 4 + [
-    "int",
-    "int64",
-    "uchar",
-    "bool",
-    "half",
-    "double",
-    "timecode",
-    "string",
-    "token",
-    "float3",
-    "double2",
-    "quatf",
-    "matrix2d",
-]
+NUMBERS = ["int", "int64", "uchar", "bool", "half", "double", "timecode", "float3", "double2", "quatf", "matrix2d"]
+TYPES = ["float"] * 4 + [*NUMBERS, "string", "token"]
 
 
 class Edits(batches.Batch):

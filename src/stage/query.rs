@@ -177,8 +177,9 @@ impl<'a> AttributeQuery<'a> {
         matches!(self.in_time.winner, Winner::Block(_))
     }
 
-    /// Whether its value can differ between two times: it has a spline, more than one sample or more
-    /// than one clip.
+    /// Whether its value can differ between two times: it has a spline or more than one sample. As
+    /// in OpenUSD, it is also true for one sample with an array edit, and for clips unless they are
+    /// one file with samples. So it never reads all the clips.
     ///
     /// # Errors
     ///
@@ -186,8 +187,11 @@ impl<'a> AttributeQuery<'a> {
     pub fn might_vary(&self) -> Result<bool> {
         match &self.in_time.winner {
             Winner::Spline(..) | Winner::ClipSplines(_) => Ok(true),
-            Winner::Samples(Samples::Clips(track)) if track.has_several_clips() => Ok(true),
-            _ => Ok(self.sample_count()? > 1),
+            Winner::Samples(Samples::Clips(track)) if !track.is_one_sampled_clip()? => Ok(true),
+            _ => Ok(match self.sample_count()? {
+                1 => self.in_time.held(0.0)?.is_some_and(|value| value.is_array_edit()),
+                count => count > 1,
+            }),
         }
     }
 }

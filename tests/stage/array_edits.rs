@@ -173,7 +173,9 @@ fn a_default_edit_follows_weaker_samples() {
     let stage = stacked(&["edit [append 9]", "{0: [1], 10: [2], 20: None}"]);
     let values = [-1.0, 5.0, 15.0, 20.0].map(|time| floats(&stage, time).unwrap());
     assert_eq!(values, [&[1.0, 9.0][..], &[1.5, 9.0], &[2.0, 9.0], &[9.0]]);
-    assert!(attribute(&stage, "/A.x").query().might_vary().unwrap());
+    for (opinions, varies) in [(["edit []", "{0: [1]}"], true), (["edit []", "[1]"], false)] {
+        assert_eq!(attribute(&stacked(&opinions), "/A.x").query().might_vary().unwrap(), varies);
+    }
 }
 
 #[test]

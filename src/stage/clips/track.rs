@@ -72,9 +72,10 @@ impl<'a> Track<'a> {
         self.animation == Animation::Spline
     }
 
-    /// Whether the set has more than one clip.
-    pub(in crate::stage) fn has_several_clips(&self) -> bool {
-        self.set().clips.len() > 1
+    /// Whether the set has only one clip, and that has samples for the attribute.
+    pub(in crate::stage) fn is_one_sampled_clip(&self) -> Result<bool> {
+        let [only] = self.set().clips[..] else { return Ok(false) };
+        self.set().files.with_sample_times(self.stage(), only.file, &self.path, |it| !it.is_empty())
     }
 
     pub(super) fn has_default(&self) -> bool {
