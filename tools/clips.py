@@ -2,7 +2,7 @@
 
     clips.py [--seed N] [--count N] [--usda PROGRAM]
 
-A case is a prim and its child in three layers, any of which may have clip sets, parts of them or
+A case is a prim and its child in four layers, any of which may have clip sets, parts of them or
 values. A batch with a case that differs is kept in `target/clips`.
 """
 
@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import batches
 
-LAYERS = ["root.usda", "sub.usd", "referenced.usd"]
+LAYERS = ["root.usda", "sub.usd", "weaker.usd", "referenced.usd"]
 FRAMES = [0, 4, 8, 12]
 """The numbers of the clips that exist."""
 
@@ -21,7 +21,7 @@ TYPES = {"x": "double", "y": "float[]", "n": "int", "t": "timecode", "s": "doubl
 class Clips(batches.Batch):
     def __init__(self, seed: str) -> None:
         super().__init__(seed)
-        self.layers["root.usda"] = f"(subLayers = [@./sub.usd@ {self.offset()}])\n"
+        self.layers["root.usda"] = f"(subLayers = [@./sub.usd@ {self.offset()}, @./weaker.usd@ {self.offset()}])\n"
 
     def time(self) -> float:
         return self.randint(-2, 16) + self.choice([0, 0, 0, 0.5])
@@ -101,16 +101,23 @@ class Clips(batches.Batch):
         order = f"{self.choice(['', 'prepend', 'append', 'delete', 'reorder'])} clipSets = {names}\n"
         return f"clips = {{\n{sets}}}\n{self.maybe(0.15, order)}"
 
+    def retiming(self) -> str:
+        """What a shot says to move the clips of an asset."""
+        active = self.maybe(0.5, f"double2[] active = {[(start, 0) for start in self.times(1, 2)]}\n")
+        keys = active + self.maybe(0.6, f"double2[] times = {self.time_map()}\n")
+        sets = "".join(f"dictionary {name} = {{\n{keys}}}\n" for name in ["a", "b", "default"])
+        return f"clips = {{\n{sets}}}\n"
+
     def add_case(self, name: str) -> None:
         for layer in ["manifest.usd", *(f"clip.{frame:02}.usd" for frame in FRAMES)]:
             write = self.in_manifest if layer == "manifest.usd" else self.in_clip
             parent, child = ("".join(map(write, TYPES)) for _ in range(2))
             self.layers[layer] += f'over "{name}" {{\n{parent}over "Child" {{\n{child}}}\n}}\n'
         declarations = "".join(f"{kind} {attribute}\n" for attribute, kind in TYPES.items())
-        referrer, declarer, owner = self.choice(LAYERS[:2]), self.choice(LAYERS), self.choice(LAYERS)
+        referrer, declarer, owner = self.choice(LAYERS[:3]), self.choice(LAYERS), self.choice(LAYERS)
         for layer in LAYERS:
             arc = f"references = @./referenced.usd@</{name}> {self.offset()}\n" * (layer == referrer)
-            own = self.maybe(1 if layer == owner else 0.25, self.clips(name))
+            own = self.maybe(1 if layer == owner else 0.25, self.clips(name)) or self.maybe(0.3, self.retiming())
             parent, child = (declarations * (layer == declarer) + "".join(map(self.in_layer, TYPES)) for _ in range(2))
             child = f'def "Child" ({self.maybe(0.15, self.clips(name))}) {{\n{child}}}\n'
             child = self.maybe(1 if layer == declarer else 0.5, child)

@@ -105,6 +105,19 @@ fn keys_compose_across_arcs_and_take_the_offset_of_the_anchor() {
 }
 
 #[test]
+fn a_stronger_layer_of_the_anchors_stack_retimes_in_its_own_time() {
+    let other = format!("def 'A' ({}) {BODY}", clips(&set("a", 100, "")));
+    for (key, expected) in [
+        ("times = [(2, 8), (4, 16)]", &[2.0, 4.0, 50.0][..]),
+        ("active = [(3, 0)]", &[0.0, 3.0, 16.0]),
+    ] {
+        let retimed = clips(&format!("dictionary a = {{double2[] {key}}}\n"));
+        let root = format!("(subLayers = [@/other.usda@ (offset = 50)])\ndef 'A' ({retimed}) {{}}");
+        assert_eq!(times(&scene(&root, &other), "/A.x"), expected);
+    }
+}
+
+#[test]
 fn clips_above_the_target_of_an_arc_or_above_a_prototype_do_not_count() {
     let asset = format!(
         "def 'A' ({}) {BODY}def 'B' {{ def 'K' ({0}) {{ double x; }}\n}}",

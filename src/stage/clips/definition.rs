@@ -10,7 +10,7 @@ use crate::asset::LoadedLayer;
 use crate::compose::{ArcChains, ClipSite};
 use crate::layer::SpecId;
 use crate::types::FastSet;
-use crate::{Dictionary, Location, Result, Token, Value};
+use crate::{Dictionary, LayerOffset, Location, Result, Token, Value};
 
 /// The strongest layer that names the files of a set. The set has its strength, and the paths are
 /// relative to it.
@@ -19,17 +19,36 @@ pub(super) struct Anchor<'a> {
     pub(super) layer: &'a Arc<LoadedLayer>,
     /// The index of the layer in its stack.
     pub(super) layer_index: usize,
+    /// Whether it or a weaker layer of its stack has a template.
+    has_template: bool,
     pub(super) location: Location,
+    /// The layer in whose time the set runs: the strongest with `active`, from this one up in its
+    /// stack. With none, and with a template, it is this one.
+    pub(super) timing: Timing,
+    /// The strongest layer with `times`, from this one up in its stack.
+    times: Option<Timing>,
 }
+
+/// A layer's index in its stack, and the offset from its times to the stage's.
+pub(super) type Timing = (usize, LayerOffset);
 
 /// One entry of the composed `clips`.
 pub(super) struct Definition<'a> {
     pub(super) name: String,
     pub(super) anchor: Anchor<'a>,
-    /// `active` and `times` are in the time of the anchor's layer, whichever layer wrote them.
     pub(super) keys: Dictionary,
     /// The specs that have a part of it. With the name, they tell it from any other definition.
     pub(super) sources: Vec<SpecKey>,
+}
+
+impl Definition<'_> {
+    /// From the stage times in `times` to those of the set. The order of the product is OpenUSD's.
+    /// Where the two layers have different scales, it is not the one that undoes the set's offset.
+    pub(super) fn times_offset(&self) -> LayerOffset {
+        let (_, own) = self.anchor.timing;
+        let other = self.anchor.times.filter(|&(_, offset)| offset != own);
+        other.map(|(_, offset)| offset * own.inverse()).unwrap_or_default()
+    }
 }
 
 /// The address of a layer, and a spec in it.
@@ -72,7 +91,7 @@ pub(super) fn compose<'a>(
 fn in_node<'a>(chains: &'a ArcChains, site: &'a ClipSite) -> Result<Vec<(String, Partial<'a>)>> {
     let mut sets: BTreeMap<String, Partial<'a>> = BTreeMap::new();
     let mut order: Vec<Token> = Vec::new();
-    for (layer_index, (layer, _)) in site.layers(chains).enumerate().rev() {
+    for (layer_index, (layer, offset)) in site.layers(chains).enumerate().rev() {
         let Some(spec) = layer.spec(&site.path) else { continue };
         let field = |name| spec.field(name).filter(|field| field.is_registered());
         if let Some(clips) = field("clips")
@@ -85,9 +104,26 @@ fn in_node<'a>(chains: &'a ArcChains, site: &'a ClipSite) -> Result<Vec<(String,
                 };
                 order.extend(Some(Token::new(&name)).filter(|name| !listed.contains(name)));
                 let set = sets.entry(name).or_default();
+                let timing = (layer_index, offset);
                 if names_files(&keys) {
                     let location = clips.location();
-                    set.anchor = Some(Anchor { site, layer, layer_index, location });
+                    let has_template =
+                        [&keys, &set.keys].iter().any(|it| it.get("templateAssetPath").is_some());
+                    set.anchor = Some(Anchor {
+                        site,
+                        layer,
+                        layer_index,
+                        has_template,
+                        location,
+                        timing,
+                        times: None,
+                    });
+                }
+                if let Some(anchor) = &mut set.anchor {
+                    if !anchor.has_template && keys.get("active").is_some() {
+                        anchor.timing = timing;
+                    }
+                    anchor.times = keys.get("times").map(|_| timing).or(anchor.times);
                 }
                 set.sources.push((Arc::as_ptr(layer).addr(), spec.id()));
                 set.keys.entries_mut().append(keys.entries_mut());

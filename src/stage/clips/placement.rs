@@ -27,6 +27,8 @@ struct AnchoredSet {
     stack: usize,
     owner: Path,
     layer_index: usize,
+    /// The index of the layer in whose time the set runs.
+    timing_layer: usize,
 }
 
 /// A set, as it applies to one prim.
@@ -86,7 +88,8 @@ impl PrimClips {
         for definition in definition::compose(chains, sites(prim))? {
             let Anchor { site, layer_index, .. } = definition.anchor;
             let (stack, owner) = (site.stack_id(chains), site.path.clone());
-            let anchored = |clips| AnchoredSet { clips, stack, owner, layer_index };
+            let timing_layer = definition.anchor.timing.0;
+            let anchored = |clips| AnchoredSet { clips, stack, owner, layer_index, timing_layer };
             sets.extend(ClipSet::shared(prim, &definition)?.map(anchored));
         }
         sets.extend(parent.into_iter().flat_map(|parent| &parent.sets).cloned());
@@ -105,7 +108,7 @@ impl PrimClips {
                 placements.extend(path.flatten().map(|path| Placement {
                     set: Arc::clone(&set.clips),
                     path,
-                    offset: offsets[set.layer_index],
+                    offset: offsets[set.timing_layer],
                     site: (node, set.layer_index),
                     stronger: site.stronger as usize
                         + with_specs.partition_point(|&at| at <= set.layer_index),

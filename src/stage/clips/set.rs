@@ -14,7 +14,7 @@ use crate::error::quote;
 use crate::once::get_or_keep_first;
 use crate::stage::{Prim, Stage};
 use crate::types::FastMap;
-use crate::{Dictionary, Error, ErrorKind, Location, Path, Result, Value};
+use crate::{Dictionary, Error, ErrorKind, LayerOffset, Location, Path, Result, Value};
 
 /// How many frames the templates of a stage may name in vain, in all.
 const MOST_MISSING_FRAMES: usize = 4_000_000;
@@ -26,7 +26,7 @@ pub(in crate::stage) struct ClipSets {
     missing_frames: AtomicUsize,
 }
 
-type DefinitionKey = (String, Vec<SpecKey>);
+type DefinitionKey = (String, Vec<SpecKey>, LayerOffset);
 
 /// One entry of `active`.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub(super) struct Clip {
     pub(super) file: usize,
 }
 
-/// Its times are those of the anchor's layer.
+/// Its times are those of its [timing layer](Anchor::timing).
 #[derive(Debug)]
 pub(super) struct ClipSet {
     pub(super) location: Location,
@@ -63,7 +63,7 @@ impl ClipSet {
     /// `None`, and a warning, if the definition is not valid.
     pub(super) fn shared(prim: Prim<'_>, definition: &Definition<'_>) -> Result<Option<Arc<Self>>> {
         let sets = &prim.stage().memo.clip_sets.by_definition;
-        let key = (definition.name.clone(), definition.sources.clone());
+        let key = (definition.name.clone(), definition.sources.clone(), definition.times_offset());
         if let Some(known) = lock(sets).get(&key) {
             return known.clone();
         }
@@ -97,6 +97,7 @@ impl ClipSet {
             return Ok(None);
         }
         let prim_path = prim_path(keys)?;
+        times.iter_mut().for_each(|[time, _]| *time = definition.times_offset().apply(*time));
         sort_by_time(&mut active, "active", 1)?;
         sort_by_time(&mut times, "times", 2)?;
         if assets.iter().any(String::is_empty) {

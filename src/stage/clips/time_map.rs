@@ -1,6 +1,6 @@
 //! The `times` of a clip set: a curve of straight segments from the stage's time to the clips'.
 //!
-//! The stage's time is that of the set's anchor here, with no layer offset applied.
+//! The stage's time is that of one layer of the set here, with no layer offset applied.
 
 use std::ops::Range;
 
@@ -92,6 +92,9 @@ impl TimeMap {
     pub(super) fn neighbors(&self, time: f64, samples: &[f64]) -> Vec<f64> {
         let nearest = self.nearest(time, samples);
         let Some(segment) = self.segment(time) else { return nearest.to_vec() };
+        if self.knots.last().is_some_and(|last| last.stage <= time) {
+            return vec![segment.1.stage];
+        }
         let knots = [segment.0.stage, segment.1.stage];
         let knots = if knots[1] == time { &knots[1..] } else { &knots };
         knots.iter().copied().chain(segment.stage_times(nearest)).collect()
