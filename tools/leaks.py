@@ -36,16 +36,28 @@ def local_sites(instance: Usd.Prim) -> set[Site]:
     return {site(node) for node, _ in found} - shared
 
 
+def is_implied(node: Pcp.NodeRef, levels: int) -> bool:
+    """Whether the node lies under a class that was implied less than `levels` above the prim."""
+    while node.parent:
+        is_class = node.arcType in (Pcp.ArcTypeInherit, Pcp.ArcTypeSpecialize)
+        if is_class and site(node.GetOriginRootNode()) != site(node) and node.GetDepthBelowIntroduction() < levels:
+            return True
+        node = node.parent
+    return False
+
+
 def leaked_specs(proxy: Usd.Prim) -> Iterator[tuple[Sdf.Layer, Sdf.Path]]:
-    """The specs of an instance proxy that lie below the instance that its prototype was composed from."""
+    """The specs that an implied class brings from below the instance that the proxy's prototype is composed from."""
     root = proxy.GetPrimIndex().rootNode
-    ancestors = map(proxy.GetStage().GetPrimAtPath, root.path.GetPrefixes()[:-1])
-    local = {it for prim in ancestors if prim and prim.IsInstance() for it in local_sites(prim)}
-    for node, _ in nodes(root):
-        stack, path = site(node)
-        above = (prefix.GetParentPath() for prefix in path.GetPrefixes() if prefix.IsPrimPath())
-        if not node.isInert and any((stack, parent) in local for parent in above):
-            yield from ((layer, path) for layer in node.layerStack.layers if layer.GetPrimAtPath(path))
+    for levels, ancestor in enumerate(reversed(root.path.GetPrefixes()[:-1]), start=1):
+        if not (prim := proxy.GetStage().GetPrimAtPath(ancestor)) or not prim.IsInstance():
+            continue
+        local = local_sites(prim)
+        for node, _ in nodes(root):
+            stack, path = site(node)
+            above = (prefix.GetParentPath() for prefix in path.GetPrefixes() if prefix.IsPrimPath())
+            if not node.isInert and any((stack, parent) in local for parent in above) and is_implied(node, levels):
+                yield from ((layer, path) for layer in node.layerStack.layers if layer.GetPrimAtPath(path))
 
 
 def without_leaks(stage: Usd.Stage, answer: Json, time: float) -> Json:

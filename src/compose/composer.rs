@@ -40,11 +40,7 @@ impl<'s> Composer<'s> {
 
     pub(super) fn implied_class(&self, transfer: &MapFunction, class: &MapFunction) -> MapFunction {
         let operation = || MapOperation::ImpliedClass(transfer.clone(), class.clone());
-        self.map(2 * (transfer.len() + class.len()), operation, || transfer.implied_class(class))
-    }
-
-    pub(super) fn inverse(&self, map: &MapFunction) -> MapFunction {
-        self.map(map.len(), || MapOperation::Inverse(map.clone()), || map.inverse())
+        self.map(transfer.len() + class.len(), operation, || transfer.implied_class(class))
     }
 
     pub(super) fn with_root_identity(&self, map: &MapFunction) -> MapFunction {

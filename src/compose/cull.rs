@@ -72,7 +72,9 @@ impl Graph {
         }
         let renumber = |id: NodeId| numbers[id.0 as usize];
 
-        self.nodes = by_strength.into_iter().map(|id| self[id].clone()).collect();
+        let mut old: Vec<_> = std::mem::take(&mut self.nodes).into_iter().map(Some).collect();
+        self.nodes.reserve_exact(by_strength.len());
+        self.nodes.extend(by_strength.into_iter().filter_map(|id| old[id.0 as usize].take()));
         for id in self.ids() {
             let node = &mut self[id];
             node.parent = node.parent.and_then(renumber);

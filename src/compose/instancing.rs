@@ -62,17 +62,22 @@ impl Graph {
         self.subtree(ROOT).filter(is_shared)
     }
 
-    /// Makes every node inert that is not instanceable, which leaves what the descendants of an
-    /// instance are composed from. As in OpenUSD, an arc to such a descendant then gets nothing
-    /// from variant sets that are authored on the instance itself.
+    /// Leaves what the descendants of an instance are composed from: each instanceable node that has
+    /// specs, with its subtree. All other nodes become inert. As in OpenUSD, an arc to such a
+    /// descendant then gets nothing from variant sets that are authored on the instance itself.
     pub(super) fn restrict_to_instanceable(&mut self) {
         let instanceable = self.instanceable_nodes();
         let mut sites = self.instance_sites.take().map(Arc::unwrap_or_clone).unwrap_or_default();
-        for (node, _) in self.nodes.iter_mut().zip(instanceable).filter(|(_, shared)| !shared) {
-            if node.can_contribute_specs() || node.parent.is_none() {
+        let mut is_kept: Vec<bool> = Vec::with_capacity(self.nodes.len());
+        for (node, is_instanceable) in self.nodes.iter_mut().zip(instanceable) {
+            if !is_instanceable && (node.can_contribute_specs() || node.parent.is_none()) {
                 sites.insert((node.stack().id, node.path.clone()));
             }
-            node.make_inert();
+            let is_below_kept = node.parent.is_some_and(|up| is_kept[up.0 as usize]);
+            is_kept.push(is_below_kept || (is_instanceable && node.has_specs()));
+            if is_kept.last() == Some(&false) {
+                node.make_inert();
+            }
         }
         // Another arc may lead to the same site, and be instanceable.
         for node in self.nodes.iter().filter(|node| node.can_contribute_specs()) {

@@ -19,7 +19,6 @@ pub(super) enum MapOperation {
     Compose(MapFunction, MapFunction),
     /// The map between two namespaces, and that of a class in the first.
     ImpliedClass(MapFunction, MapFunction),
-    Inverse(MapFunction),
     WithRootIdentity(MapFunction),
     /// The relocates at and below a prim, in the layer stack with this `id`.
     Relocates(usize, Path),

@@ -5,11 +5,12 @@
 //! `/Model/Leg` to `/Chair/Leg`, and `/Other` to nothing. An inherit also has the *root identity*
 //! `/ -> /`, so `/Other` maps to itself.
 
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::Path;
-use crate::types::{FastMap, FastSet};
+use crate::types::FastMap;
 
 /// A source prefix and its target prefix. If one is missing, the paths under the other are blocked:
 /// they map to nothing.
@@ -61,7 +62,8 @@ impl MapFunction {
 
     /// Drops the redundant pairs, so that maps which do the same are equal.
     pub(super) fn new(mut pairs: Vec<PathPair>) -> Self {
-        pairs.sort_unstable();
+        pairs.retain(|pair| *pair != [None, None]);
+        pairs.sort_unstable_by(canonical_order);
         pairs.dedup();
         let mut table = PairTable::new(pairs);
         if table.pairs.iter().any(|pair| table.implies(pair)) {
@@ -97,34 +99,21 @@ impl MapFunction {
         Self::new(from_inner.chain(from_outer).collect())
     }
 
-    /// The map of an implied class, given that of its origin. `self` leads from the origin's
-    /// namespace to the new one. The implied arc does there what its origin does: cross `self`
-    /// backward, follow `class`, and cross forward again.
-    ///
-    /// As in OpenUSD, it takes on the relocates of prims under the inheritor, but not those of
-    /// prims under the class or elsewhere.
+    /// The map of an implied class: that of its origin, with `self` applied to both ends. It takes
+    /// on the relocates of prims under the inheritor, but not those of prims under the class.
     pub(super) fn implied_class(&self, class: &Self) -> Self {
-        let (Some(transfer), Some(table)) = (&self.0, &class.0) else { return class.clone() };
-        let ends: FastSet<_> =
-            table.pairs.iter().flatten().flatten().flat_map(Path::ancestors).collect();
-        let matters = |pair: &&PathPair| match pair {
-            [Some(source), Some(target)] => {
-                let is_under_inheritor =
-                    table.longest_prefix(TARGET, source).is_some_and(|it| it.0 > 0);
-                is_under_inheritor || ends.contains(source) || ends.contains(target)
-            }
-            _ => true,
-        };
-        let transfer = Self::new(transfer.pairs.iter().filter(matters).cloned().collect());
-        transfer.compose(&class.compose(&transfer.inverse())).with_root_identity()
-    }
-
-    pub(super) fn inverse(&self) -> Self {
-        let Some(table) = &self.0 else { return Self::IDENTITY };
-        let swapped = table.pairs.iter().map(|[source, target]| [target.clone(), source.clone()]);
-        let mut pairs: Vec<PathPair> = swapped.collect();
-        pairs.sort_unstable();
-        Self(Some(Arc::new(PairTable::new(pairs))))
+        let (Some(transfer), Some(class)) = (&self.0, &class.0) else { return class.clone() };
+        let is_move = |pair: &&PathPair| **pair != root_identity();
+        let across = |path: &Option<Path>| transfer.map(SOURCE, path.as_ref()?);
+        let own = class.pairs.iter().filter(is_move).map(|pair| pair.each_ref().map(across));
+        let relocated = transfer.pairs.iter().filter(is_move).filter_map(|[source, target]| {
+            let source = source.as_ref()?;
+            class
+                .longest_prefix(TARGET, source)
+                .filter(|&(depth, _)| 0 < depth && depth < source.depth())?;
+            Some([Some(across(&class.map(TARGET, source))?), target.clone()])
+        });
+        Self::new([root_identity()].into_iter().chain(own).chain(relocated).collect())
     }
 
     /// This map, extended to leave all other paths as they are.
@@ -136,6 +125,13 @@ impl MapFunction {
             _ => self.clone(),
         }
     }
+}
+
+/// Any fixed order would do. Depths are quick to compare, and put the root identity first.
+fn canonical_order(a: &PathPair, b: &PathPair) -> Ordering {
+    let depths =
+        |pair: &PathPair| pair.each_ref().map(|end| end.as_ref().map_or(usize::MAX, Path::depth));
+    depths(a).cmp(&depths(b)).then_with(|| a.cmp(b))
 }
 
 /// The pair that maps every path to itself.
@@ -181,6 +177,7 @@ impl PairTable {
         let above = |side, path: &Path| self.longest_prefix(side, &path.parent()?);
         match pair {
             [None, None] => true,
+            [Some(source), _] if source.is_root() && pair[TARGET].is_some() => false,
             [Some(source), None] => above(SOURCE, source).is_none_or(|(_, to)| to.is_none()),
             [None, Some(target)] => above(TARGET, target).is_none_or(|(_, to)| to.is_none()),
             [Some(source), Some(target)] => {
@@ -218,8 +215,19 @@ mod tests {
     #[test]
     fn composing_drops_what_shorter_prefixes_imply() {
         let moved = map(&[("/A", "/B"), ("/A/X", "/B/Y")]);
-        assert_eq!(moved.inverse().compose(&moved), map(&[("/A", "/A")]));
+        assert_eq!(map(&[("/B", "/A"), ("/B/Y", "/A/X")]).compose(&moved), map(&[("/A", "/A")]));
         assert_eq!(map(&[("/A", "/A")]).with_root_identity(), MapFunction::IDENTITY);
+    }
+
+    #[test]
+    fn an_implied_class_follows_relocates_under_the_inheritor_alone() {
+        let moves = [("/B/Heir/K", "/A/Heir/M"), ("/B/Class/J", "/A/Class/N")];
+        let transfer = map(&[[("/", "/"), ("/B", "/A")], moves].concat());
+        let implied = transfer.implied_class(&map(&[("/", "/"), ("/B/Class", "/B/Heir")]));
+        assert_eq!(
+            implied,
+            map(&[("/", "/"), ("/A/Class", "/A/Heir"), ("/A/Class/K", "/A/Heir/M")])
+        );
     }
 
     #[test]

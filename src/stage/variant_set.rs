@@ -55,11 +55,13 @@ impl Prim<'_> {
         self.variant_set_names().into_iter().map(|name| self.gather_set(name)).collect()
     }
 
-    /// Each layer stack edits a list of its own.
-    fn variant_set_names(self) -> Vec<Token> {
+    /// The names of its variant sets, strongest first. Unlike [`variant_sets`](Self::variant_sets),
+    /// this does not gather their variants.
+    pub fn variant_set_names(self) -> Vec<Token> {
         if !self.opinions().any(|opinion| opinion.spec().has_arcs()) {
             return Vec::new();
         }
+        // Each layer stack edits a list of its own.
         let opinions: Vec<_> = self.opinions().collect();
         let mut all = Vec::new();
         for of_one_stack in opinions.chunk_by(|left, right| left.node() == right.node()) {

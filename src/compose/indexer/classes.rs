@@ -43,41 +43,23 @@ impl PrimIndexer<'_, '_> {
                 authoring_spec,
                 ..CompositionArc::new(kind, stack.clone())
             };
-            let class = self.class_path(id, &arc.map)?;
-            Some(ArcRequest::new(id, arc, class))
+            Some(ArcRequest::new(id, arc, class.key.clone()))
         });
         let subtasks = arcs.map(Subtask::Class).collect();
         self.add_subtasks(subtasks);
         problems.into_iter().for_each(|problem| self.report(problem));
     }
 
-    /// The request for an implied arc under `parent`. The class is the path that the arc's map
-    /// sends to the parent's path. If the parent is inside a variant, the class is looked for in
-    /// that variant.
-    fn implied_arc(&self, parent: NodeId, arc: CompositionArc) -> Option<ArcRequest> {
-        let here = &self.frame.graph[parent].path;
-        let class = self.class_path(parent, &arc.map)?;
-        let variant = here.ancestors().take_while(|up| up.has_variant_selection());
-        let class = match { variant }.find(|up| up.variant_selection().is_some()) {
-            Some(variant) => inside_variant(&class, variant)?,
-            None => class,
-        };
-        Some(ArcRequest::new(parent, arc, class))
-    }
-
-    /// The path that `map` sends to that of the node. The maps of a prim's arcs include its own
-    /// relocate, so for the source of one they lead to the target.
-    fn class_path(&self, id: NodeId, map: &MapFunction) -> Option<Path> {
-        let node = &self.frame.graph[id];
-        let here = node.path.without_variant_selections();
-        let relocate = node.stack().relocates.with_source(&here);
-        let moved = relocate.and_then(|it| it.target.as_ref());
-        let moved = moved.filter(|_| self.frame.arc_kind(id) != ArcKind::Relocate);
-        match map.target_to_source(&here) {
-            Some(class) if class != here => Some(class),
-            same => moved
-                .and_then(|target| map.target_to_source(target).filter(|it| it != target))
-                .or(same),
+    /// The path of the class `source` when it is implied under `parent`. If the parent is inside a
+    /// variant, the class is looked for in that variant.
+    fn implied_path(&self, source: NodeId, parent: NodeId, transfer: &MapFunction) -> Option<Path> {
+        let graph = &self.frame.graph;
+        let class = transfer.source_to_target(&graph[source].path.without_variant_selections())?;
+        let mut prefixes =
+            graph[parent].path.ancestors().take_while(|up| up.has_variant_selection());
+        match prefixes.find(|up| up.variant_selection().is_some()) {
+            Some(variant) => inside_variant(&class, variant),
+            None => Some(class),
         }
     }
 
@@ -267,11 +249,7 @@ impl PrimIndexer<'_, '_> {
         let (graph, composer) = (&self.frame.graph, &*self.composer);
         let source_arc = &*graph[source].arc;
         let map = composer.implied_class(&transfer, &source_arc.map);
-        let between_classes = || {
-            let outward = composer.compose_maps(&transfer, &source_arc.map);
-            composer.compose_maps(&composer.inverse(&map), &outward)
-        };
-        let then_imply = self.has_classes(source).then(|| (source, between_classes()));
+        let then_imply = self.has_classes(source).then(|| (source, transfer.clone()));
         let is_implied = |&id: &NodeId| {
             graph[id].origin == Some(source)
                 && graph[id].arc.map == map
@@ -283,7 +261,8 @@ impl PrimIndexer<'_, '_> {
         }
         let arc =
             CompositionArc { stack: graph[destination].stack().clone(), map, ..source_arc.clone() };
-        if let Some(request) = self.implied_arc(destination, arc) {
+        if let Some(path) = self.implied_path(source, destination, &transfer) {
+            let request = ArcRequest::new(destination, arc, path);
             self.add_class(ArcRequest { origin: Some(source), then_imply, ..request });
         }
     }

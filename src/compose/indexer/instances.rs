@@ -16,13 +16,19 @@ impl PrimIndexer<'_, '_> {
         let graph = &self.frame.graph;
         let is_on_stage = graph[ROOT].stack().id == outermost[ROOT].stack().id
             && graph[ROOT].path == *outermost[ROOT].path.prefix(graph[ROOT].path.depth());
-        if graph.is_instance() || (is_on_stage && outermost.is_instance_site(&graph[ROOT])) {
+        // As in OpenUSD, a frame takes a prim for an instance only if one of its own arcs leads
+        // straight to specs.
+        let has_direct_specs =
+            || graph.nodes[1..].iter().any(|it| !it.is_ancestral && it.has_specs());
+        if (has_direct_specs() && graph.is_instance())
+            || (is_on_stage && outermost.is_instance_site(&graph[ROOT]))
+        {
             self.frame.graph.restrict_to_instanceable();
         }
         // An authored arc means the same in every instance, wherever it leads. An implied one
         // leads into whichever instance the prototype is composed from.
         let (outermost, graph) = (&self.suspended[0].graph, &self.frame.graph);
-        if outermost.instance_sites.is_some() && self.is_in_implied_class() {
+        if outermost.is_instance_site(&graph[ROOT]) && self.is_in_implied_class() {
             let local = graph.ids().filter(|&id| outermost.is_instance_site(&graph[id]));
             for id in local.collect::<Vec<_>>() {
                 let node = &mut self.frame.graph[id];

@@ -54,8 +54,8 @@ fn describe(prim: Prim<'_>, label: &mut String) {
         label.extend(words.iter().copied());
     };
     prim.kind().inspect(|kind| note(&[kind]));
-    for set in prim.variant_sets() {
-        note(&[set.name(), "=", set.selection().map_or("", |name| name.as_str())]);
+    for set in prim.variant_set_names() {
+        note(&[&set, "=", prim.variant_selection(&set).as_deref().unwrap_or("")]);
     }
     if !prim.is_active() {
         note(&["inactive"]);
