@@ -114,7 +114,7 @@ impl<'a> Resolution<'a> {
         found
     }
 
-    /// Finds the next winner, and moves past its layer. In one layer, samples beat a spline, both
+    /// Finds the next winner, and moves past it. In one layer, samples beat a spline, both
     /// beat the default, and all beat clips.
     fn search(&mut self) -> Winner<'a> {
         let (prim, name) = (self.attribute.prim(), self.attribute.name());
@@ -163,15 +163,12 @@ impl<'a> Resolution<'a> {
             if strength_of_clips(placement) < self.rest.start {
                 continue;
             }
-            let winner = match Track::new(self.attribute, placement) {
+            return Some(match Track::new(self.attribute, placement) {
                 Ok(None) => continue,
-                Ok(Some(track)) if track.is_spline() => return Some(Winner::ClipSplines(track)),
+                Ok(Some(track)) if track.is_spline() => Winner::ClipSplines(track),
                 Ok(Some(track)) => Winner::Samples(Samples::Clips(track)),
                 Err(error) => Winner::Failed(error),
-            };
-            // A layer gives one value, so its other sets do not count either.
-            self.weaker_clips = &weaker[weaker.partition_point(|it| it.site == placement.site)..];
-            return Some(winner);
+            });
         }
         None
     }

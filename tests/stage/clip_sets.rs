@@ -143,6 +143,13 @@ fn an_edit_in_a_clip_applies_to_weaker_opinions() {
     assert_eq!(values, [&[5, 1][..], &[6, 1], &[2]]);
 }
 
+#[test]
+fn an_edit_in_a_clip_applies_to_the_next_set_of_its_layer() {
+    let sets = clips(&(set("a", 300, "") + &set("b", 300, "")));
+    let stage = scene(&format!("def 'A' ({sets}) {{ int[] a; }}"), "");
+    assert_eq!(value(&stage, "/A.a", 0.0).unwrap().as_slice(), Some(&[1, 1][..]));
+}
+
 fn template(path: &str, [start, end, stride]: [f64; 3], more: &str) -> Stage {
     let keys = format!(
         "string templateAssetPath = '{path}'; string primPath = '/C'; double templateStartTime = {start}

@@ -40,7 +40,7 @@ pub(in crate::stage) struct Placement {
     /// From the times of the set to those of the stage.
     pub(super) offset: LayerOffset,
     /// The index of the prim's node, and of the anchor's layer in that.
-    pub(in crate::stage) site: (usize, usize),
+    site: (usize, usize),
     /// How many of the prim's opinions are stronger.
     pub(in crate::stage) stronger: usize,
     /// Whether the last of those is in the anchor's layer.
