@@ -19,6 +19,9 @@ pub(super) struct NodeId(pub(super) u32);
 
 pub(super) const ROOT: NodeId = NodeId(0);
 
+/// The other costs of composing allow for paths of this depth.
+const SHORT_PATH: usize = 8;
+
 const RANK_GAP: u64 = 1 << 30;
 
 /// A site, and the arc that leads to it.
@@ -33,6 +36,8 @@ pub(super) struct Node {
     pub(super) parent: Option<NodeId>,
     /// The node that this one was implied or propagated from. An authored arc has none.
     pub(super) origin: Option<NodeId>,
+    /// Whether it has the same site as its origin.
+    pub(super) is_at_origin: bool,
     pub(super) first_child: Option<NodeId>,
     pub(super) last_child: Option<NodeId>,
     pub(super) next_sibling: Option<NodeId>,
@@ -131,6 +136,7 @@ impl Graph {
             namespace_depth: 0,
             parent: None,
             origin: None,
+            is_at_origin: false,
             first_child: None,
             last_child: None,
             next_sibling: None,
@@ -228,6 +234,12 @@ impl Graph {
         self.visits.set(self.visits.get().saturating_add(count));
     }
 
+    /// Counts a walk along `elements` of a path. They lie scattered in memory, so each takes as long
+    /// as several visits.
+    pub(super) fn count_walk(&self, elements: usize) {
+        self.count_visits(6 * elements.saturating_sub(SHORT_PATH) + 1);
+    }
+
     pub(super) fn take_visits(&self) -> usize {
         self.visits.take()
     }
@@ -279,6 +291,7 @@ impl Graph {
     /// The node's path when its arc was introduced, which is the path that the arc names.
     pub(super) fn path_at_introduction(&self, id: NodeId) -> &Path {
         let mut remaining = self.depth_below_introduction(id);
+        self.count_walk(remaining as usize);
         let found = self[id].path.ancestors().find(|up| {
             let arrived = remaining == 0;
             remaining = remaining.saturating_sub(u32::from(up.is_prim()));

@@ -168,8 +168,7 @@ impl Graph {
     pub(super) fn placeholder_of(&self, id: NodeId) -> Option<NodeId> {
         let node = &self[id];
         let is_under_root = node.kind() == ArcKind::Specialize && node.parent == Some(ROOT);
-        node.origin
-            .filter(|&origin| is_under_root && self[origin].is_at_site(node.stack(), &node.path))
+        node.origin.filter(|_| is_under_root && node.is_at_origin)
     }
 
     /// If `id` is the placeholder of a specializes, its propagated copy. Otherwise `id` itself.

@@ -184,3 +184,58 @@ fn a_base_inside_a_variants_reference_is_implied_outside_the_variant() {
     );
     assert_eq!(opinions(&stage, "/A/Gold"), "root/Look/Gold root/Plain/Metal root/Look/Metal");
 }
+
+#[test]
+fn a_specializes_is_implied_even_where_a_reference_leads_to_its_class() {
+    let asset = r#"def "Set" {
+            def "Heir" (specializes = </Base>; references = </Other>) {}
+        }
+        def "Other" (references = </Base>) {}
+        class "Base" {}"#;
+    let root = "def \"A\" (references = @./asset.usda@</Set/Heir>) {}\nover \"Base\" {}";
+    let stage = open_files(&[("root", root), ("asset", asset)]);
+    assert_eq!(opinions(&stage, "/A"), "root/A asset/Set/Heir asset/Other asset/Base root/Base");
+}
+
+#[test]
+fn the_classes_of_a_stronger_arc_are_implied_first() {
+    let root = r#"def "A" (references = [@./one.usda@</Set>, @./two.usda@</Set>]) {
+            over "Base" {}
+        }"#;
+    let one = "def \"Set\" {\n def \"Heir\" (inherits = </Set/Base>) {}\n}";
+    let two = "def \"Set\" {\n def \"Heir\" (specializes = </Set/Base>) {}\n}";
+    let stage = open_files(&[("root", root), ("one", one), ("two", two)]);
+    assert_eq!(opinions(&stage, "/A/Heir"), "root/A/Base one/Set/Heir two/Set/Heir");
+}
+
+#[test]
+fn a_class_of_a_class_is_implied_through_the_same_arc() {
+    let root = r#"def "A" (references = @./one.usda@</Model>) {
+            def "Sibling" {}
+        }"#;
+    let one = r#"def "Model" (inherits = </Class>) {}
+        class "Class" {
+            def "Child" (references = @./two.usda@</Heir/Sibling>) {}
+        }"#;
+    let two = "def \"Heir\" (inherits = </Model>) {}\ndef \"Model\" {\n def \"Sibling\" {}\n}";
+    let stage = open_files(&[("root", root), ("one", one), ("two", two)]);
+    assert_eq!(opinions(&stage, "/A/Child"), "root/A/Sibling one/Class/Child two/Model/Sibling");
+}
+
+#[test]
+fn of_two_implied_specializes_of_one_class_that_with_the_stronger_origin_stays() {
+    let stage = open(
+        r#"def "Class" {
+            def "Heir" (specializes = [</Class/Base>, </Global>]) {}
+        }
+        def "Global" {}
+        def "A" (variantSets = "v"; variants = {string v = "on"}) {
+            over "Base" {}
+            variantSet "v" = {
+                "on" (inherits = </Class>) {}
+            }
+        }"#,
+    );
+    // The copy that replaces the one of `/Global` has its origin's site, and so is inert.
+    assert_eq!(opinions(&stage, "/A/Heir"), "root/Class/Heir root/A/Base");
+}

@@ -2,7 +2,7 @@
 
 use usda_stream::stage::{Predicate, Stage};
 
-use crate::{hierarchy, open, open_files, opinions, paths, prim, targets};
+use crate::{hierarchy, open, open_faulty, open_files, opinions, paths, prim, targets};
 
 const TREE: &str = r#"(defaultPrim = "Tree")
             def "Tree" (instanceable = true; variantSets = "v"; variants = {string v = "x"}) {
@@ -110,4 +110,76 @@ fn a_class_that_an_instances_variant_brings_stays_weaker_than_its_heir() {
         }"#,
     );
     assert_eq!(opinions(&stage, "/A/B"), "root/Asset/B root/Asset/Class");
+}
+
+/// `Metal` has an arc of `kind` to its sibling. The instances of the set are listed in `order`.
+fn set_with_an_over(kind: &str, order: [&str; 2]) -> Stage {
+    let asset =
+        format!("def \"A\" {{\n def \"Base\" {{}}\n def \"Metal\" ({kind} = </A/Base>) {{}}\n}}");
+    let instances = order.map(|name| {
+        let body = if name == "Changed" { "over \"Base\" {}" } else { "" };
+        format!(
+            "def \"{name}\" (instanceable = true; references = @./a.usda@</A>) {{\n{body}\n}}\n"
+        )
+    });
+    let set = format!("def \"S\" {{\n{}}}", instances.concat());
+    open_files(&[
+        ("root", "def \"W\" (references = @./set.usda@</S>) {}"),
+        ("set", &set),
+        ("a", &asset),
+    ])
+}
+
+#[test]
+fn an_over_inside_an_instance_reaches_no_sibling_through_a_class() {
+    for kind in ["inherits", "specializes"] {
+        for order in [["Changed", "Plain"], ["Plain", "Changed"]] {
+            let stage = set_with_an_over(kind, order);
+            for metal in ["/W/Changed/Metal", "/W/Plain/Metal"] {
+                assert_eq!(opinions(&stage, metal), "a/A/Metal a/A/Base", "{kind} {order:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_class_in_the_instances_own_variant_keeps_its_arcs() {
+    let stage = open(
+        r#"def "I" (instanceable = true; variantSets = "v"; variants = {string v = "on"}) {
+            variantSet "v" = {
+                "on" {
+                    def "Group" (references = </Kit>; variantSets = "w"; variants = {string w = "on"}) {
+                        variantSet "w" = {
+                            "on" {
+                                def "Heir" (specializes = </I/Group/Part>) {}
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        def "Kit" {
+            def "Part" {}
+        }"#,
+    );
+    assert_eq!(opinions(&stage, "/I/Group/Heir"), "root/I{v=on}Group{w=on}Heir root/Kit/Part");
+}
+
+#[test]
+fn an_instance_inside_its_own_prototype_is_reported_and_has_no_children() {
+    let kit = r#"def "Kit" {
+            def "Box" (instanceable = true; specializes = </Crate>) {}
+        }
+        def "Crate" {
+            def "Content" (references = @./back.usda@</Back>) {}
+        }"#;
+    let stage = open_faulty(&[
+        ("root", "def \"R\" (references = @./kit.usda@</Kit>) {}"),
+        ("kit", kit),
+        ("back", "def \"Back\" (specializes = </Kit>) {}"),
+    ]);
+    assert_eq!(hierarchy(&stage), "/R /R/Box /R/Box/Content /R/Box/Content/Box");
+    let problem = stage.problems().last().unwrap();
+    assert!(problem.message().contains("inside its own prototype"), "{problem}");
+    assert_eq!(problem.subject(), Some("/R/Box/Content/Box"));
 }

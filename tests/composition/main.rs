@@ -4,6 +4,7 @@
 
 mod classes;
 mod dynamic;
+mod growth;
 mod instancing;
 mod limits;
 mod options;
@@ -12,6 +13,7 @@ mod problems;
 mod references;
 mod relocates;
 mod search;
+mod threads;
 mod times;
 mod variants;
 

@@ -111,3 +111,43 @@ fn nothing_is_moved_to_a_place_whose_opinions_are_replaced() {
     ]);
     assert_eq!(opinions(&stage, "/A/New"), "");
 }
+
+#[test]
+fn nothing_outside_an_instance_moves_a_prim_inside_it() {
+    let root = r#"(relocates = {</A/Arm/Hand>: </A/Arm/Claw>})
+        def "A" (instanceable = true; references = @./rig.usda@</Rig>) {}"#;
+    assert_eq!(
+        hierarchy(&open_files(&[("root", root), ("rig", RIG)])),
+        "/A /A/Arm /A/Arm/Hand /A/Leg"
+    );
+}
+
+#[test]
+fn the_placeholder_of_a_specializes_moves_no_child() {
+    let root = r#"(relocates = {</Base/Arm>: </Base/Wing>})
+        def "A" (references = @./rig.usda@</Rig>; variantSets = "v"; variants = {string v = "on"}) {
+            variantSet "v" = {
+                "on" (specializes = </Base>) {}
+            }
+        }"#;
+    // `/Base` has no `Arm` to rename, and comes too early to rename that of the stronger reference.
+    let stage = open_files(&[("root", root), ("rig", RIG)]);
+    assert_eq!(hierarchy(&stage), "/A /A/Leg");
+}
+
+#[test]
+fn a_prim_that_a_variant_defines_keeps_its_classes_when_it_is_moved() {
+    let root = r#"(relocates = {</A/Group/Part>: </A/Moved>})
+        class "Class" {}
+        def "A" {
+            def "Group" (variantSets = "v"; variants = {string v = "on"}) {
+                variantSet "v" = {
+                    "on" {
+                        def "Part" (inherits = </Class>) {}
+                    }
+                }
+            }
+        }"#;
+    let stage = open_files(&[("root", root)]);
+    assert_eq!(opinions(&stage, "/A/Moved"), "root/A/Group{v=on}Part root/Class");
+}

@@ -30,7 +30,7 @@ impl PrimIndexer<'_, '_> {
     pub(super) fn try_add_arc(&mut self, mut request: ArcRequest) -> Option<NodeId> {
         self.composer.meter.charge(Cost::ARC, 1);
         let depths = request.path.depth() + self.frame.graph[request.parent].path.depth();
-        self.composer.meter.charge(Cost::VISIT, 4 * depths);
+        self.frame.graph.count_walk(2 * depths);
         if self.closes_cycle(&request) {
             self.report(request.arc.problem(&request.path, "it forms a cycle"));
             return None;
@@ -70,6 +70,7 @@ impl PrimIndexer<'_, '_> {
     /// tasks of all its nodes.
     pub(super) fn start_prim(&mut self, graph: Graph) {
         self.composer.meter.charge(Cost::STEP, graph.nodes.len());
+        self.composer.meter.charge(Cost::VISIT, self.frame.graph.take_visits());
         self.frame.graph = graph;
         let IndexFrame { graph, remaining, request, .. } = &mut self.frame;
         if remaining.is_empty() && request.as_ref().is_some_and(|it| !it.contributes_specs) {
@@ -124,6 +125,9 @@ impl PrimIndexer<'_, '_> {
     fn insert_node(&mut self, id: NodeId, request: ArcRequest) {
         let graph = &mut self.frame.graph;
         graph[id].origin = request.origin;
+        graph[id].is_at_origin = request
+            .origin
+            .is_some_and(|it| graph[it].is_at_site(&request.arc.stack, &request.path));
         graph[id].namespace_depth =
             request.namespace_depth.unwrap_or(graph[request.parent].prim_depth);
         graph.insert_child(id, request.parent);
@@ -143,7 +147,7 @@ impl PrimIndexer<'_, '_> {
         let mut next = Some((request.parent, request.path.clone()));
         self.frames().map_while(move |frame| {
             let (parent, path) = next.take()?;
-            self.frame.graph.count_visits(frame.remaining.len() + 1);
+            self.frame.graph.count_visits(8 * frame.remaining.len() + 1);
             next =
                 frame.request.as_ref().map(|outer| (outer.parent, frame.final_path(path.clone())));
             Some((&frame.graph, parent, path))
@@ -160,7 +164,7 @@ impl PrimIndexer<'_, '_> {
             let ancestry = graph.ancestors(parent).map(|id| &graph[id]);
             ancestry
                 .filter(|node| node.stack().id == request.arc.stack.id)
-                .inspect(|node| self.frame.graph.count_visits(node.path.depth() + path.depth()))
+                .inspect(|node| self.frame.graph.count_walk(node.path.depth().max(path.depth())))
                 .any(|node| node.path.starts_with(&path) || path.starts_with(&node.path))
         })
     }

@@ -118,6 +118,7 @@ impl PrimIndexer<'_, '_> {
         depth: u32,
     ) -> Option<NodeId> {
         let graph = &self.frame.graph;
+        graph.count_walk(path.depth());
         // Under a relocate node, different classes can have the same site, so their maps are
         // compared.
         let by_map = self.frame.arc_kind(parent) == ArcKind::Relocate;

@@ -14,21 +14,24 @@ impl PrimIndexer<'_, '_> {
     pub(super) fn restrict_instance(&mut self) {
         let Some(outermost) = self.suspended.first().map(|frame| &frame.graph) else { return };
         let graph = &self.frame.graph;
-        let is_on_stage = graph[ROOT].stack().id == outermost[ROOT].stack().id
-            && graph[ROOT].path == *outermost[ROOT].path.prefix(graph[ROOT].path.depth());
+        graph.count_walk(2 * graph[ROOT].path.depth());
+        let is_known = outermost.is_instance_site(&graph[ROOT]);
+        let is_on_stage = || {
+            graph[ROOT].stack().id == outermost[ROOT].stack().id
+                && outermost[ROOT].path.starts_with(&graph[ROOT].path)
+        };
         // As in OpenUSD, a frame takes a prim for an instance only if one of its own arcs leads
         // straight to specs.
         let has_direct_specs =
             || graph.nodes[1..].iter().any(|it| !it.is_ancestral && it.has_specs());
-        if (has_direct_specs() && graph.is_instance())
-            || (is_on_stage && outermost.is_instance_site(&graph[ROOT]))
-        {
+        if (has_direct_specs() && graph.is_instance()) || (is_known && is_on_stage()) {
             self.frame.graph.restrict_to_instanceable();
         }
         // An authored arc means the same in every instance, wherever it leads. An implied one
         // leads into whichever instance the prototype is composed from.
         let (outermost, graph) = (&self.suspended[0].graph, &self.frame.graph);
-        if outermost.is_instance_site(&graph[ROOT]) && self.is_in_implied_class() {
+        if is_known && self.is_in_implied_class() {
+            graph.nodes.iter().for_each(|node| graph.count_walk(node.path.depth()));
             let local = graph.ids().filter(|&id| outermost.is_instance_site(&graph[id]));
             for id in local.collect::<Vec<_>>() {
                 let node = &mut self.frame.graph[id];
@@ -43,6 +46,7 @@ impl PrimIndexer<'_, '_> {
         self.frames().zip(outer_frames).any(|(frame, outer)| {
             let Some(request) = &frame.request else { return false };
             let graph = &outer.graph;
+            self.frame.graph.count_walk(request.path.depth());
             let is_copy =
                 |origin: NodeId| graph[origin].is_at_site(&request.arc.stack, &request.path);
             let is_implied = |origin| !is_copy(origin) || graph[origin].origin.is_some();

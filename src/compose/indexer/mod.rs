@@ -90,6 +90,7 @@ impl Composer<'_> {
         indexer.report_missing_prims();
         let PrimIndexer { frame: IndexFrame { mut graph, .. }, payloads_loaded, .. } = indexer;
         graph.cull();
+        graph.count_walk(graph[ROOT].path.depth());
         Ok(PrimIndex { graph, payloads_loaded })
     }
 }
@@ -135,7 +136,9 @@ impl PrimIndexer<'_, '_> {
         if self.frame.graph.nodes.len() as u64 > most {
             return Err(too_large(&format!("one prim has more than the limit of {most} arcs")));
         }
-        self.composer.meter.charge(Cost::VISIT, self.frame.graph.take_visits() + 1);
+        // Looking for cycles and duplicates visits the graphs of all frames.
+        let visits: usize = self.frames().map(|frame| frame.graph.take_visits() + 1).sum();
+        self.composer.meter.charge(Cost::VISIT, visits);
         self.composer.meter.check()
     }
 

@@ -48,6 +48,7 @@ impl PrimIndexer<'_, '_> {
             // The inheritor may itself be inside a class that an ancestor inherits. If this
             // hierarchy is nested in that same class, it is implied from here, so that it lands
             // under that ancestor.
+            graph.count_walk(graph[class].path.depth());
             if graph[class].path.starts_with(graph.path_at_introduction(inheritor)) {
                 break;
             }

@@ -24,7 +24,7 @@ impl PrimIndexer<'_, '_> {
         while let Some(parent) = graph[top].parent
             && let Some(outer) = graph[top].arc.map.source_to_target(&prim)
         {
-            graph.count_visits(outer.depth());
+            graph.count_walk(outer.depth());
             (top, prim) = (parent, outer);
         }
         let scope = (top, prim);
