@@ -160,13 +160,17 @@ impl<'a> Resolution<'a> {
 
     fn edited_default(&self) -> Result<Option<ResolvedValue<'a>>> {
         let (mut links, mut stack) = (Links::default(), None);
+        let is_edit =
+            |it: &Self| matches!(it.winner, Winner::Default(_, value) if value.is_array_edit());
+        let last = self.chain().find(|it| !is_edit(it));
+        let passes_animation_block = last.is_some_and(|it| it.is_past_animation_block);
         for current in self.chain() {
             let value = current.stored_value(TimeCode::DEFAULT)?;
             let extended = stack.and_then(|stack| links.extend(stack, ALWAYS, value.as_ref()));
             // OpenUSD gives up the edits for a weaker block, or for a value of another type, unless
-            // it has passed an `AnimationBlock`.
+            // it passes an `AnimationBlock`.
             let is_opinion = value.is_some() || matches!(current.winner, Winner::Block(_));
-            let replaces = stack.is_none() || (is_opinion && !current.is_past_animation_block);
+            let replaces = stack.is_none() || (is_opinion && !passes_animation_block);
             let passes = value.as_ref().is_some_and(ResolvedValue::is_array_edit);
             stack = extended.or_else(|| replaces.then(|| links.start(&(ALWAYS, value)))).or(stack);
             if !passes {

@@ -25,7 +25,7 @@ pub(super) struct Anchor<'a> {
     /// The layer in whose time the set runs: the strongest with `active`, from this one up in its
     /// stack. With none, and with a template, it is this one.
     pub(super) timing: Timing,
-    /// The strongest layer with `times`, from this one up in its stack.
+    /// The strongest layer of its stack with `times`, or this one if that is weaker.
     times: Option<Timing>,
 }
 
@@ -116,7 +116,7 @@ fn in_node<'a>(chains: &'a ArcChains, site: &'a ClipSite) -> Result<Vec<(String,
                         has_template,
                         location,
                         timing,
-                        times: None,
+                        times: set.keys.get("times").map(|_| timing),
                     });
                 }
                 if let Some(anchor) = &mut set.anchor {
