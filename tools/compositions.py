@@ -1,6 +1,6 @@
 """Compares composition with OpenUSD's on random scenes.
 
-    compositions.py [--density studio|dense] [--seed N] [--count N] [--usda PROGRAM] [--shrink]
+    compositions.py [--density studio|dense|moved] [--seed N] [--count N] [--usda PROGRAM] [--shrink]
 
 Scenes are made until OpenUSD has found no error in `count` of them, and none of those may differ.
 Where OpenUSD lets an opinion from outside an instance into it, `leaks.py` takes that out first.
@@ -128,13 +128,13 @@ def shrink(usda: str, layers: Layers, folder: Path, verdict: Verdict) -> Layers:
 
 def make(density: str, seed: int, number: int) -> Layers:
     scene = Scene(f"{seed}/{number}")
-    (scene.studio if density == "studio" else scene.dense)()
+    {"studio": scene.studio, "dense": scene.dense, "moved": scene.moved}[density]()
     return scene.layers
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--density", choices=("studio", "dense"), default="studio")
+    parser.add_argument("--density", choices=("studio", "dense", "moved"), default="studio")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--usda", default="target/release/usda")

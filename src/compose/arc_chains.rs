@@ -25,6 +25,9 @@ struct ArcChain {
     parent: Option<ArcChainId>,
     /// From the times of the last arc's layer stack to the stage's.
     offset: LayerOffset,
+    /// If the last arc is a propagated specializes, the chain of its placeholder. That has each of
+    /// the arcs whose maps this one has composed.
+    placeholder: Option<ArcChainId>,
     /// Whether one of the arcs leads to another file, and brings in a prim that is then relocated.
     is_relocated: bool,
     /// The arcs' maps, composed. It is made on first use, since few chains ever have a path to map.
@@ -55,6 +58,7 @@ pub(crate) struct ArcChains {
 impl ArcChains {
     /// Gives a chain to each node of a finished graph that has none from the parent prim's graph.
     pub(super) fn record(&mut self, graph: &mut Graph) {
+        let first = self.chains.len();
         for id in graph.ids() {
             if graph[id].chain.is_none() {
                 let arc = graph[id].arc.clone();
@@ -73,9 +77,16 @@ impl ArcChains {
                     arc,
                     parent,
                     offset,
+                    placeholder: None,
                     is_relocated,
                     to_stage: OnceLock::new(),
                 });
+            }
+        }
+        for copy in graph.children(ROOT) {
+            if let Some(ArcChainId(chain)) = graph[copy].chain.filter(|it| it.0 as usize >= first) {
+                self.chains[chain as usize].placeholder =
+                    graph.placeholder_of(copy).and_then(|it| graph[it].chain);
             }
         }
     }
@@ -93,7 +104,11 @@ impl ArcChains {
         renumber: impl Fn(ArcChainId) -> ArcChainId,
     ) {
         let new = other.chains.into_iter().skip(known);
-        self.chains.extend(new.map(|it| ArcChain { parent: it.parent.map(&renumber), ..it }));
+        self.chains.extend(new.map(|it| ArcChain {
+            parent: it.parent.map(&renumber),
+            placeholder: it.placeholder.map(&renumber),
+            ..it
+        }));
     }
 
     fn get(&self, chain: ArcChainId) -> &ArcChain {
@@ -165,10 +180,9 @@ impl ArcChains {
         let plain = path.without_variant_selections();
         // With relocates the maps are applied one by one. Their composition would also map paths
         // that one of them blocks, because a relocated prim has taken that name.
-        let mapped = match self.get(chain).is_relocated {
-            true => {
-                self.links(chain).try_fold(plain, |path, it| it.arc.map.source_to_target(&path))
-            }
+        let links = || self.links_through_relocates(chain);
+        let mapped = match links().any(|it| it.is_relocated) {
+            true => links().try_fold(plain, |path, it| it.arc.map.source_to_target(&path)),
             false => self.map_to_stage(chain).source_to_target(&plain),
         };
         // A path can hold other paths, as `/A.rel[/B]` does. The grammar limits their nesting, and
@@ -179,6 +193,15 @@ impl ArcChains {
     /// The chain and each shorter one, back to the root node.
     fn links(&self, chain: ArcChainId) -> impl Iterator<Item = &ArcChain> {
         successors(Some(self.get(chain)), |it| Some(self.get(it.parent?)))
+    }
+
+    /// The same, but a propagated specializes gives way to its placeholder if that has relocates.
+    fn links_through_relocates(&self, chain: ArcChainId) -> impl Iterator<Item = &ArcChain> {
+        let link = |chain| {
+            let placeholder = self.get(chain).placeholder.map(|it| self.get(it));
+            placeholder.filter(|it| it.is_relocated).unwrap_or(self.get(chain))
+        };
+        successors(Some(link(chain)), move |it| it.parent.map(link))
     }
 
     /// Composes the chain's maps, starting from the longest shorter chain whose result is known.

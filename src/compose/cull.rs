@@ -5,14 +5,11 @@ use super::arc_kind::ArcKind;
 use super::graph::{Graph, NodeId, ROOT};
 
 impl Graph {
-    /// Marks a node and its subtree as culled and inert, with the propagated copies of any
-    /// specializes in it.
+    /// Marks a node and its subtree as culled and inert. As in OpenUSD, the propagated copies of any
+    /// specializes in it stay.
     pub(super) fn elide_subtree(&mut self, top: NodeId) {
-        let mut pending = vec![top];
-        while let Some(id) = pending.pop() {
+        for id in self.subtree(top).collect::<Vec<_>>() {
             (self[id].is_culled, self[id].restricted_depth) = (true, Some(1));
-            pending.extend(self.children(id));
-            pending.extend(Some(self.propagated_node(id)).filter(|&copy| copy != id));
         }
     }
 

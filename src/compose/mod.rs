@@ -126,7 +126,6 @@ mod subtree_rules;
 
 pub(crate) use arc_chains::{ArcChains, PrimStackEntry};
 pub use arc_kind::ArcKind;
-#[allow(unused_imports)]
 pub(crate) use clip_sites::ClipSite;
 pub(crate) use composition::{Composition, PrimData, PrimHandle, PrimId};
 pub(crate) use prim_flags::PrimFlags;

@@ -151,3 +151,31 @@ fn a_prim_that_a_variant_defines_keeps_its_classes_when_it_is_moved() {
     let stage = open_files(&[("root", root)]);
     assert_eq!(opinions(&stage, "/A/Moved"), "root/A/Group{v=on}Part root/Class");
 }
+
+#[test]
+fn a_prim_that_moves_onto_another_keeps_the_specializes_of_that_one() {
+    let root = "(relocates = {</A/Heir/Old>: </A/Heir/Part>})\ndef \"A\" (references = @./asset.usda@</A>) {}";
+    let asset = r#"def "A" {
+            def "Heir" (specializes = </A/Base>) {}
+            def "Base" {
+                def "Part" {}
+            }
+        }"#;
+    let shot = "def \"A\" (references = @./root.usda@</A>) {}";
+    let stage = open_files(&[("shot", shot), ("root", root), ("asset", asset)]);
+    assert_eq!(opinions(&stage, "/A/Heir/Part"), "asset/A/Base/Part");
+}
+
+#[test]
+fn a_specialized_class_cannot_name_its_moved_heir() {
+    let root =
+        "(relocates = {</A/Heir>: </A/Moved>})\ndef \"A\" (references = @./asset.usda@</A>) {}";
+    let asset = r#"def "A" {
+            def "Heir" (specializes = </A/Base>) {}
+            def "Base" {
+                rel r = [</A/Heir/Part>, </A/Base/Tip>]
+            }
+        }"#;
+    let stage = open_files(&[("root", root), ("asset", asset)]);
+    assert_eq!(targets(&stage, "/A/Moved.r"), "/A/Moved/Tip");
+}
