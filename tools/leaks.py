@@ -62,7 +62,8 @@ def leaked_specs(proxy: Usd.Prim) -> Iterator[tuple[Sdf.Layer, Sdf.Path]]:
 
 def without_leaks(stage: Usd.Stage, answer: Json, time: float) -> Json:
     """`answer`, with each prim that has a leak as OpenUSD composes it once those specs are gone. None if none has."""
-    proxies, specs = defaultdict(set), defaultdict(set)
+    proxies: dict[Sdf.Path, set[Sdf.Path]] = defaultdict(set)
+    specs: dict[Sdf.Path, set[tuple[Sdf.Layer, Sdf.Path]]] = defaultdict(set)
     for prim in Usd.PrimRange(stage.GetPseudoRoot(), Usd.TraverseInstanceProxies(Usd.PrimAllPrimsPredicate)):
         if prim.IsInstanceProxy() and (leaked := set(leaked_specs(prim))):
             prototype = prim.GetPrimInPrototype().GetPath().GetPrefixes()[0]

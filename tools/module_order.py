@@ -16,7 +16,7 @@ from pathlib import Path
 
 def stated_order(folder: Path) -> list[str]:
     section = (folder / "mod.rs").read_text().partition("# The modules, in order")[2]
-    items = re.findall(r"^//! \d+\. .*", section, re.MULTILINE)
+    items = re.findall(r"^//! \d+\. .*(?:\n//!    .*)*", section, re.MULTILINE)
     return re.findall(r"`(\w+)`", "".join(items))
 
 

@@ -59,7 +59,8 @@
 //! child named `Leg` in each of the five specs.
 //!
 //! An index is dropped once the prim's descendants are composed. The [`Composition`], of which a
-//! stage is a view, keeps each prim's specs and the [`ArcChains`] that lead to them.
+//! stage is a view, keeps each prim's specs and the [`ArcChains`] that lead to them. `assemble` says
+//! how threads share the prims.
 //!
 //! # Glossary
 //!
