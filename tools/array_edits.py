@@ -4,6 +4,9 @@
 
 A batch with a case that differs is kept in `target/array_edits`. OpenUSD does not apply edits of
 `asset[]` and `pathExpression[]`, so there are none of those.
+
+One fault of OpenUSD is excused, and the cases that show it are counted: `nan`, where it blends a
+default with a sample.
 """
 
 from __future__ import annotations

@@ -4,6 +4,12 @@
 
 A case is a prim and its child in four layers, any of which may have clip sets, parts of them or
 values. A batch with a case that differs is kept in `target/clips`.
+
+These faults of OpenUSD are excused, and the cases that show each are counted:
+
+    nan            it blends a default with a sample, in an edited array
+    repeated time  it lists a sample time twice
+    lost time      it does not list a sample of an edited array, at the time when weaker clips jump
 """
 
 from __future__ import annotations
@@ -15,7 +21,7 @@ FRAMES = [0, 4, 8, 12]
 """The numbers of the clips that exist."""
 
 TYPES = {"x": "double", "y": "float[]", "n": "int", "t": "timecode", "s": "double"}
-"""The attributes of each prim. `s` has splines."""
+"""The attributes of each prim. `s` has splines, and `y` has array edits."""
 
 
 class Clips(batches.Batch):
@@ -34,8 +40,17 @@ class Clips(batches.Batch):
             return str([self.randint(0, 99) for _ in range(self.choice([2, 2, 2, 1]))])
         return str(self.randint(0, 999))
 
+    def edit(self) -> str:
+        number = self.randint(0, 99)
+        return f"edit [{self.choice([f'resize 2 fill {number}', f'write {number} to [0]', f'append {number}'])}]"
+
     def samples(self, name: str) -> str:
-        samples = (f"{time}: {'None' if self.chance(0.06) else self.value(name)}" for time in self.times(1, 5))
+        edits = self.choice([0, 0.5, 0.9]) if name == "y" else 0
+
+        def sample() -> str:
+            return "None" if self.chance(0.06) else self.edit() if self.chance(edits) else self.value(name)
+
+        samples = (f"{time}: {sample()}" for time in self.times(1, 5))
         return f"{TYPES[name]} {name}.timeSamples = {{{', '.join(samples)}}}\n"
 
     def in_clip(self, name: str) -> str:
@@ -57,8 +72,7 @@ class Clips(batches.Batch):
     def in_layer(self, name: str) -> str:
         default = self.choice([self.value(name)] * 3 + ["None", "AnimationBlock"])
         if name == "y" and self.chance(0.15):
-            default = f"edit [append {self.randint(0, 9)}]"
-            return f"float[] y = {default}\n"
+            return f"float[] y = {self.edit()}\n"
         return self.maybe(0.08, f"{TYPES[name]} {name} = {default}\n") + self.maybe(0.05, self.samples(name))
 
     def time_map(self) -> list[tuple[float, float]]:

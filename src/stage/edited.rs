@@ -7,8 +7,9 @@
 use std::iter;
 
 use super::resolve::{Resolution, Winner};
+use super::samples::Samples;
 use super::timeline::SAME_TIME;
-use super::{ResolvedValue, sparse};
+use super::{Interpolation, ResolvedValue, sparse};
 use crate::{ArrayEdit, Result, TimeCode, ValueType};
 
 /// The time of a default, which holds before every sample.
@@ -108,27 +109,34 @@ impl<'a> Resolution<'a> {
     pub(super) fn edited(&self, time: TimeCode) -> Result<Option<ResolvedValue<'a>>> {
         let Some(time) = time.value() else { return self.edited_default() };
         let (mut links, mut stacks) = (Links::default(), Vec::new());
-        // Once only a later sample is an edit, the weaker opinions are asked at its time.
+        let is_held = self.attribute.prim().stage().interpolation() == Interpolation::Held;
+        // Once only a later sample is an edit, weaker layers are asked at its time. Clips are not.
         let mut later_time = None;
         for current in self.chain() {
-            let samples = current.samples_around(later_time.unwrap_or(time))?;
+            let is_clips = matches!(current.winner, Winner::Samples(Samples::Clips(_)));
+            let asked = later_time.filter(|_| !is_clips).unwrap_or(time);
+            let samples = current.samples_around(asked)?;
+            // A stage that holds its samples never takes the later one.
+            let taken = if is_held { &samples[..1] } else { &samples[..] };
             stacks = match stacks.is_empty() {
-                true => samples.iter().map(|sample| links.start(sample)).collect(),
-                false => links.merge(&stacks, &samples),
+                true => taken.iter().map(|sample| links.start(sample)).collect(),
+                false => links.merge(&stacks, taken),
             };
             stacks.drain(..stacks.iter().rposition(|it| it.time <= time).unwrap_or(0));
             stacks.truncate(if stacks[0].time < time { 2 } else { 1 });
             // As in OpenUSD, the samples of the opinion itself decide whether the search goes on,
             // whatever the stacks have taken of them.
-            let [earlier, later] = [&samples[0], &samples[samples.len() - 1]];
-            let is_edit =
-                |sample: &Sample<'_>| sample.1.as_ref().is_some_and(ResolvedValue::is_array_edit);
-            if later_time.is_some() || !is_edit(earlier) {
-                if !is_edit(later) {
+            let earlier_is_open = current.holds_open_edit(asked)?;
+            let (end, later_is_open) = match samples[..] {
+                [_, (end, _)] => (end, current.holds_open_edit(sparse::just_after(end))?),
+                _ => (samples[0].0, earlier_is_open),
+            };
+            if later_time.is_some() || !earlier_is_open {
+                if !later_is_open {
                     break;
                 }
-                if !is_edit(earlier) {
-                    later_time = Some(later.0);
+                if !earlier_is_open {
+                    later_time = Some(end);
                 }
             }
         }

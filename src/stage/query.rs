@@ -178,8 +178,8 @@ impl<'a> AttributeQuery<'a> {
     }
 
     /// Whether its value can differ between two times: it has a spline or more than one sample. As
-    /// in OpenUSD, it is also true for one sample with an array edit, and for clips unless they are
-    /// one file with samples. So it never reads all the clips.
+    /// in OpenUSD, it is also true for one sample in a layer with an array edit, and for a clip set
+    /// with several entries in `active` or `times`, whose clips it does not read.
     ///
     /// # Errors
     ///
@@ -187,7 +187,7 @@ impl<'a> AttributeQuery<'a> {
     pub fn might_vary(&self) -> Result<bool> {
         match &self.in_time.winner {
             Winner::Spline(..) | Winner::ClipSplines(_) => Ok(true),
-            Winner::Samples(Samples::Clips(track)) if !track.is_one_sampled_clip()? => Ok(true),
+            Winner::Samples(Samples::Clips(track)) => track.might_vary(),
             _ => Ok(match self.sample_count()? {
                 1 => self.in_time.held(0.0)?.is_some_and(|value| value.is_array_edit()),
                 count => count > 1,

@@ -44,6 +44,16 @@ impl<'a> Samples<'a> {
         }
     }
 
+    /// Whether the sample that holds at `time` is an edit that sends the search on to weaker
+    /// opinions. As in OpenUSD, one that a clip holds from another time does not.
+    pub(super) fn holds_open_edit(&self, prim: Prim<'a>, time: f64) -> Result<bool> {
+        let is_edit = self.held(prim, time)?.is_some_and(|value| value.is_array_edit());
+        match self {
+            Self::Clips(track) if is_edit => track.holds_written_sample(time),
+            _ => Ok(is_edit),
+        }
+    }
+
     pub(super) fn around(&self, prim: Prim<'a>, time: f64) -> Result<Around<'a>> {
         match self {
             Self::Layer(timeline) => {

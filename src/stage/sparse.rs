@@ -7,7 +7,7 @@ use std::ops::Bound;
 
 use super::resolve::{Resolution, Winner};
 use super::samples::Samples;
-use super::timeline::bracket;
+use super::timeline::{SAME_TIME, bracket};
 use super::{ResolvedValue, path_expression};
 use crate::{Error, Result, TimeCode, Value, ValueType};
 
@@ -33,6 +33,14 @@ impl<'a> Resolution<'a> {
         }
     }
 
+    /// Whether the winner has an edit at `time` that sends the search on to weaker opinions.
+    pub(super) fn holds_open_edit(&self, time: f64) -> Result<bool> {
+        match &self.winner {
+            Winner::Samples(samples) => samples.holds_open_edit(self.attribute.prim(), time),
+            _ => Ok(self.held(time)?.is_some_and(|value| value.is_array_edit())),
+        }
+    }
+
     pub(super) fn blame(&self, error: Error, value: &ResolvedValue<'_>) -> Error {
         error.at(value.location()).with_subject(self.attribute.path())
     }
@@ -48,7 +56,7 @@ impl<'a> Resolution<'a> {
                 Winner::Default(..) | Winner::Failed(_) => {}
                 _ => break,
             }
-            if !current.held(time)?.is_some_and(|value| value.is_array_edit()) {
+            if !current.holds_open_edit(time)? {
                 break;
             }
         }
@@ -143,9 +151,19 @@ impl<'a> Resolution<'a> {
         let mut times = Vec::new();
         for samples in all.iter().rev() {
             let mut visible = samples.times_in(range)?;
+            let own = if times.is_empty() { Vec::new() } else { ascending(visible.clone()) };
             for time in times {
-                let held = samples.held(self.attribute.prim(), just_after(time))?;
-                if held.is_some_and(|it| it.is_array_edit() || it.value_type() == PATH_EXPRESSION) {
+                // The sample that holds, where times that are all but equal count as one.
+                let holding = own[..own.partition_point(|&it| it < time + SAME_TIME)].last();
+                if holding.is_some_and(|&it| it <= time && time - it < SAME_TIME) {
+                    continue;
+                }
+                let (prim, after) = (self.attribute.prim(), just_after(*holding.unwrap_or(&time)));
+                if samples.holds_open_edit(prim, after)?
+                    || samples
+                        .held(prim, after)?
+                        .is_some_and(|it| it.value_type() == PATH_EXPRESSION)
+                {
                     visible.push(time);
                 }
             }

@@ -3,6 +3,7 @@
 //! The stage sees a sample wherever the active clip has one, at each knot of `times`, and where a
 //! clip becomes active. At the last two the clip may have none, and is then interpolated itself.
 
+use std::cmp::Ordering;
 use std::ops::{Bound, RangeBounds};
 
 use super::contents;
@@ -92,6 +93,16 @@ impl<'a> Track<'a> {
     /// The sample that holds at `time`, unless it is blocked or missing.
     pub(in crate::stage) fn held(&self, time: f64) -> Result<Option<ResolvedValue<'a>>> {
         self.sample(self.bracket(time)?.0)
+    }
+
+    /// Whether the sample that holds at `time` is written in the active clip. It is not if only
+    /// `times` or `active` puts it there.
+    pub(in crate::stage) fn holds_written_sample(&self, time: f64) -> Result<bool> {
+        let (set, time) = (self.set(), self.bracket(time)?.0);
+        let (file, time) = (set.clips[set.active(time)].file, set.times.to_clip(time));
+        set.files.with_sample_times(self.stage(), file, &self.path, |times| {
+            times.binary_search_by(|it| it.partial_cmp(&time).unwrap_or(Ordering::Greater)).is_ok()
+        })
     }
 
     pub(in crate::stage) fn around(&self, time: f64) -> Result<Around<'a>> {

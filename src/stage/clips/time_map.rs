@@ -65,8 +65,12 @@ impl TimeMap {
         if after == 0 || after == self.knots.len() || ends_in_jump {
             return (self.to_clip(time), arrives && self.knots.is_empty());
         }
-        let segment @ Segment(start, end) = Segment::before(&self.knots, after);
-        (segment.to_clip(time), if arrives { start.clip < end.clip } else { end.clip < start.clip })
+        let segment @ Segment(_, end) = Segment::before(&self.knots, after);
+        // As in OpenUSD, on a knot that is no jump, the direction is that of the next segment.
+        let is_on_knot = arrives && end.stage == time;
+        let next = Segment(end, *self.knots.get(after + 1).unwrap_or(&end));
+        let Segment(from, to) = if is_on_knot { next } else { segment };
+        (segment.to_clip(time), arrives != (to.clip < from.clip))
     }
 
     /// The line that takes the time codes in a clip to the stage: that of the segment which leads
@@ -107,7 +111,9 @@ impl TimeMap {
         let (&held, &next, first) = (nearest.first()?, nearest.last()?, self.knots.first()?);
         let after = self.knots.partition_point(|knot| knot.stage < time);
         let shown = |end, sample| Segment::before(&self.knots, end).time_of(sample);
-        let earlier = (1..self.knots.len().min(after + 1)).rev().find_map(|end| shown(end, held));
+        let ends = 1..self.knots.len().min(after + 1);
+        let ends = ends.filter(|&end| !Segment::before(&self.knots, end).is_jump());
+        let earlier = ends.rev().find_map(|end| shown(end, held));
         let passed = self.knots.partition_point(|knot| knot.stage <= time);
         let later = || (passed.max(1)..self.knots.len()).find_map(|end| shown(end, next));
         earlier.or_else(later).or((held < first.clip).then_some(first.stage))

@@ -72,10 +72,14 @@ impl<'a> Track<'a> {
         self.animation == Animation::Spline
     }
 
-    /// Whether the set has only one clip, and that has samples for the attribute.
-    pub(in crate::stage) fn is_one_sampled_clip(&self) -> Result<bool> {
-        let [only] = self.set().clips[..] else { return Ok(false) };
-        self.set().files.with_sample_times(self.stage(), only.file, &self.path, |it| !it.is_empty())
+    /// Whether the set has several clips, or one with a sample or an entry of `times` away from
+    /// its start.
+    pub(in crate::stage) fn might_vary(&self) -> Result<bool> {
+        let set = self.set();
+        let [only] = set.clips[..] else { return Ok(true) };
+        set.files.with_sample_times(self.stage(), only.file, &self.path, |samples| {
+            set.times.stage_times(set.range(0), samples).any(|time| time != only.start)
+        })
     }
 
     pub(super) fn has_default(&self) -> bool {
