@@ -114,7 +114,7 @@ def follows_jump(attribute: Usd.Attribute, times: set[float]) -> bool:
                 if keys.get("templateActiveOffset") == 0:
                     jumps |= {offset * keys[end] for end in ("templateStartTime", "templateEndTime") if end in keys}
         prim = prim.GetParent()
-    return times <= jumps
+    return all(any(abs(time - jump) < 1e-6 for jump in jumps) for time in times)
 
 
 def expected(stage: Usd.Stage, time: float | None, got: Json, excused: Excused) -> Json:

@@ -109,15 +109,16 @@ impl<'a> Resolution<'a> {
     pub(super) fn edited(&self, time: TimeCode) -> Result<Option<ResolvedValue<'a>>> {
         let Some(time) = time.value() else { return self.edited_default() };
         let (mut links, mut stacks) = (Links::default(), Vec::new());
-        let is_held = self.attribute.prim().stage().interpolation() == Interpolation::Held;
         // Once only a later sample is an edit, weaker layers are asked at its time. Clips are not.
         let mut later_time = None;
         for current in self.chain() {
             let is_clips = matches!(current.winner, Winner::Samples(Samples::Clips(_)));
             let asked = later_time.filter(|_| !is_clips).unwrap_or(time);
             let samples = current.samples_around(asked)?;
-            // A stage that holds its samples never takes the later one.
-            let taken = if is_held { &samples[..1] } else { &samples[..] };
+            let taken = match samples[..] {
+                [_, (end, _)] if current.takes_later_sample(asked, end)? => &samples[..],
+                _ => &samples[..1],
+            };
             stacks = match stacks.is_empty() {
                 true => taken.iter().map(|sample| links.start(sample)).collect(),
                 false => links.merge(&stacks, taken),
@@ -164,6 +165,16 @@ impl<'a> Resolution<'a> {
             found.push((end, self.held(sparse::just_after(end))?));
         }
         Ok(found)
+    }
+
+    /// Whether the sample at `end`, the next after `time`, is merged. It is not on a stage that
+    /// holds its samples, nor if clips have no value on one side.
+    fn takes_later_sample(&self, time: f64, end: f64) -> Result<bool> {
+        if self.attribute.prim().stage().interpolation() == Interpolation::Held {
+            return Ok(false);
+        }
+        let Winner::Samples(Samples::Clips(track)) = &self.winner else { return Ok(true) };
+        Ok(!track.is_missing(time)? && !track.is_missing(sparse::just_after(end))?)
     }
 
     fn edited_default(&self) -> Result<Option<ResolvedValue<'a>>> {

@@ -153,11 +153,13 @@ impl<'a> Resolution<'a> {
             let mut visible = samples.times_in(range)?;
             let own = if times.is_empty() { Vec::new() } else { ascending(visible.clone()) };
             for time in times {
-                // The sample that holds, where times that are all but equal count as one.
-                let holding = own[..own.partition_point(|&it| it < time + SAME_TIME)].last();
-                if holding.is_some_and(|&it| it <= time && time - it < SAME_TIME) {
+                // Times that are all but equal count as one.
+                let (earlier, later) = own.split_at(own.partition_point(|&it| it <= time));
+                let is_near = |it: &&f64| (*it - time).abs() < SAME_TIME;
+                if earlier.last().filter(is_near).is_some() {
                     continue;
                 }
+                let holding = later.first().filter(is_near).or(earlier.last());
                 let (prim, after) = (self.attribute.prim(), just_after(*holding.unwrap_or(&time)));
                 if samples.holds_open_edit(prim, after)?
                     || samples

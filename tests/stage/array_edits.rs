@@ -1,11 +1,11 @@
 //! Array edits, by themselves and over weaker opinions.
 
-use usda_stream::stage::{Stage, ValueSource};
+use usda_stream::stage::{Interpolation, Stage, StageOptions, ValueSource};
 use usda_stream::{
     ArrayEdit, EditElement, EditInstruction, ErrorKind, Numbers, TimeCode, Value, ValueType,
 };
 
-use crate::{DEFAULT, attribute, layered, open, open_files, value};
+use crate::{DEFAULT, attribute, layered, open, open_files, open_with, value};
 
 fn ty(name: &str) -> ValueType {
     ValueType::from_name(name).unwrap()
@@ -18,16 +18,16 @@ fn apply(instructions: &str, array: &[i32]) -> usda_stream::Result<Vec<i32>> {
 
 /// `/A.x`, a `float[]` with a default or samples in each layer, strongest first.
 fn stacked(opinions: &[&str]) -> Stage {
+    open(&stack_of(opinions))
+}
+
+fn stack_of(opinions: &[&str]) -> String {
     let prims = opinions.iter().enumerate().map(|(at, value)| {
         let field = if value.starts_with('{') { ".timeSamples" } else { "" };
         format!("class 'L{at}' {{\nfloat[] x{field} = {value}\n}}\n")
     });
     let references: Vec<_> = (0..opinions.len()).map(|at| format!("</L{at}>")).collect();
-    open(&format!(
-        "def 'A' (references = [{}]) {{}}\n{}",
-        references.join(", "),
-        String::from_iter(prims)
-    ))
+    format!("def 'A' (references = [{}]) {{}}\n{}", references.join(", "), String::from_iter(prims))
 }
 
 fn floats(stage: &Stage, time: impl Into<TimeCode>) -> Option<Vec<f32>> {
@@ -191,4 +191,22 @@ fn the_elements_of_an_edit_mean_what_they_do_in_its_layer() {
     assert_eq!(value(&stage, "/A.t", DEFAULT).unwrap().as_slice(), Some(&[101.0, 0.0, 1.0][..]));
     let Some(Value::Assets(assets)) = value(&stage, "/A.a", DEFAULT) else { panic!() };
     assert_eq!(Vec::from_iter(assets.iter().map(|it| it.resolved())), [Some("/sub/x.usda"), None]);
+}
+
+#[test]
+fn a_held_stage_takes_no_later_sample_from_below_an_edit() {
+    let text = stack_of(&["{10: edit [append 9]}", "{2: None, 8: [5]}"]);
+    assert_eq!(floats(&open(&text), 7.0).unwrap(), [5.0, 9.0]);
+    let held = StageOptions::new().interpolation(Interpolation::Held);
+    let stage = open_with(held, &[("/root.usda", &text)]);
+    assert_eq!([7.0, 8.0].map(|time| floats(&stage, time).unwrap()), [&[9.0][..], &[5.0, 9.0]]);
+}
+
+#[test]
+fn a_weaker_time_next_to_a_sample_goes_with_that_sample() {
+    for (strong, weak) in [("edit []", "5.00000001"), ("[2]", "4.99999999")] {
+        let stage =
+            stacked(&[&format!("{{1: edit [], 5: {strong}}}"), &format!("{{{weak}: [3]}}")]);
+        assert_eq!(attribute(&stage, "/A.x").query().sample_times().unwrap(), [1.0, 5.0]);
+    }
 }

@@ -168,3 +168,39 @@ fn a_reversed_spline_has_the_value_that_comes_next_on_the_stage() {
     let stage = clips(&steps, None, &[ONE, "double2[] times = [(0, 10), (10, 0), (20, 10)]"]);
     assert_eq!(at(&stage, [4.0, 5.0, 14.0, 15.0]), "2 1 1 2");
 }
+
+#[test]
+fn one_clip_might_vary_if_it_has_a_time_besides_its_start() {
+    let varies = |clip, keys: &[&str]| {
+        attribute(&clips(&[clip], Some("x"), keys), "/A.x").query().might_vary().unwrap()
+    };
+    assert!(!varies("", &[ONE]) && !varies("x.timeSamples = {0: 1}", &[ONE]));
+    assert!(varies("x.timeSamples = {2: 1}", &[ONE]));
+    assert!(varies("", &[ONE, INTERPOLATE, "double2[] times = [(3, 0)]"]));
+}
+
+#[test]
+fn a_spline_ends_on_the_side_that_the_next_segment_of_times_gives() {
+    let splines = ["x.spline = {0: 0; post held, 3: 100; post held}", "", "x.spline = {0: 0}"];
+    for (knots, expected) in [
+        ("(3, 4), (8, 3)", "0"),
+        ("(3, 2), (8, 3), (10, 1)", "50"),
+        ("(3, 4), (8, 3), (10, 5)", "0"),
+        ("(3, 3), (10, 3)", "0"),
+    ] {
+        let times = format!("double2[] times = [{knots}]");
+        let keys = ["double2[] active = [(0, 0), (8, 1), (12, 2)]", INTERPOLATE, &times];
+        assert_eq!(at(&clips(&splines, None, &keys), [10.0]), expected, "{knots}");
+    }
+}
+
+#[test]
+fn a_jump_where_a_clip_ends_does_not_hide_its_last_sample() {
+    let samples = ["x.timeSamples = {3: 1}", "", "x.timeSamples = {3: 8}"];
+    let keys = [
+        "double2[] active = [(0, 0), (4, 1), (8, 2)]",
+        "double2[] times = [(1, 3), (4, 8), (4, 3), (7, 5)]",
+        INTERPOLATE,
+    ];
+    assert_eq!(at(&clips(&samples, None, &keys), [4.0]), "4");
+}

@@ -3,6 +3,7 @@
 #![cfg(feature = "stage")]
 
 mod array_edits;
+mod clip_edits;
 mod clip_files;
 mod clip_sets;
 mod clips;

@@ -105,6 +105,14 @@ impl<'a> Track<'a> {
         })
     }
 
+    /// Whether the sample that holds at `time` is missing, which is not the same as blocked.
+    pub(in crate::stage) fn is_missing(&self, time: f64) -> Result<bool> {
+        let set = self.set();
+        let file = set.clips[set.active(self.bracket(time)?.0)].file;
+        Ok(!self.has_default()
+            && set.files.with_sample_times(self.stage(), file, &self.path, <[f64]>::is_empty)?)
+    }
+
     pub(in crate::stage) fn around(&self, time: f64) -> Result<Around<'a>> {
         let (lower, upper) = self.bracket(time)?;
         let [start, end] = [lower, upper].map(|time| self.offset().apply(time));
