@@ -87,7 +87,7 @@ def excuse_repeated_time(want: Json) -> bool:
     """OpenUSD lists a time twice where a layer offset rounds two times of a clip set to one."""
     times = want["sampleTimes"]
     want["sampleTimes"] = list(dict.fromkeys(times))
-    return want["sampleTimes"] != times
+    return len(want["sampleTimes"]) < len(times)
 
 
 def excuse_lost_time(attribute: Usd.Attribute, want: Json, got: Json) -> bool:
