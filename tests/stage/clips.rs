@@ -204,3 +204,13 @@ fn a_jump_where_a_clip_ends_does_not_hide_its_last_sample() {
     ];
     assert_eq!(at(&clips(&samples, None, &keys), [4.0]), "4");
 }
+
+#[test]
+fn past_a_last_jump_to_its_sample_a_clip_that_has_ended_holds_its_start() {
+    let keys = [
+        "double2[] active = [(0, 0), (8, 1)]",
+        "double2[] times = [(0, 2), (7, 8), (8, 6), (8, 5)]",
+        INTERPOLATE,
+    ];
+    assert_eq!(at(&clips(&["x.timeSamples = {2: 20, 5: 50}", ""], None, &keys), [99.0]), "20");
+}

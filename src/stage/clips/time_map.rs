@@ -112,7 +112,8 @@ impl TimeMap {
         let after = self.knots.partition_point(|knot| knot.stage < time);
         let shown = |end, sample| Segment::before(&self.knots, end).time_of(sample);
         let ends = 1..self.knots.len().min(after + 1);
-        let ends = ends.filter(|&end| !Segment::before(&self.knots, end).is_jump());
+        // A jump at `time` itself shows nothing.
+        let ends = ends.filter(|&end| self.knots[end - 1].written != time);
         let earlier = ends.rev().find_map(|end| shown(end, held));
         let passed = self.knots.partition_point(|knot| knot.stage <= time);
         let later = || (passed.max(1)..self.knots.len()).find_map(|end| shown(end, next));
