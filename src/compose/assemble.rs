@@ -60,8 +60,8 @@ impl Composition {
     ) -> Result<Self> {
         let compose =
             |threads, limit| assemble(&Cache::new(settings, root, threads, limit), root, schemas);
-        // Only a limit can make an attempt fail. Threads do a little more work than one alone, and
-        // reach the limit at any prim, so their failure is not the last word.
+        // Threads do a little more work than one alone, and reach the limit at any prim. So if they
+        // fail, one thread has the last word.
         let mut assembler =
             compose(1, settings.limit.min(SMALL_STAGE)).or_else(|_| {
                 match settings.loader.threads() {

@@ -179,3 +179,22 @@ fn a_specialized_class_cannot_name_its_moved_heir() {
     let stage = open_files(&[("root", root), ("asset", asset)]);
     assert_eq!(targets(&stage, "/A/Moved.r"), "/A/Moved/Tip");
 }
+
+#[test]
+fn a_reference_to_a_moved_prim_still_gets_the_variants_and_specializes_of_its_ancestors() {
+    let asset = r#"(relocates = {</A/Old>: </A/New>})
+        def "A" (specializes = </Base>; variantSets = "v"; variants = {string v = "on"}) {
+            variantSet "v" = {
+                "on" {
+                    def "Old" {}
+                }
+            }
+        }
+        def "Base" {
+            def "Old" {}
+        }"#;
+    let root = "def \"R\" (references = @./asset.usda@</A/Old>) {}";
+    let stage = open_faulty(&[("root", root), ("asset", asset)]);
+    assert_eq!(opinions(&stage, "/R"), "root/R asset/A{v=on}Old asset/Base/Old");
+    assert!(stage.problems()[0].message().contains("has been relocated"));
+}

@@ -90,7 +90,7 @@ impl PrimIndexer<'_, '_> {
             return false;
         }
         graph.children(ROOT).collect::<Vec<_>>().into_iter().for_each(|it| graph.elide_subtree(it));
-        graph[ROOT].restricted_depth = Some(1);
+        graph[ROOT].make_inert();
         if let Some(request) = &self.frame.request {
             self.report(request.arc.problem(&request.path, "that prim has been relocated"));
         }

@@ -150,7 +150,7 @@ impl PrimIndexer<'_, '_> {
         let mut subtasks = Vec::new();
         let mut next = Some(top);
         while let Some(id) = next {
-            let is_skipped = self.is_relocate_placeholder(id) || graph[id].is_culled;
+            let is_skipped = self.is_relocate_placeholder(id);
             if !is_skipped
                 && graph[id].kind() == ArcKind::Specialize
                 && !graph[id].can_contribute_specs()

@@ -4,8 +4,6 @@
 //! than the set's own. A prim can have many sets and many nodes, so each node is read once, into a
 //! [`Selections`] that all those sets share.
 
-use std::collections::BTreeMap;
-
 use super::classes::inside_variant;
 use super::pending_sets::PendingVariantSet;
 use super::state::{PrimIndexer, Selection, SelectionSource, Selections};
@@ -78,8 +76,7 @@ impl PrimIndexer<'_, '_> {
         // held them.
         let stack = graph[id].stack();
         let asked = self.composer.cache.settings.variant_selections.get(&path);
-        let asked =
-            asked.filter(|_| stack.id == 0).map(BTreeMap::clone).map(SelectionSource::Asked);
+        let asked = asked.filter(|_| stack.id == 0).cloned().map(SelectionSource::Asked);
         let authored = self.specs_at(id, &path).into_iter().filter_map(|spec| {
             match stack.spec(spec).field("variantSelection")?.to_value() {
                 Ok(Value::Dictionary(sets)) => Some(SelectionSource::Authored(spec, sets)),
