@@ -95,6 +95,10 @@ impl ArcChains {
         self.chains.len()
     }
 
+    pub(super) fn reserve(&mut self, additional: usize) {
+        self.chains.reserve(additional);
+    }
+
     /// Adds the chains of `other` but for the first `known`. `renumber` gives the id that one of
     /// its chains has here.
     pub(super) fn append(

@@ -90,7 +90,13 @@ fn assemble(cache: &Cache<'_>, root: &Arc<LoadedLayer>, schemas: &Schemas) -> Re
     let mut jobs = vec![Job { graph, flags, masked_path, children: Children::OfRoot(id) }];
     while !jobs.is_empty() {
         let mut renumberings = Vec::new();
-        for (fragment, giver) in run_jobs(cache, schemas, jobs)? {
+        let fragments = run_jobs(cache, schemas, jobs)?;
+        let Composition { prims, prim_stacks, chains, .. } = &mut assembler.composition;
+        let total = |len: fn(&Fragment) -> usize| fragments.iter().map(|it| len(&it.0)).sum();
+        prims.reserve(total(|it| it.prims.len()));
+        prim_stacks.reserve(total(|it| it.prim_stacks.len()));
+        chains.reserve(total(|it| it.chains.len()));
+        for (fragment, giver) in fragments {
             let renumbering = assembler.join(fragment, giver.map(|at| &renumberings[at]));
             renumberings.push(renumbering);
         }

@@ -55,14 +55,16 @@ impl Graph {
     /// its parent or origin.
     fn renumber(&mut self) {
         let mut stays = vec![false; self.nodes.len()];
-        let mut pending: Vec<_> = self.ids().filter(|&id| !self[id].is_culled).collect();
+        let mut pending = Vec::with_capacity(2 * self.nodes.len() + 1);
+        pending.extend(self.ids().filter(|&id| !self[id].is_culled));
         pending.push(ROOT);
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut stays[id.0 as usize], true) {
                 pending.extend(self[id].parent.into_iter().chain(self[id].origin));
             }
         }
-        let by_strength: Vec<_> = self.subtree(ROOT).filter(|id| stays[id.0 as usize]).collect();
+        let mut by_strength = pending;
+        by_strength.extend(self.subtree(ROOT).filter(|id| stays[id.0 as usize]));
         let mut numbers = vec![None; self.nodes.len()];
         for (number, id) in (0..).zip(&by_strength) {
             numbers[id.0 as usize] = Some(NodeId(number));

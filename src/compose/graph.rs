@@ -20,7 +20,7 @@ pub(super) struct NodeId(pub(super) u32);
 pub(super) const ROOT: NodeId = NodeId(0);
 
 /// The other costs of composing allow for paths of this depth.
-const SHORT_PATH: usize = 8;
+pub(super) const SHORT_PATH: usize = 8;
 
 const RANK_GAP: u64 = 1 << 30;
 

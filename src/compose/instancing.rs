@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::arc_chains::ArcChains;
 use super::arc_kind::ArcKind;
-use super::graph::{Graph, Node, NodeId, ROOT};
+use super::graph::{Graph, NodeId, ROOT};
+use super::layer_stack::LayerStack;
 use super::settings::ComposeSettings;
 use super::subtree_rules::SubtreeRules;
 use crate::{LayerOffset, Path};
@@ -87,10 +88,9 @@ impl Graph {
         self.instance_sites = Some(Arc::new(sites));
     }
 
-    /// Whether `node`, of any graph, is at one of the [`instance_sites`](Self::instance_sites).
-    pub(super) fn is_instance_site(&self, node: &Node) -> bool {
-        let site = || (node.stack().id, node.path.clone());
-        self.instance_sites.as_ref().is_some_and(|sites| sites.contains(&site()))
+    /// Whether a site is one of the [`instance_sites`](Self::instance_sites).
+    pub(super) fn is_instance_site(&self, stack: &LayerStack, path: &Path) -> bool {
+        self.instance_sites.as_ref().is_some_and(|sites| sites.contains(&(stack.id, path.clone())))
     }
 
     pub(super) fn instance_key(

@@ -27,6 +27,8 @@ pub(super) struct LayerStack {
     /// Its expression variables, after those of the referring layer stacks have overridden them.
     pub(super) variables: Variables,
     pub(super) relocates: Relocates,
+    /// False if none of its layers has value clips, which spares looking for them in each spec.
+    pub(super) may_have_clips: bool,
     /// What is wrong with its sublayers and its relocates.
     pub(super) problems: Vec<Error>,
     /// For the sites that have many specs, by the strongest of those.
@@ -63,7 +65,12 @@ impl LayerStack {
     }
 
     pub(super) fn has_clips(&self, specs: &[StackSpec]) -> bool {
-        specs.iter().any(|&spec| self.spec(spec).field("clips").is_some())
+        self.may_have_clips && specs.iter().any(|&spec| self.spec(spec).field("clips").is_some())
+    }
+
+    /// Whether any of `specs` needs a prim index: it has arcs, or value clips.
+    pub(super) fn needs_index(&self, specs: &[StackSpec]) -> bool {
+        specs.iter().any(|&spec| self.spec(spec).has_arcs()) || self.has_clips(specs)
     }
 
     /// Appends the specs of the child `name` of a site. `site` is all the specs of that site.

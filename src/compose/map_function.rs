@@ -66,7 +66,13 @@ impl MapFunction {
         pairs.sort_unstable_by(canonical_order);
         pairs.dedup();
         let mut table = PairTable::new(pairs);
-        if table.pairs.iter().any(|pair| table.implies(pair)) {
+        // Most maps move one prim, with or without the root identity.
+        let is_one_move = match &table.pairs[..] {
+            [[Some(_), Some(_)]] => true,
+            [first, [Some(source), Some(target)]] => *first == root_identity() && source != target,
+            _ => false,
+        };
+        if !is_one_move && table.pairs.iter().any(|pair| table.implies(pair)) {
             let needed = table.pairs.iter().filter(|pair| !table.implies(pair));
             table = PairTable::new(needed.cloned().collect());
         }
@@ -105,7 +111,7 @@ impl MapFunction {
         let (Some(transfer), Some(class)) = (&self.0, &class.0) else { return class.clone() };
         let is_move = |pair: &&PathPair| **pair != root_identity();
         let across = |path: &Option<Path>| transfer.map(SOURCE, path.as_ref()?);
-        let own = class.pairs.iter().filter(is_move).map(|pair| pair.each_ref().map(across));
+        let own = class.pairs.iter().filter(is_move).map(|[from, to]| [across(from), across(to)]);
         let relocated = transfer.pairs.iter().filter(is_move).filter_map(|[source, target]| {
             let source = source.as_ref()?;
             class
@@ -129,8 +135,8 @@ impl MapFunction {
 
 /// Any fixed order would do. Depths are quick to compare, and put the root identity first.
 fn canonical_order(a: &PathPair, b: &PathPair) -> Ordering {
-    let depths =
-        |pair: &PathPair| pair.each_ref().map(|end| end.as_ref().map_or(usize::MAX, Path::depth));
+    let depth = |end: &Option<Path>| end.as_ref().map_or(usize::MAX, Path::depth);
+    let depths = |[source, target]: &PathPair| (depth(source), depth(target));
     depths(a).cmp(&depths(b)).then_with(|| a.cmp(b))
 }
 

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::arc_chains::PrimStackEntry;
 use super::budget::Cost;
 use super::cache::Cache;
 use super::child_names::{child_names, child_names_with_relocates};
@@ -137,9 +138,9 @@ impl<'s> Populator<'s> {
         let masked_path = open.masked_path.as_ref().map(|up| up.with_child(name.clone()));
 
         open.child_specs.append_to(prim_stacks, name, open.children.len() + open.later, chains);
-        let mut specs = prim_stacks[first..].iter().map(|&entry| chains.spec(entry));
+        let needs_index = |it: &PrimStackEntry| chains.stack_of(it.chain).needs_index(&[it.spec]);
         let (mut graph, mut payloads_loaded) = (None, None);
-        if open.indexes_children || specs.any(|it| it.has_arcs() || it.field("clips").is_some()) {
+        if open.indexes_children || prim_stacks[first..].iter().any(needs_index) {
             self.make_graphs(self.open_prims.len() - 1);
             let Fragment { prims, prim_stacks, chains, clip_sites, .. } = &mut self.fragment;
             if let Some(OpenPrim { graph: Some(parent), .. }) = self.open_prims.last() {

@@ -82,7 +82,7 @@ impl Graph {
             *below = Some(*side);
             *side = self[*side].parent.unwrap_or(ROOT);
         }
-        [below_left, below_right].map(|below| Some(self[below?].rank))
+        [below_left.map(|it| self[it].rank), below_right.map(|it| self[it].rank)]
     }
 
     /// The node's origin, or else its parent.

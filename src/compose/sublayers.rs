@@ -94,6 +94,7 @@ impl Composer<'_> {
             });
         Ok(Arc::new(LayerStack {
             id: self.cache.new_stack_id(),
+            may_have_clips: layers.iter().any(|it| it.layer.may_have_field("clips")),
             layers,
             time_codes_per_second: rate,
             default_prim: default_prim(root),

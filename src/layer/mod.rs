@@ -160,6 +160,12 @@ impl Layer {
         }
     }
 
+    /// False if no spec has a field called `name`.
+    #[cfg(feature = "stage")]
+    pub(crate) fn may_have_field(&self, name: &str) -> bool {
+        self.index.names.find(name).is_some()
+    }
+
     #[inline]
     pub(crate) fn by_id(&self, id: SpecId) -> Spec<'_> {
         Spec { layer: self, id }

@@ -9,7 +9,7 @@ use super::state::{ArcRequest, IndexFrame, PrimIndexer, Task};
 use crate::Path;
 use crate::compose::arc_kind::ArcKind;
 use crate::compose::budget::Cost;
-use crate::compose::graph::{Graph, NodeId, ROOT};
+use crate::compose::graph::{Graph, NodeId, ROOT, SHORT_PATH};
 use crate::compose::map_function::MapFunction;
 
 impl PrimIndexer<'_, '_> {
@@ -40,7 +40,7 @@ impl PrimIndexer<'_, '_> {
         if request.skips_duplicates && self.is_duplicate(&request) {
             return None;
         }
-        if request.includes_ancestral_opinions {
+        if request.includes_ancestral_opinions && !self.is_plain_target(&request) {
             self.suspend_for(request);
             return None;
         }
@@ -52,6 +52,27 @@ impl PrimIndexer<'_, '_> {
         self.insert_node(id, request);
         self.add_tasks_for_node(id);
         Some(id)
+    }
+
+    /// Whether a frame for the arc's target would end with just one node, as for most classes. That
+    /// is so if the way down to it has no variant, relocate or instance, and no spec that needs an
+    /// index.
+    fn is_plain_target(&self, ArcRequest { arc, path, .. }: &ArcRequest) -> bool {
+        if path.has_variant_selection()
+            || arc.stack.relocates.len() > 0
+            || path.depth() > SHORT_PATH
+        {
+            return false;
+        }
+        let mut specs = Vec::new();
+        path.ancestors().take_while(|up| !up.is_root()).all(|prim| {
+            specs.clear();
+            self.frame
+                .graph
+                .count_visits(arc.stack.append_specs_at(prim, &mut specs) * prim.depth());
+            !arc.stack.needs_index(&specs)
+                && !self.outermost_graph().is_instance_site(&arc.stack, prim)
+        })
     }
 
     /// Starts a frame for the arc's target. It begins at the pseudo-root, or at the innermost

@@ -173,12 +173,8 @@ impl PrimIndexer<'_, '_> {
         is_new: bool,
         then_imply: Option<(NodeId, MapFunction)>,
     ) {
+        let (map, offset) = self.compose_to_root(placeholder);
         let graph = &self.frame.graph;
-        let ancestry: Vec<_> = graph.ancestors(placeholder).map(|id| &graph[id].arc).collect();
-        let (mut map, mut offset) = (MapFunction::IDENTITY, LayerOffset::IDENTITY);
-        for arc in ancestry.into_iter().rev() {
-            (map, offset) = (self.composer.compose_maps(&map, &arc.map), offset * arc.offset);
-        }
         let (arc, path) = (
             CompositionArc { map, offset, ..(*graph[placeholder].arc).clone() },
             &graph[placeholder].path,
@@ -198,6 +194,22 @@ impl PrimIndexer<'_, '_> {
             then_imply,
             ..ArcRequest::new(ROOT, arc, path.clone())
         });
+    }
+
+    /// The map and the offset of all the arcs from a node to the root node.
+    fn compose_to_root(&mut self, id: NodeId) -> (MapFunction, LayerOffset) {
+        let graph = &self.frame.graph;
+        let unknown: Vec<_> =
+            graph.ancestors(id).take_while(|up| !self.to_root.contains_key(up)).collect();
+        let known = unknown.last().map_or(Some(id), |&outermost| graph[outermost].parent);
+        let identity = (MapFunction::IDENTITY, LayerOffset::IDENTITY);
+        let known = known.map_or(identity, |up| self.to_root[&up].clone());
+        unknown.into_iter().rev().fold(known, |(map, offset), id| {
+            let arc = &graph[id].arc;
+            let composed = (self.composer.compose_maps(&map, &arc.map), offset * arc.offset);
+            self.to_root.insert(id, composed.clone());
+            composed
+        })
     }
 
     /// Implies the classes of a node onto its parent.

@@ -15,7 +15,7 @@ impl PrimIndexer<'_, '_> {
         let Some(outermost) = self.suspended.first().map(|frame| &frame.graph) else { return };
         let graph = &self.frame.graph;
         graph.count_walk(2 * graph[ROOT].path.depth());
-        let is_known = outermost.is_instance_site(&graph[ROOT]);
+        let is_known = outermost.is_instance_site(graph[ROOT].stack(), &graph[ROOT].path);
         let is_on_stage = || {
             graph[ROOT].stack().id == outermost[ROOT].stack().id
                 && outermost[ROOT].path.starts_with(&graph[ROOT].path)
@@ -32,7 +32,9 @@ impl PrimIndexer<'_, '_> {
         let (outermost, graph) = (&self.suspended[0].graph, &self.frame.graph);
         if is_known && self.is_in_implied_class() {
             graph.nodes.iter().for_each(|node| graph.count_walk(node.path.depth()));
-            let local = graph.ids().filter(|&id| outermost.is_instance_site(&graph[id]));
+            let local = graph
+                .ids()
+                .filter(|&id| outermost.is_instance_site(graph[id].stack(), &graph[id].path));
             for id in local.collect::<Vec<_>>() {
                 let node = &mut self.frame.graph[id];
                 node.hidden_depth.get_or_insert(node.path.depth() as u32 + 1);

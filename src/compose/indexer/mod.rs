@@ -81,6 +81,7 @@ impl Composer<'_> {
             suspended: Vec::new(),
             pending_sets: Default::default(),
             selections: Default::default(),
+            to_root: Default::default(),
             payloads_loaded: None,
         };
         indexer.start_prim(parent.for_child(name));

@@ -12,7 +12,7 @@ use crate::compose::graph::{Graph, NodeId, ROOT};
 use crate::compose::layer_stack::StackSpec;
 use crate::compose::map_function::MapFunction;
 use crate::types::FastMap;
-use crate::{Dictionary, Error, Path, Token};
+use crate::{Dictionary, Error, LayerOffset, Path, Token};
 
 /// The evaluation of one kind of arc at one node. Tasks run in the order of this list, and those of
 /// one kind in the order of their nodes.
@@ -141,6 +141,8 @@ pub(super) struct PrimIndexer<'c, 's> {
     pub(super) pending_sets: PendingSets,
     /// By the outermost node that a prim maps to, and its path there.
     pub(super) selections: FastMap<(NodeId, Path), Selections>,
+    /// For some nodes of the outermost frame, their map and offset to the root node.
+    pub(super) to_root: FastMap<NodeId, (MapFunction, LayerOffset)>,
     pub(super) payloads_loaded: Option<bool>,
 }
 
