@@ -173,7 +173,8 @@ impl Assembler {
     /// Gives each prototype that is waiting its root prim, and a job.
     fn next_round(&mut self) -> Vec<Job> {
         let prims = &mut self.composition.prims;
-        let jobs = self.sources.drain(..).map(|SourceInstance { mut graph, masked_path }| {
+        let jobs = self.sources.drain(..).map(|SourceInstance { graph, masked_path }| {
+            let mut graph = graph.compacted();
             let root = PrimId(prims.len() as u32);
             prims.push(PrimData::new(Token::default(), PrimHandle::ROOT.prim, PROTOTYPE_FLAGS));
             self.prototypes.push(Prototype { root, source_instance: graph[ROOT].path.clone() });

@@ -18,21 +18,24 @@ impl Graph {
         self.subtree(top).collect::<Vec<_>>().into_iter().for_each(|id| self[id].make_inert());
     }
 
-    /// Removes the ancestral nodes whose subtrees have no specs for this prim, and renumbers the
-    /// rest in strength order. The indexer evaluates nodes by number, so where two arcs of a child
-    /// prim lead to one class, the stronger is added and the weaker is the duplicate.
+    /// Marks the ancestral nodes whose subtrees have no specs for this prim.
     pub(super) fn cull(&mut self) {
-        let mut any = false;
         for id in self.ids().rev() {
             if self.can_be_culled(id) {
                 self[id].is_culled = true;
                 self[id].make_inert();
             }
-            any |= self[id].is_culled;
         }
-        if any || !self.subtree(ROOT).is_sorted() {
+    }
+
+    /// Prepares the graph for the indexes of child prims: removes the culled nodes, and renumbers
+    /// the rest in strength order. The indexer evaluates nodes by number, so where two arcs of a
+    /// child lead to one class, the stronger is added and the weaker is the duplicate.
+    pub(super) fn compacted(mut self) -> Self {
+        if self.nodes.iter().any(|node| node.is_culled) || !self.subtree(ROOT).is_sorted() {
             self.renumber();
         }
+        self
     }
 
     fn can_be_culled(&self, id: NodeId) -> bool {

@@ -127,7 +127,7 @@ impl Graph {
     pub(super) fn push(&mut self, arc: Arc<CompositionArc>, path: Path) -> NodeId {
         let start = self.specs.len() as u32;
         let layers = arc.stack.append_specs_at(&path, &mut self.specs);
-        self.count_visits(layers * path.depth());
+        self.count_search(layers, &path);
         self.nodes.push(Node {
             has_clips: arc.stack.has_clips(&self.specs[start as usize..]),
             arc,
@@ -238,6 +238,12 @@ impl Graph {
     /// as several visits.
     pub(super) fn count_walk(&self, elements: usize) {
         self.count_visits(6 * elements.saturating_sub(SHORT_PATH) + 1);
+    }
+
+    /// Counts looking for `path` in so many `layers`.
+    pub(super) fn count_search(&self, layers: usize, path: &Path) {
+        self.count_visits(layers * path.depth());
+        self.count_walk((layers + 1) * path.depth().saturating_sub(SHORT_PATH));
     }
 
     pub(super) fn take_visits(&self) -> usize {

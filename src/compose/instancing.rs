@@ -104,7 +104,7 @@ impl Graph {
             (node.kind(), node.stack().id, node.path.clone(), offset)
         });
         let instanceable = self.instanceable_nodes();
-        let clips = self.ids().filter(|&id| {
+        let clips = self.subtree(ROOT).filter(|&id| {
             !instanceable[id.0 as usize] && self[id].stack().has_clips(self.specs(id))
         });
         let prim = &self[ROOT].path;

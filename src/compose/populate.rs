@@ -182,7 +182,7 @@ impl<'s> Populator<'s> {
                 graph.cull();
                 self.composer.meter.charge(Cost::STEP, parent.nodes.len());
                 self.composer.meter.charge(Cost::VISIT, graph.take_visits());
-                graph
+                graph.compacted()
             });
         }
     }
@@ -216,7 +216,7 @@ impl<'s> Populator<'s> {
             children: children.clone(),
             later: 0,
             child_specs: ChildSpecs::new(prim_stack.to_vec(), names.len(), chains, meter),
-            graph,
+            graph: graph.map(Graph::compacted),
             indexes_children,
             masked_path,
         });

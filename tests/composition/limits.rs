@@ -90,3 +90,18 @@ fn a_deep_hierarchy_needs_no_stack() {
         }
     });
 }
+
+#[test]
+fn a_hierarchy_that_repeats_itself_through_an_implied_class_is_refused() {
+    let kit = r#"def "Kit" {
+            def "Box" (specializes = </Crate>) {}
+        }
+        def "Crate" {
+            def "Content" (references = @./back.usda@</Back>) {}
+        }"#;
+    let root = "def \"R\" (references = @./kit.usda@</Kit>) {}";
+    let files = [("root", root), ("kit", kit), ("back", "def \"Back\" (specializes = </Kit>) {}")];
+    let error = try_open(StageOptions::new(), &files).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert!(error.message().contains("no end"), "{error}");
+}

@@ -67,9 +67,7 @@ impl PrimIndexer<'_, '_> {
         let mut specs = Vec::new();
         path.ancestors().take_while(|up| !up.is_root()).all(|prim| {
             specs.clear();
-            self.frame
-                .graph
-                .count_visits(arc.stack.append_specs_at(prim, &mut specs) * prim.depth());
+            self.frame.graph.count_search(arc.stack.append_specs_at(prim, &mut specs), prim);
             !arc.stack.needs_index(&specs)
                 && !self.outermost_graph().is_instance_site(&arc.stack, prim)
         })

@@ -59,11 +59,15 @@ use self::state::{IndexFrame, PrimIndexer, Subtask, Task};
 use super::arc_kind::ArcKind;
 use super::budget::{Cost, too_large};
 use super::composer::Composer;
-use super::graph::{Graph, ROOT};
-use crate::{Result, Token};
+use super::graph::{Graph, Node, ROOT};
+use crate::types::FastSet;
+use crate::{Error, ErrorKind, Result, SpecKind, Token};
 
 /// One prim index may have one node for every so many steps of the limit on work.
 const NODES_PER_LIMIT: u64 = 256;
+
+/// No hierarchy that is less deep than this is suspected of having no end.
+const FIRST_CHECKED_DEPTH: u32 = 128;
 
 /// The finished index of a prim.
 pub(super) struct PrimIndex {
@@ -92,8 +96,31 @@ impl Composer<'_> {
         let PrimIndexer { frame: IndexFrame { mut graph, .. }, payloads_loaded, .. } = indexer;
         graph.cull();
         graph.count_walk(graph[ROOT].path.depth());
+        check_depth(&graph)?;
         Ok(PrimIndex { graph, payloads_loaded })
     }
+}
+
+/// Fails if the prim lies in a hierarchy with no end. An implied class can bring in the very prim
+/// that inherits it, one level down, and no single index shows that cycle. But each level of a
+/// hierarchy takes a prim spec, so one that is far deeper than its layers have prims must repeat itself.
+fn check_depth(graph: &Graph) -> Result<()> {
+    let root = &graph[ROOT];
+    if root.prim_depth < FIRST_CHECKED_DEPTH {
+        return Ok(());
+    }
+    let mut seen = FastSet::default();
+    let stacks = graph.nodes.iter().map(Node::stack).filter(|stack| seen.insert(stack.id));
+    let specs = stacks.flat_map(|stack| &stack.layers).flat_map(|it| it.layer.specs());
+    let prims = specs.filter(|spec| spec.kind() == SpecKind::Prim);
+    let fewest = root.prim_depth as usize / 2;
+    graph.count_visits(fewest);
+    if prims.take(fewest).count() < fewest {
+        let message = "the hierarchy has no end: its arcs repeat it at every level";
+        let error = Error::new(ErrorKind::Limit, message).with_subject(&root.path);
+        return Err(error.with_help("look for a class that refers to a prim which inherits it"));
+    }
+    Ok(())
 }
 
 impl PrimIndexer<'_, '_> {

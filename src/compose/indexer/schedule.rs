@@ -48,7 +48,7 @@ impl PrimIndexer<'_, '_> {
             // The inheritor may itself be inside a class that an ancestor inherits. If this
             // hierarchy is nested in that same class, it is implied from here, so that it lands
             // under that ancestor.
-            graph.count_walk(graph[class].path.depth());
+            graph.count_walk(2 * graph[class].path.depth());
             if graph[class].path.starts_with(graph.path_at_introduction(inheritor)) {
                 break;
             }
@@ -147,7 +147,7 @@ impl PrimIndexer<'_, '_> {
         if graph[id].hidden_depth.is_some_and(|depth| path.depth() >= depth as usize) {
             return specs;
         }
-        graph.count_visits(graph[id].stack().append_specs_at(path, &mut specs) * path.depth());
+        graph.count_search(graph[id].stack().append_specs_at(path, &mut specs), path);
         specs
     }
 }

@@ -187,7 +187,10 @@ impl Path {
     #[inline]
     #[must_use]
     pub fn starts_with(&self, prefix: &Self) -> bool {
-        self.depth() >= prefix.depth() && self.prefix(prefix.depth()) == prefix
+        match prefix.is_root() {
+            true => self.is_absolute(),
+            false => self.depth() >= prefix.depth() && self.prefix(prefix.depth()) == prefix,
+        }
     }
 
     /// The first `depth` elements, or all if there are fewer.

@@ -52,7 +52,8 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
             diagnostic::note("--held changes nothing here: a tree shows no values");
         }
         let stage = args.composing.open(&args.input.common, &args.file)?;
-        output::print(|out| stage::write(out, &stage, args.depth, args.properties))?;
+        let is_parallel = args.input.common.is_parallel();
+        output::print(|out| stage::write(out, &stage, args.depth, args.properties, is_parallel))?;
         let status = diagnostic::report_all(stage.problems());
         // The process is about to end, and has no output file that an open input could be in the
         // way of. Freeing a large stage would take a tenth of its time.
