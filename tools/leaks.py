@@ -7,6 +7,7 @@ is about, and then shows it in every instance of that prototype.
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -14,6 +15,8 @@ from pxr import Pcp, Sdf, Usd
 
 import reference
 from reference import Json
+
+ARCS = ("references", "payload", "inheritPaths", "specializes", "variantSetNames")
 
 Site = tuple[Sdf.Layer, Sdf.Path]
 """The root layer of a layer stack, and a path in it."""
@@ -36,11 +39,18 @@ def local_sites(instance: Usd.Prim) -> set[Site]:
     return {site(node) for node, _ in found} - shared
 
 
-def is_implied(node: Pcp.NodeRef, levels: int) -> bool:
-    """Whether the node lies under a class that was implied less than `levels` above the prim."""
+def is_below(node: Pcp.NodeRef, path: Sdf.Path, sites: set[Site]) -> bool:
+    """Whether `path`, in the node's layer stack, names a descendant of one of `sites`."""
+    parents = (prefix.GetParentPath() for prefix in path.GetPrefixes() if prefix.IsPrimPath())
+    return any((site(node)[0], parent) in sites for parent in parents)
+
+
+def is_implied(node: Pcp.NodeRef, levels: int, local: set[Site]) -> bool:
+    """Whether the node lies under a class below `local`, which was implied less than `levels` above the prim."""
     while node.parent:
         is_class = node.arcType in (Pcp.ArcTypeInherit, Pcp.ArcTypeSpecialize)
-        if is_class and site(node.GetOriginRootNode()) != site(node) and node.GetDepthBelowIntroduction() < levels:
+        is_inside = node.GetDepthBelowIntroduction() < levels and is_below(node, node.GetPathAtIntroduction(), local)
+        if is_class and is_inside and site(node.GetOriginRootNode()) != site(node):
             return True
         node = node.parent
     return False
@@ -54,10 +64,13 @@ def leaked_specs(proxy: Usd.Prim) -> Iterator[tuple[Sdf.Layer, Sdf.Path]]:
             continue
         local = local_sites(prim)
         for node, _ in nodes(root):
-            stack, path = site(node)
-            above = (prefix.GetParentPath() for prefix in path.GetPrefixes() if prefix.IsPrimPath())
-            if not node.isInert and any((stack, parent) in local for parent in above) and is_implied(node, levels):
-                yield from ((layer, path) for layer in node.layerStack.layers if layer.GetPrimAtPath(path))
+            if node.isInert or not is_implied(node, levels, local):
+                continue
+            # The arcs of the node's ancestors bring opinions too.
+            for layer, path in itertools.product(node.layerStack.layers, node.path.GetPrefixes()):
+                spec = layer.GetPrimAtPath(path)
+                if spec and is_below(node, path, local) and (path == node.path or any(map(spec.HasInfo, ARCS))):
+                    yield layer, path
 
 
 def without_leaks(stage: Usd.Stage, answer: Json, time: float) -> Json:

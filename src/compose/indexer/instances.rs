@@ -10,7 +10,7 @@ use super::state::PrimIndexer;
 use crate::compose::graph::{Graph, NodeId, ROOT};
 
 impl PrimIndexer<'_, '_> {
-    /// Makes the nodes inert that must not contribute to the children of the frame's prim.
+    /// Silences the nodes that must not contribute to the children of the frame's prim.
     pub(super) fn restrict_instance(&mut self) {
         let Some(outermost) = self.suspended.first().map(|frame| &frame.graph) else { return };
         let graph = &self.frame.graph;
@@ -28,7 +28,8 @@ impl PrimIndexer<'_, '_> {
             self.frame.graph.restrict_to_instanceable();
         }
         // An authored arc means the same in every instance, wherever it leads. An implied one
-        // leads into whichever instance the prototype is composed from.
+        // leads into whichever instance the prototype is composed from. Its specs are hidden, and
+        // its nodes not made inert, so that where it has none the index is exactly OpenUSD's.
         let (outermost, graph) = (&self.suspended[0].graph, &self.frame.graph);
         if is_known && self.is_in_implied_class() {
             graph.nodes.iter().for_each(|node| graph.count_walk(node.path.depth()));

@@ -13,8 +13,9 @@
 //! | Node 1 as an inheritor | Node 2 | Node 3, `/Wood` in `shot.usda`, under 0 and ahead of 1 |
 //! | Node 1's set `size` | The selection `tall` | Node 4, `/Model{size=tall}`, under 1 |
 //!
-//! Classes are implied when no task is left. Variant sets wait for that too, since any node may hold the strongest selection.
-//! Dynamic payloads wait longer still, since any node may hold their arguments.
+//! Classes are implied when no task is left. Variant sets wait for that too, since any node may
+//! hold the strongest selection. Dynamic payloads wait longer still, since any node may hold their
+//! arguments.
 //!
 //! # Arcs to prims below the root
 //!
