@@ -6,7 +6,6 @@ over the layers that the batch shares.
 
 from __future__ import annotations
 
-import argparse
 import re
 import shutil
 import sys
@@ -19,6 +18,7 @@ from pxr import Sdf, Usd, UsdUtils
 
 import conform
 import reference
+import seeded
 from reference import Json
 
 BATCH = 100
@@ -149,11 +149,7 @@ def differences(usda: str, root: Path, batch: Batch, excused: Excused) -> Iterat
 
 
 def main(title: str, description: str | None, new_batch: Callable[[str], Batch]) -> None:
-    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--usda", default="target/release/usda")
-    args = parser.parse_args()
+    args = seeded.options(description).parse_args()
     # Many cases are flawed on purpose. While this lives, OpenUSD does not print its warnings about them.
     _warnings = UsdUtils.CoalescingDiagnosticDelegate()
     failed, excused = 0, Excused(set)

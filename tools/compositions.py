@@ -10,7 +10,6 @@ is kept in `target/compositions`. With --shrink, it is first cut down to what ma
 
 from __future__ import annotations
 
-import argparse
 import copy
 import itertools
 import json
@@ -31,6 +30,7 @@ from pxr import Usd
 
 import conform
 import reference
+import seeded
 from leaks import without_leaks
 from random_scenes import Scene, Spec
 from reference import Json
@@ -133,11 +133,8 @@ def make(density: str, seed: int, number: int) -> Layers:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = seeded.options(__doc__, count=300)
     parser.add_argument("--density", choices=("studio", "dense", "moved"), default="studio")
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=300)
-    parser.add_argument("--usda", default="target/release/usda")
     parser.add_argument("--shrink", action="store_true")
     args = parser.parse_args()
     Usd.Stage.CreateInMemory().DefinePrim("/A", "Mesh")  # Loads the schemas once, for all child processes.

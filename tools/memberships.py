@@ -9,7 +9,6 @@ is kept in `target/memberships`.
 
 from __future__ import annotations
 
-import argparse
 import re
 import subprocess
 import sys
@@ -19,6 +18,8 @@ from pathlib import Path
 from random import Random
 
 from pxr import Sdf, Usd, UsdGeom, UsdShade, UsdUtils
+
+import seeded
 
 PER_STAGE = 100
 NAMES = ["a", "b", "ab", "ba", "c1"]
@@ -194,11 +195,7 @@ def our_materials(usda: str, file: Path) -> dict[str, str | None]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--usda", default="target/release/usda")
-    args = parser.parse_args()
+    args = seeded.options(__doc__).parse_args()
     (folder := Path("target/memberships")).mkdir(parents=True, exist_ok=True)
     # While this lives, OpenUSD does not print its warnings about cycles and absent collections.
     _warnings = UsdUtils.CoalescingDiagnosticDelegate()

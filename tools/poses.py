@@ -8,7 +8,6 @@ kept in `target/poses`.
 
 from __future__ import annotations
 
-import argparse
 import subprocess
 import sys
 from collections.abc import Callable
@@ -20,6 +19,7 @@ from plyfile import PlyData
 from pxr import Gf, Usd, UsdGeom, UsdUtils
 
 import reference
+import seeded
 
 POINTS = 6
 FACES = "int[] faceVertexCounts = [3, 3]\nint[] faceVertexIndices = [0, 1, 2, 3, 4, 5]"
@@ -180,11 +180,7 @@ def difference(usda: str, file: Path, time: float) -> str | None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--usda", default="target/release/usda")
-    args = parser.parse_args()
+    args = seeded.options(__doc__).parse_args()
     (folder := Path("target/poses")).mkdir(parents=True, exist_ok=True)
     # Many scenes are flawed on purpose. While this lives, OpenUSD does not print its warnings about them.
     _warnings = UsdUtils.CoalescingDiagnosticDelegate()

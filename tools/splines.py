@@ -9,7 +9,6 @@ knot, on the seam of a loop, between knots or far outside. A stage that differs 
 
 from __future__ import annotations
 
-import argparse
 import json
 import math
 import subprocess
@@ -21,6 +20,8 @@ from random import Random
 
 import numpy as np
 from pxr import Sdf, Tf, Usd, UsdUtils
+
+import seeded
 
 PER_STAGE = 100
 TYPES = ["double"] * 4 + ["float", "float", "half", "timecode", "duration"]
@@ -166,11 +167,7 @@ def differing(usda: str, file: Path, times: list[float], tally: Tally) -> set[st
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--usda", default="target/release/usda")
-    args = parser.parse_args()
+    args = seeded.options(__doc__).parse_args()
     (folder := Path("target/splines")).mkdir(parents=True, exist_ok=True)
     # While this lives, OpenUSD does not print that inner loops are deprecated.
     _warnings = UsdUtils.CoalescingDiagnosticDelegate()
