@@ -47,7 +47,7 @@
 //! sets `default-features = false`.
 
 // Lower modules have helpers that only higher ones call. The full build finds what is really dead.
-#![cfg_attr(not(feature = "export"), allow(dead_code))]
+#![cfg_attr(not(all(feature = "edit", feature = "export")), allow(dead_code))]
 
 #[cfg(feature = "stage")]
 pub mod asset;
@@ -57,6 +57,8 @@ mod compose;
 #[cfg(feature = "compression")]
 pub mod compression;
 mod decode;
+#[cfg(feature = "edit")]
+pub mod edit;
 mod error;
 #[cfg(feature = "export")]
 pub mod export;
@@ -86,6 +88,8 @@ mod write;
 pub use check::{Checker, check};
 pub use decode::{ArrayReader, Decode, Literal};
 pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
+#[cfg(feature = "usdc")]
+pub use layer::LayerFormat;
 #[cfg(feature = "layer")]
 pub use layer::{Layer, LayerBuilder, LayerFile, LazyValue, Spec, TimeSamples};
 pub use parse::event::Event;

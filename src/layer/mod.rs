@@ -16,6 +16,8 @@ mod builder;
 mod computed;
 mod events;
 mod file;
+#[cfg(feature = "usdc")]
+mod format;
 #[cfg(feature = "parallel")]
 mod fragment;
 #[cfg(feature = "usdc")]
@@ -41,6 +43,10 @@ pub use builder::LayerBuilder;
 #[cfg(feature = "stage")]
 pub(crate) use computed::ComputedValue;
 pub use file::LayerFile;
+#[cfg(feature = "usdc")]
+pub use format::LayerFormat;
+#[cfg(feature = "usdc")]
+pub(crate) use format::SinkOptions;
 use index::Index;
 pub(crate) use index::SpecId;
 #[cfg(feature = "stage")]

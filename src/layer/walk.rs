@@ -32,7 +32,7 @@ impl<W: Write> Writer<W> {
     /// As [`spec`](Self::spec), and as [`header`](Self::header) for the layer's version.
     pub fn layer(&mut self, layer: &Layer) -> Result<()> {
         self.require_version(layer.minor_version()?)?;
-        walk(layer.root(), self)
+        layer.walk(self)
     }
 
     /// Writes a spec with all that is in it, into whatever is open. The header gets the version of
@@ -53,8 +53,13 @@ impl<W: Write> Writer<W> {
 }
 
 impl Layer {
+    /// Gives every spec to `sink`.
+    pub(crate) fn walk(&self, sink: &mut dyn SpecSink) -> Result<()> {
+        walk(self.root(), sink)
+    }
+
     /// The number after `1.` in the version of text that holds this layer.
-    fn minor_version(&self) -> Result<u8> {
+    pub(crate) fn minor_version(&self) -> Result<u8> {
         match &self.backing {
             Backing::Memory { minor_version, .. } => Ok(*minor_version),
             #[cfg(feature = "usdc")]
@@ -106,7 +111,9 @@ fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
             sink.start_variant(name)?;
             // Unlike a prim, a variant has these as metadata. OpenUSD refuses a specifier there,
             // and so leaves that of a crate file out of its text.
-            if let Some(specifier) = spec.specifier().filter(|_| !spec.layer.is_crate()) {
+            if let Some(specifier) =
+                spec.specifier().filter(|_| !spec.layer.is_crate() || !sink.is_text())
+            {
                 sink.field(
                     kind,
                     "specifier",
@@ -124,13 +131,15 @@ fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     fields(spec, sink, |form| form == Form::Order)
 }
 
-fn declaration(spec: Spec<'_>) -> Result<Declaration<'_>> {
-    let declaration = Declaration::new(spec.type_name().map_or("rel", Token::as_str), spec.name());
+fn declaration(spec: Spec<'_>, is_text: bool) -> Result<Declaration<'_>> {
+    let no_type = if spec.kind() == SpecKind::Attribute && !is_text { "" } else { "rel" };
+    let declaration =
+        Declaration::new(spec.type_name().map_or(no_type, Token::as_str), spec.name());
     // In a crate file, an attribute can have any text as its type, or none.
     if declaration.kind() != spec.kind() {
         return Err(Error::new(ErrorKind::Invalid, "text cannot hold an attribute with no type"));
     }
-    if spec.kind() == SpecKind::Attribute && spec.value_type().is_none() {
+    if is_text && spec.kind() == SpecKind::Attribute && spec.value_type().is_none() {
         declaration.validate()?;
     }
     Ok(declaration.with_custom(spec.is_custom()).with_variability(spec.variability()))
@@ -138,14 +147,17 @@ fn declaration(spec: Spec<'_>) -> Result<Declaration<'_>> {
 
 /// The default or the targets, the metadata, the time samples, and the spline and connections.
 fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
-    let declaration = declaration(spec)?;
+    let is_text = sink.is_text();
+    let declaration = declaration(spec, is_text)?;
     let is_main = |form: Form| form.is_of_attribute() || form == Form::Paths(PathUse::Target);
     let is_extra = |form: Form| matches!(form, Form::Spline(_) | Form::Paths(PathUse::Connection));
     let is_metadata = |form: Form| !is_main(form) && !is_extra(form);
     let values = |sink: &mut dyn SpecSink, is_wanted: &dyn Fn(Form) -> bool| {
         let mut wanted = spec.fields().filter(|(_, field)| is_wanted(field.form()));
         wanted.try_for_each(|(_, field)| {
-            field.for_each_part(&mut |part| sink.property_field(&declaration, field.form(), part))
+            field.for_each_part(is_text, &mut |part| {
+                sink.property_field(&declaration, field.form(), part)
+            })
         })
     };
 
@@ -160,7 +172,7 @@ fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     if let Some(samples) = samples {
         sink.start_time_samples(&declaration)?;
         for (time, value) in samples.iter() {
-            value.for_each_part(&mut |part| sink.time_sample(time, part))?;
+            value.for_each_part(is_text, &mut |part| sink.time_sample(time, part))?;
         }
         sink.end()?;
     }
@@ -170,6 +182,8 @@ fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
 fn fields(spec: Spec<'_>, sink: &mut dyn SpecSink, is_wanted: impl Fn(Form) -> bool) -> Result<()> {
     let mut wanted = spec.fields().filter(|(_, field)| is_wanted(field.form()));
     wanted.try_for_each(|(name, field)| {
-        field.for_each_part(&mut |part| sink.field(spec.kind(), name, field.form(), part))
+        field.for_each_part(sink.is_text(), &mut |part| {
+            sink.field(spec.kind(), name, field.form(), part)
+        })
     })
 }

@@ -27,8 +27,15 @@ impl Sealed for LazyValue<'_> {
 
 impl<'a> LazyValue<'a> {
     /// Gives `take` what has to be written, in order, for a field of the same name to have this
-    /// value. Any text in it has been checked.
-    pub(super) fn for_each_part(&self, take: &mut dyn FnMut(Data<'a>) -> Result<()>) -> Result<()> {
+    /// value. If that `is_text`, any text in it has been checked. If not, there is one part.
+    pub(super) fn for_each_part(
+        &self,
+        is_text: bool,
+        take: &mut dyn FnMut(Data<'a>) -> Result<()>,
+    ) -> Result<()> {
+        if !is_text {
+            return take(Data::new(*self)?);
+        }
         #[cfg(feature = "usdc")]
         if let Held::Crate(held) = self.held()
             && !held.has_text(self.field_name())?

@@ -37,6 +37,9 @@ pub(crate) struct Numeric<'a> {
     /// Whether the declared type may group the components otherwise.
     is_flexible: bool,
     name: &'static str,
+    ty: Option<ValueType>,
+    /// Whether they are yet to be decoded.
+    may_fail: bool,
 }
 
 impl<'a> Numeric<'a> {
@@ -54,6 +57,8 @@ impl<'a> Numeric<'a> {
             },
             is_flexible: true,
             name: std::any::type_name::<T>(),
+            ty: None,
+            may_fail: false,
         }
     }
 
@@ -97,12 +102,12 @@ impl<'a> Numeric<'a> {
         Self::typed(ty, fits, Components::Stored(storage), len)
     }
 
-    /// A value of type `ty` that is decoded to `C` as it is written, a batch at a time. It is
-    /// decoded once now, so that a bad element is refused before anything is written.
+    /// A value of type `ty` that is decoded to `C` as it is written, a batch at a time.
     pub(crate) fn decoded<C: Component + Element>(
         ty: ValueType,
         value: impl Decode + 'a,
     ) -> Result<Self> {
+        let len = value.count()? * ty.width();
         let batches = move |size, take: &mut Take<'_>| {
             let mut reader = value.reader::<C>()?;
             loop {
@@ -114,12 +119,26 @@ impl<'a> Numeric<'a> {
                 take(C::store(batch))?;
             }
         };
-        let mut len = 0;
-        batches(BATCH * ty.width(), &mut |batch| {
-            len += batch.len();
-            Ok(())
-        })?;
-        Ok(Self::typed(ty, fits_rows::<C>, Components::Batched(Rc::new(batches)), len))
+        let numeric = Self::typed(ty, fits_rows::<C>, Components::Batched(Rc::new(batches)), len);
+        Ok(Self { may_fail: true, ..numeric })
+    }
+
+    /// Decodes what has to be decoded, so that a bad element is refused before anything is written.
+    pub(crate) fn verify(&self) -> Result<()> {
+        match self.may_fail {
+            true => self.for_each_batch(BATCH * self.natural.width, &mut |_| Ok(())),
+            false => Ok(()),
+        }
+    }
+
+    /// The number of components.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The type that they came with, if any.
+    pub(crate) fn value_type(&self) -> Option<ValueType> {
+        self.ty
     }
 
     /// Numbers that have a type already, and so keep their grouping.
@@ -130,7 +149,16 @@ impl<'a> Numeric<'a> {
         len: usize,
     ) -> Self {
         let (natural, name) = (ty.into(), ty.element().name());
-        Self { components, len, fits, natural, is_flexible: false, name }
+        Self {
+            components,
+            len,
+            fits,
+            natural,
+            is_flexible: false,
+            name,
+            ty: Some(ty),
+            may_fail: false,
+        }
     }
 
     /// The same numbers, with no copy of them.
@@ -156,13 +184,19 @@ impl<'a> Numeric<'a> {
         Ok(Numbers::rounded(ty, all))
     }
 
-    fn for_each_batch(&self, size: usize, take: &mut Take<'_>) -> Result<()> {
+    /// Gives `take` the components, `size` at a time.
+    pub(crate) fn for_each_batch(&self, size: usize, take: &mut Take<'_>) -> Result<()> {
         match &self.components {
             Components::Batched(batches) => batches(size, take),
             Components::Stored(storage) => (0..self.len)
                 .step_by(size)
                 .try_for_each(|start| take(storage.copy(start..self.len.min(start + size)))),
         }
+    }
+
+    /// Refuses a type of which these numbers make no value.
+    pub(crate) fn check_type(&self, ty: ValueType) -> Result<()> {
+        self.arrange(Some(ty)).map(drop)
     }
 
     /// How these numbers make a value of type `ty`, or of a type that is not registered.

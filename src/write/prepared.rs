@@ -58,6 +58,7 @@ impl Slot<'_> {
 
     fn numbers(self, numeric: Numeric<'_>) -> Result<Prepared<'_>> {
         let arrangement = numeric.arrange(self.numeric_type()?)?;
+        numeric.verify()?;
         Ok(Prepared::Numbers(numeric, arrangement))
     }
 

@@ -16,8 +16,12 @@ use crate::types::{Form, SpecKind, Specifier, keyword_of};
 ///
 /// The calls for one spec are: its start, its fields with the metadata first, the specs in it,
 /// and its end. A property has no start and no end: each call about it carries its declaration.
-/// The names of specs come from a layer, so they are known to be legal.
+/// The calls about one property come together. The names of specs come from a layer, so they are
+/// known to be legal.
 pub(crate) trait SpecSink {
+    /// Whether it writes text, where a field may take several statements and some values have no
+    /// spelling. Any other sink takes each field once, whole, and checks what it decodes.
+    fn is_text(&self) -> bool;
     fn start_prim(&mut self, of: Specifier, type_name: Option<&str>, name: &str) -> Result<()>;
     fn start_variant_set(&mut self, name: &str) -> Result<()>;
     fn start_variant(&mut self, name: &str) -> Result<()>;
@@ -33,6 +37,10 @@ pub(crate) trait SpecSink {
 }
 
 impl<W: Write> SpecSink for Writer<W> {
+    fn is_text(&self) -> bool {
+        true
+    }
+
     fn start_prim(&mut self, of: Specifier, type_name: Option<&str>, name: &str) -> Result<()> {
         self.scopes.admit(&Block::Prim, name, false)?;
         self.prim(of, type_name.filter(|it| is_prim_type(it)), name, Spacing::Line)?;

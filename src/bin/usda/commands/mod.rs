@@ -3,6 +3,7 @@
 mod cat;
 mod check;
 mod completions;
+mod convert;
 mod deps;
 mod events;
 mod export;
@@ -31,6 +32,7 @@ pub(crate) enum Command {
     Extract(extract::Args),
     Deps(deps::Args),
     Cat(cat::Args),
+    Convert(convert::Args),
     Export(export::Args),
     Completions(completions::Args),
 }
@@ -45,6 +47,7 @@ impl Command {
             Self::Extract(args) => args.output.as_deref(),
             Self::Deps(args) => args.pin.as_deref(),
             Self::Cat(args) => args.output.as_deref(),
+            Self::Convert(args) => Some(&args.output),
             Self::Export(args) => Some(&args.output),
             Self::Check(_) | Self::Stats(_) | Self::Tree(_) | Self::Completions(_) => None,
         }
@@ -61,6 +64,7 @@ impl Command {
             Self::Extract(args) => extract::run(args, output),
             Self::Deps(args) => deps::run(args, output),
             Self::Cat(args) => cat::run(args, output),
+            Self::Convert(args) => convert::run(args, output),
             Self::Export(args) => export::run(args, output),
             Self::Completions(args) => completions::run(args),
         }

@@ -1,0 +1,71 @@
+//! `usda convert`: a layer in another format, a stage as one layer, or a scene as a package.
+
+mod flatten;
+mod layer;
+mod package;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use usda_stream::{Error, ErrorKind, LayerFormat, Result};
+
+use crate::io::output::{self, Output};
+use crate::io::stage_options::StageArgs;
+use crate::io::streaming_input::StreamingInput;
+
+/// Write a layer as text or as a crate file, flatten a stage, or pack a scene as a .usdz.
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// The layer, or `-` for standard input
+    file: PathBuf,
+    /// The file to write, which may be the layer itself, or `-` for standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: PathBuf,
+    /// The format [default: by the extension of OUT; a .usd is a crate file]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Compose the stage, and write it as one layer
+    #[arg(long)]
+    flatten: bool,
+    /// Write what can be had, despite missing assets or problems of composition, and exit 1
+    #[arg(long)]
+    keep_going: bool,
+    #[command(flatten)]
+    stage: StageArgs,
+    #[command(flatten)]
+    input: StreamingInput,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Usda,
+    Usdc,
+    Usdz,
+}
+
+pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
+    let format = match args.format()? {
+        Format::Usdz => return package::run(args, output),
+        Format::Usda => LayerFormat::Text,
+        Format::Usdc => LayerFormat::Crate,
+    };
+    if args.flatten { flatten::run(args, format, output) } else { layer::run(args, format, output) }
+}
+
+impl Args {
+    fn format(&self) -> Result<Format> {
+        let extension = self.output.extension().unwrap_or_default().to_ascii_lowercase();
+        let named = clap::ValueEnum::from_str(&extension.to_string_lossy(), false).ok();
+        match (self.format, named) {
+            (Some(asked), Some(named)) if asked != named => {
+                let message = format!("--format contradicts the name {}", self.output.display());
+                Err(Error::new(ErrorKind::Usage, message).with_help(
+                    "USD goes by the extension; only a .usd may be text or a crate file",
+                ))
+            }
+            (Some(format), _) | (None, Some(format)) => Ok(format),
+            (None, None) if extension == "usd" => Ok(Format::Usdc),
+            (None, None) => Err(output::unknown_format(&self.output, ".usda, .usdc, .usd, .usdz")),
+        }
+    }
+}

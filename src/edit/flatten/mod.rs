@@ -1,0 +1,1 @@
+//! A composed stage as one layer.

@@ -1,0 +1,1 @@
+//! A layer and all that it depends on, as one USDZ file.
