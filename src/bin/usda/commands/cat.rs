@@ -1,6 +1,6 @@
 //! `usda cat`: a layer as text, from its events or from a crate file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use usda_stream::{Parser, Result, Writer};
@@ -28,14 +28,23 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let file = match args.input.open(&args.file)? {
+    write_text(&args.input, &args.file, output)
+}
+
+/// Writes the layer in `file` as text, or nothing if it has a problem.
+pub(super) fn write_text(
+    input: &StreamingInput,
+    file: &Path,
+    output: &mut Output,
+) -> Result<ExitCode> {
+    let file = match input.open(file)? {
         Opened::File(file) => file,
         Opened::Stream(stream) => return copy_stream(*stream, output).map(|()| ExitCode::SUCCESS),
     };
     // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
     file.problems(false).next().map_or(Ok(()), Err)?;
     output.write(|out| {
-        let mut writer = Writer::new(out).parallel(args.input.common.is_parallel());
+        let mut writer = Writer::new(out).parallel(input.common.is_parallel());
         match file.text() {
             Some(text) => Parser::new(text).comments(true).try_for_each(|it| writer.event(it?))?,
             None => writer.layer(&file.into_layer()?)?,
