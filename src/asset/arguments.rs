@@ -11,7 +11,7 @@ const MARK: &str = ":SDF_FORMAT_ARGS:";
 pub type FormatArguments = BTreeMap<String, String>;
 
 /// Splits a path before its arguments, which keep their mark.
-pub(super) fn split(path: &str) -> (&str, &str) {
+pub(crate) fn split(path: &str) -> (&str, &str) {
     let mut colons = memchr::memchr_iter(b':', path.as_bytes());
     path.split_at(colons.find(|&at| path[at..].starts_with(MARK)).unwrap_or(path.len()))
 }

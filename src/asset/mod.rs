@@ -18,7 +18,7 @@
 //! ```
 
 mod archive;
-mod arguments;
+pub(crate) mod arguments;
 mod caching_resolver;
 mod dependencies;
 mod environment;
@@ -35,7 +35,7 @@ mod mapping;
 mod memory_resolver;
 mod once_map;
 mod package_check;
-mod paths;
+pub(crate) mod paths;
 mod pins;
 mod read_layer;
 mod resolver;

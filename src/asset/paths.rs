@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// Whether the path starts at a root, so that no anchor changes its meaning.
-pub(super) fn is_absolute(path: &str) -> bool {
+pub(crate) fn is_absolute(path: &str) -> bool {
     path.starts_with('/') || (cfg!(windows) && (path.starts_with('\\') || has_drive(path)))
 }
 
@@ -12,13 +12,13 @@ fn has_drive(path: &str) -> bool {
 }
 
 /// Whether the path is relative and starts with neither `./` nor `../`, and so is searched for.
-pub(super) fn is_searched(path: &str) -> bool {
+pub(crate) fn is_searched(path: &str) -> bool {
     let path = native(path);
     !(is_absolute(&path) || path.starts_with("./") || path.starts_with("../"))
 }
 
 /// The scheme of a URI. One letter is a Windows drive, and no scheme.
-pub(super) fn scheme(path: &str) -> Option<&str> {
+pub(crate) fn scheme(path: &str) -> Option<&str> {
     let is_in_scheme = |byte: u8| byte.is_ascii_alphanumeric() || b"+-._".contains(&byte);
     let (scheme, rest) = path.split_at(path.bytes().position(|byte| !is_in_scheme(byte))?);
     let valid = scheme.len() > 1 && scheme.starts_with(|c: char| c.is_ascii_alphabetic());
@@ -44,7 +44,7 @@ pub(super) fn split_origin(path: &str) -> (&str, &str) {
 }
 
 /// Everything up to and including the last slash.
-pub(super) fn folder(path: &str) -> &str {
+pub(crate) fn folder(path: &str) -> &str {
     memchr::memrchr(b'/', path.as_bytes()).map_or("", |slash| &path[..=slash])
 }
 
@@ -93,7 +93,7 @@ pub(super) fn is_normal(path: &str) -> bool {
 }
 
 /// Removes `.`, `..` and doubled slashes, without following links.
-pub(super) fn normalize(path: &str) -> String {
+pub(crate) fn normalize(path: &str) -> String {
     if is_normal(path) { path.to_owned() } else { normalize_parts(path) }
 }
 

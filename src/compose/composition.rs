@@ -195,6 +195,11 @@ impl Composition {
         Some(self.trees[self.instance(id)?.prototype].size)
     }
 
+    /// The instance that `prototype` was composed from.
+    pub(crate) fn source_instance(&self, prototype: PrimId) -> Option<&Path> {
+        self.own_tree(prototype).map(|tree| &tree.source_instance)
+    }
+
     pub(crate) fn instances_of(&self, prototype: PrimId) -> &[PrimId] {
         self.own_tree(prototype).map_or(&[], |tree| &tree.instances)
     }

@@ -3,5 +3,5 @@
 mod flatten;
 mod package;
 
-pub use flatten::*;
+pub use flatten::Flattener;
 pub use package::*;

@@ -44,8 +44,7 @@ impl<'a> Attribute<'a> {
 
     /// Whether it has a spec, or lies where clips can give it a value with none.
     pub(crate) fn may_be_authored(self) -> bool {
-        self.is_authored()
-            || !self.prim().stage().composition.clip_sites(self.prim().handle.prim).is_empty()
+        self.is_authored() || self.prim().may_have_clips()
     }
 
     /// The name of its type, as its schema or else its strongest spec writes it.

@@ -89,11 +89,15 @@ impl<'a> Links<'a> {
         let links = iter::successors(stack.weakest, |&link| self.0[link].1);
         let values: Vec<_> = links.map(|link| &self.0[link].0).collect();
         let (array, edits) = values.split_at(values.len().min(stack.open.is_none().into()));
-        let edits: Vec<_> = edits.iter().map(|it| it.to_edit()).collect::<Result<_>>()?;
+        let anchors = resolution.anchors_edits;
+        let edits: Vec<_> = edits.iter().map(|it| it.to_edit(anchors)).collect::<Result<_>>()?;
         let (Some(&strongest), Some(edit)) = (values.last(), edits.last()) else {
             return Ok(array.first().copied().cloned());
         };
-        let array = array.first().map(|it| it.to_value()).transpose()?;
+        let array = array
+            .first()
+            .map(|it| if anchors { it.to_anchored() } else { it.to_value() })
+            .transpose()?;
         let edited = ArrayEdit::apply_all(edit.value_type(), &edits, array.as_ref());
         let edited = edited.map_err(|error| resolution.blame(error, strongest))?;
         Ok(Some(strongest.clone().with_computed(edited)))

@@ -6,18 +6,26 @@ use std::ptr;
 
 use super::localize::localize;
 use super::property::Member;
-use super::{Opinion, Prim, Stage, path_expression};
+use super::{Opinion, Prim, Property, Stage, path_expression};
 use crate::{Dictionary, Error, Layer, LazyValue, ListOp, ListPosition, Result, Value};
 
 /// Whether a field is composed by rules of its own, and is read through other methods.
 #[rustfmt::skip]
-fn is_structural(field: &str) -> bool {
+pub(crate) fn is_structural(field: &str) -> bool {
     matches!(
         field,
         "connectionPaths" | "default" | "inheritPaths" | "layerRelocates" | "payload"
         | "references" | "specializes" | "spline" | "subLayers" | "targetPaths"
         | "variantSelection" | "variantSetNames"
     )
+}
+
+/// What a composed field is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Reading,
+    /// Schemas add nothing, and asset paths are [anchored](Stage::anchor).
+    Flattening,
 }
 
 /// Something that has metadata.
@@ -57,8 +65,13 @@ impl<'a> Owner<'a> {
     }
 
     pub(super) fn field(self, name: &str) -> Result<Option<Value>> {
+        self.field_for(name, Purpose::Reading)
+    }
+
+    pub(super) fn field_for(self, name: &str, purpose: Purpose) -> Result<Option<Value>> {
         let authored = self.opinions().filter_map(|it| Some((it.spec().field(name)?, Some(it))));
-        let fallbacks = std::iter::once_with(|| self.fallbacks()).flatten();
+        let fallbacks = std::iter::once_with(|| self.fallbacks());
+        let fallbacks = fallbacks.take(usize::from(purpose == Purpose::Reading)).flatten();
         let fallbacks =
             fallbacks.filter(|(field, _)| *field == name).map(|(_, value)| (value, None));
         let mut all = authored.chain(fallbacks).peekable();
@@ -73,7 +86,7 @@ impl<'a> Owner<'a> {
             if error.location().is_some() { error } else { error.at(strongest.location()) }
         };
         Ok(Some(match strongest.to_value()? {
-            Value::Dictionary(_) => self.merge(values).map_err(located)?.into(),
+            Value::Dictionary(_) => self.merge(values, purpose).map_err(located)?.into(),
             Value::TokenListOp(_) => {
                 apply(values, |it| if let Value::TokenListOp(op) = it { Some(op) } else { None })?
                     .into()
@@ -82,12 +95,22 @@ impl<'a> Owner<'a> {
                 apply(values, |it| if let Value::IntListOp(op) = it { Some(op) } else { None })?
                     .into()
             }
-            value => self.localized(value, opinion).map_err(located)?,
+            value => self.localized(value, opinion, purpose).map_err(located)?,
         }))
     }
 
-    fn localized(self, mut value: Value, opinion: Option<Opinion<'a>>) -> Result<Value> {
-        opinion.map_or(Ok(()), |opinion| localize(&mut value, self.prim(), opinion.into()))?;
+    fn localized(
+        self,
+        mut value: Value,
+        opinion: Option<Opinion<'a>>,
+        purpose: Purpose,
+    ) -> Result<Value> {
+        if let Some(opinion) = opinion {
+            localize(&mut value, self.prim(), opinion.into())?;
+            if purpose == Purpose::Flattening {
+                self.prim().stage().anchor(&mut value, opinion.layer());
+            }
+        }
         Ok(value)
     }
 
@@ -95,6 +118,7 @@ impl<'a> Owner<'a> {
     fn merge(
         self,
         values: impl Iterator<Item = Result<(Value, Option<Opinion<'a>>)>>,
+        purpose: Purpose,
     ) -> Result<Dictionary> {
         let mut merged = Dictionary::new();
         for value in values {
@@ -108,10 +132,13 @@ impl<'a> Owner<'a> {
                             drop(into.insert(key.into(), Dictionary::new().into()))
                         }
                         (None, _) => {
-                            drop(into.insert(key.into(), self.localized(weaker.clone(), opinion)?))
+                            drop(into.insert(
+                                key.into(),
+                                self.localized(weaker.clone(), opinion, purpose)?,
+                            ))
                         }
                         (Some(Value::PathExpression(text)), Value::PathExpression(_)) => {
-                            let weaker = self.localized(weaker.clone(), opinion)?;
+                            let weaker = self.localized(weaker.clone(), opinion, purpose)?;
                             *text =
                                 path_expression::over(text, weaker.as_str().unwrap_or_default())?;
                         }
@@ -220,6 +247,18 @@ impl Prim<'_> {
     /// If a value that counts is not valid.
     pub fn all_metadata(self) -> Result<Dictionary> {
         Owner::Prim(self).all()
+    }
+
+    /// A field as its layers compose it, with asset paths [anchored](Stage::anchor).
+    pub(crate) fn flat_metadata(self, field: &str) -> Result<Option<Value>> {
+        Owner::Prim(self).field_for(field, Purpose::Flattening)
+    }
+}
+
+impl Property<'_> {
+    /// As [`Prim::flat_metadata`].
+    pub(crate) fn flat_metadata(self, field: &str) -> Result<Option<Value>> {
+        Owner::Property(self.member()).field_for(field, Purpose::Flattening)
     }
 }
 

@@ -20,6 +20,8 @@
 //! # Ok::<(), usda_stream::Error>(())
 //! ```
 
+mod anchor;
+mod animation;
 mod attribute;
 mod clips;
 mod edited;
@@ -31,7 +33,7 @@ mod metadata;
 mod open;
 mod opinion;
 mod options;
-mod path_expression;
+pub(crate) mod path_expression;
 mod prim;
 mod property;
 mod property_index;
@@ -48,9 +50,12 @@ mod timeline;
 mod traverse;
 mod typed;
 mod variant_set;
+mod writable;
 
+pub(crate) use animation::{Animation, Sampler};
 pub use attribute::Attribute;
 pub use interpolate::Interpolation;
+pub(crate) use metadata::is_structural;
 pub use open::Stage;
 pub use opinion::{Opinion, Opinions};
 pub use options::StageOptions;

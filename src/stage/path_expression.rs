@@ -72,7 +72,7 @@ pub(super) fn over(text: &str, weaker: &str) -> Result<String> {
 
 /// `text` with the plain path at the start of each operand mapped. An operand that does not map
 /// matches nothing.
-pub(super) fn map(text: &str, map_path: impl Fn(&Path) -> Option<Path>) -> Result<String> {
+pub(crate) fn map(text: &str, map_path: impl Fn(&Path) -> Option<Path>) -> Result<String> {
     simplify(&replace(text, |operand| map_operand(operand, &map_path).unwrap_or(NOTHING.into())))
 }
 

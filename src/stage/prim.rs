@@ -66,6 +66,16 @@ impl<'a> Prim<'a> {
         self.prim_in_prototype().unwrap_or(self)
     }
 
+    /// The instance that a prototype was composed from.
+    pub(crate) fn source_instance(self) -> Option<&'a Path> {
+        self.stage.composition.source_instance(self.handle.prim)
+    }
+
+    /// Whether it lies where value clips can apply.
+    pub(crate) fn may_have_clips(self) -> bool {
+        !self.stage.composition.clip_sites(self.handle.prim).is_empty()
+    }
+
     /// The stage that it is on.
     pub fn stage(self) -> &'a Stage {
         self.stage

@@ -169,7 +169,7 @@ impl<'a> Property<'a> {
         Self::new(member, definition.kind())
     }
 
-    fn member(self) -> Member<'a> {
+    pub(super) fn member(self) -> Member<'a> {
         match self {
             Self::Attribute(Attribute(member)) | Self::Relationship(Relationship(member)) => member,
         }

@@ -97,6 +97,9 @@ pub(super) struct Resolution<'a> {
     /// `AnimationBlock`.
     animated: bool,
     pub(super) is_past_animation_block: bool,
+    /// Whether the asset paths that array edits bring together are [anchored](super::Stage::anchor).
+    /// Afterwards, the layer of each can no longer be told.
+    pub(super) anchors_edits: bool,
 }
 
 impl<'a> Resolution<'a> {
@@ -109,6 +112,7 @@ impl<'a> Resolution<'a> {
             weaker_clips: clips.unwrap_or_default(),
             animated,
             is_past_animation_block: false,
+            anchors_edits: false,
         };
         found.winner = clips.map_or_else(|error| Winner::Failed(error.clone()), |_| found.search());
         found
@@ -208,7 +212,7 @@ impl<'a> Resolution<'a> {
 
     /// Whether there is no value at the default time. As in OpenUSD, a block hides the fallback
     /// only then, and only if it is the first opinion with anything to say.
-    fn hides_fallback(&self) -> bool {
+    pub(super) fn hides_fallback(&self) -> bool {
         matches!(self.winner, Winner::Block(_)) && !self.is_past_animation_block
     }
 

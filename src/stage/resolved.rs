@@ -9,7 +9,6 @@ use crate::asset::LoadedLayer;
 use crate::decode::{self, ArrayReader};
 use crate::layer::{ComputedValue, LazyReader};
 use crate::types::Storage;
-use crate::write::{Data, Numeric, Opaque, Sealed, Writable};
 use crate::{
     AlignedVec, ArrayEdit, Element, Error, ErrorKind, LayerOffset, LazyValue, Location, Result,
     Scalar, Value, ValueType,
@@ -59,14 +58,14 @@ pub enum ValueSource {
 /// ```
 #[derive(Clone, Debug)]
 pub struct ResolvedValue<'a> {
-    prim: Prim<'a>,
+    pub(super) prim: Prim<'a>,
     source: ValueSource,
-    value: Stored<'a>,
+    pub(super) value: Stored<'a>,
     /// The sample after `value`, and its weight.
-    next: Option<(Stored<'a>, f64)>,
+    pub(super) next: Option<(Stored<'a>, f64)>,
     /// What counts in the place of `value` and `next`: the result of a spline, or of `value` and
     /// weaker opinions together.
-    computed: Option<ComputedValue<'a>>,
+    pub(super) computed: Option<ComputedValue<'a>>,
 }
 
 impl<'a> ResolvedValue<'a> {
@@ -121,7 +120,7 @@ impl<'a> ResolvedValue<'a> {
     }
 
     /// That edit, with its elements as they are on the stage.
-    pub(super) fn to_edit(&self) -> Result<ArrayEdit> {
+    pub(super) fn to_edit(&self, anchors: bool) -> Result<ArrayEdit> {
         let (Value::ArrayEdit(text), Some(ty)) = (self.lazy().to_value()?, self.value_type())
         else {
             let message = "only an array of a known type can have an `edit`";
@@ -129,6 +128,9 @@ impl<'a> ResolvedValue<'a> {
         };
         let mut edit = ArrayEdit::parse(&text, ty).map_err(|error| error.at(self.location()))?;
         edit.literals_mut().try_for_each(|element| self.value.localize(element, self.prim))?;
+        if let Some(layer) = self.layer().filter(|_| anchors) {
+            edit.literals_mut().for_each(|element| self.prim.stage().anchor(element, layer));
+        }
         Ok(edit)
     }
 
@@ -337,7 +339,7 @@ impl<'a> ResolvedValue<'a> {
         }))
     }
 
-    fn is_as_stored(&self, ty: ValueType) -> bool {
+    pub(super) fn is_as_stored(&self, ty: ValueType) -> bool {
         self.computed.is_none() && self.next.is_none() && time_offset(&self.value, ty).is_none()
     }
 
@@ -376,46 +378,9 @@ impl<'a> ResolvedValue<'a> {
 }
 
 /// The offset that moves the numbers of a value into the time of the stage, if they are times.
-fn time_offset(value: &Stored<'_>, ty: ValueType) -> Option<LayerOffset> {
+pub(super) fn time_offset(value: &Stored<'_>, ty: ValueType) -> Option<LayerOffset> {
     let is_time = matches!(ty.scalar(), Scalar::TimeCode | Scalar::Duration);
     is_time.then(|| value.offset()).filter(|offset| !offset.is_identity())
 }
 
 decode::implement_decode!(ResolvedValue<'_>);
-
-impl Writable for &ResolvedValue<'_> {}
-
-impl Sealed for &ResolvedValue<'_> {
-    fn into_data<'a>(self) -> Result<Opaque<'a>>
-    where
-        Self: 'a,
-    {
-        self.clone().into_data()
-    }
-}
-
-impl Writable for ResolvedValue<'_> {}
-
-impl Sealed for ResolvedValue<'_> {
-    fn into_data<'a>(self) -> Result<Opaque<'a>>
-    where
-        Self: 'a,
-    {
-        let is_stored_array =
-            |ty: &ValueType| self.computed.is_none() && ty.is_array() && ty.scalar().is_numeric();
-        let Some(ty) = self.value_type().filter(is_stored_array) else {
-            return self.to_value().map(|value| Opaque(Data::owned(value)));
-        };
-        match self.value.borrowed() {
-            Some(value) if self.is_as_stored(ty) => return value.into_data(),
-            Some(_) => {}
-            None => return self.to_value().map(|value| Opaque(Data::owned(value))),
-        }
-        // Only real numbers are blended or moved in time.
-        let numeric = match ty.scalar() {
-            Scalar::Half | Scalar::Float => Numeric::decoded::<f32>(ty, self),
-            _ => Numeric::decoded::<f64>(ty, self),
-        };
-        numeric.map(|numeric| Opaque(Data::Numeric(numeric)))
-    }
-}

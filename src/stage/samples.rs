@@ -66,7 +66,7 @@ impl<'a> Samples<'a> {
     }
 }
 
-fn in_layer<'a>(
+pub(super) fn in_layer<'a>(
     prim: Prim<'a>,
     timeline: &Timeline<'a>,
     sample: LazyValue<'a>,

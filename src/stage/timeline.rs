@@ -12,7 +12,7 @@ pub(super) const SAME_TIME: f64 = 1e-6;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timeline<'a> {
     pub(super) opinion: Opinion<'a>,
-    samples: TimeSamples<'a>,
+    pub(super) samples: TimeSamples<'a>,
     offset: LayerOffset,
 }
 

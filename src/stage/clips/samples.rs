@@ -13,7 +13,7 @@ use crate::stage::ResolvedValue;
 use crate::stage::samples::Around;
 use crate::stage::stored::Place;
 use crate::stage::timeline::{SAME_TIME, bracket};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, LayerOffset, Result};
 
 /// How many times one answer may hold. `times` can play a clip over and over.
 const MOST_TIMES: usize = 1 << 24;
@@ -43,13 +43,22 @@ impl<'a> Track<'a> {
 
     /// The times in `range`, ascending. It reads the clips that are active then.
     pub(in crate::stage) fn times_in(&self, range: (Bound<f64>, Bound<f64>)) -> Result<Vec<f64>> {
+        self.times_under(self.offset(), range)
+    }
+
+    /// The same, with `offset` in the place of the one that leads to the stage.
+    pub(in crate::stage) fn times_under(
+        &self,
+        offset: LayerOffset,
+        range: (Bound<f64>, Bound<f64>),
+    ) -> Result<Vec<f64>> {
         let set = self.set();
         let limit = |bound, unbounded| match bound {
             Bound::Included(time) | Bound::Excluded(time) => time,
             Bound::Unbounded => unbounded,
         };
         let ends = [limit(range.0, f64::NEG_INFINITY), limit(range.1, f64::INFINITY)];
-        let [a, b] = ends.map(|time| self.offset().inverse().apply(time));
+        let [a, b] = ends.map(|time| offset.inverse().apply(time));
         // The margin is for rounding. The range itself is tested in the time of the stage.
         let (from, to) = (a.min(b) - SAME_TIME, a.max(b) + SAME_TIME);
         let mut times = Vec::new();
@@ -63,8 +72,7 @@ impl<'a> Track<'a> {
             let all = set.times.stage_times(wanted, contents.sample_times(&self.path));
             let all = all.chain([set.clips[clip].start]);
             let room = MOST_TIMES + 1 - times.len();
-            let all =
-                all.filter(|time| active.contains(time)).map(|time| self.offset().apply(time));
+            let all = all.filter(|time| active.contains(time)).map(|time| offset.apply(time));
             times.extend(all.filter(|time| range.contains(time)).take(room));
             if times.len() > MOST_TIMES {
                 let message = format!("the clips give more than {MOST_TIMES} time samples");
@@ -72,7 +80,7 @@ impl<'a> Track<'a> {
                 return Err(error.with_subject(self.attribute.path()));
             }
         }
-        let first = self.offset().apply(set.clips[0].start);
+        let first = offset.apply(set.clips[0].start);
         if times.is_empty()
             && range.contains(&first)
             && self.first_that_counts(0..set.clips.len())?.is_none()
@@ -163,7 +171,7 @@ impl<'a> Track<'a> {
     }
 
     /// The value at one of the set's sample times, unless it is blocked or missing.
-    fn sample(&self, time: f64) -> Result<Option<ResolvedValue<'a>>> {
+    pub(in crate::stage) fn sample(&self, time: f64) -> Result<Option<ResolvedValue<'a>>> {
         let set = self.set();
         let layer = set.files.open(self.stage(), set.clips[set.active(time)].file)?;
         let spec = layer.as_ref().and_then(|layer| layer.spec(&self.path));

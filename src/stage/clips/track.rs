@@ -51,7 +51,7 @@ impl<'a> Track<'a> {
     }
 
     /// From the times of the set to those of the stage.
-    pub(super) fn offset(&self) -> LayerOffset {
+    pub(in crate::stage) fn offset(&self) -> LayerOffset {
         self.placement.offset
     }
 

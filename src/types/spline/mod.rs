@@ -22,6 +22,7 @@ mod evaluator;
 mod extrapolation;
 mod repetition;
 mod resolved_knot;
+mod retime;
 mod segment;
 
 pub use self::evaluator::Evaluator;
