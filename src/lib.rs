@@ -89,7 +89,7 @@ pub use check::{Checker, check};
 pub use decode::{ArrayReader, Decode, Literal};
 pub use error::{Error, ErrorKind, Excerpt, Limits, Location, Result, Span};
 #[cfg(feature = "usdc")]
-pub use layer::LayerFormat;
+pub use layer::{CrateWriter, LayerFormat};
 #[cfg(feature = "layer")]
 pub use layer::{Layer, LayerBuilder, LayerFile, LazyValue, Spec, TimeSamples};
 pub use parse::event::Event;

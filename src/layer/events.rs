@@ -8,7 +8,7 @@ use crate::decode::Literal;
 use crate::error::Result;
 use crate::parse::event::{Event, Metadata, Property};
 use crate::source::Source;
-use crate::types::{FastMap, Form, ListPosition, SpecKind, Value};
+use crate::types::{FastMap, Form, ListPosition, SpecKind, Token, Value};
 
 pub(super) struct EventIndexer {
     pub(super) declarations: Declarations,
@@ -162,38 +162,23 @@ impl EventIndexer {
 
     fn metadata(&mut self, spec: SpecId, field: &Metadata<'_>, start: usize) -> Result<()> {
         let value = field.value();
-        match (value.form, field.name()) {
-            (Form::Unknown, _) => {}
-            (_, "typeName" | "specifier") => {
+        match MetadataEffect::of(field) {
+            MetadataEffect::Nothing => return Ok(()),
+            MetadataEffect::SpecifierOrType => {
                 value.to_value().iter().for_each(|it| self.builder.set_specifier_or_type(spec, it));
                 return Ok(());
             }
-            (Form::List(_), _) if value.repeats_an_item() => return Ok(()),
-            (Form::SubLayers, _)
-                if !value
-                    .text()
-                    .trim_start_matches(['[', ' ', '\t', '\r', '\n'])
-                    .starts_with('@')
-                    && value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new())) =>
-            {
-                return Ok(());
-            }
-            (Form::VariantSets, _) => self.add_named_sets(value, start)?,
-            _ => {}
+            MetadataEffect::Field => self.add_named_sets(value, start)?,
         }
         let stored = Stored::text(value.range());
         self.builder.set_field(spec, field.name(), value.form, value.position, stored);
         Ok(())
     }
 
-    /// In OpenUSD, `variantSets = [...]` and `add variantSets` also make a spec for each set, with
-    /// or without variants. These replace any sets that are listed so far.
+    /// Declares the [`named_sets`] of some metadata.
+    #[inline]
     fn add_named_sets(&mut self, names: Literal<'_>, start: usize) -> Result<()> {
-        let position @ (ListPosition::Explicit | ListPosition::Add) = names.position else {
-            return Ok(());
-        };
-        let Value::TokenListOp(names) = names.to_value()? else { return Ok(()) };
-        for name in names.items(position) {
+        for name in &named_sets(names)? {
             let declared = self.declarations.variant_set(name);
             let owner = SpecId(declared.parent as u32);
             let has_earlier = self.builder.last_open_spec().is_some_and(|last| {
@@ -220,4 +205,47 @@ impl EventIndexer {
         }
         Layer { index: builder.finish(), backing: Backing::Text { source: source.clone(), starts } }
     }
+}
+
+/// What an entry of metadata does to its spec.
+pub(super) enum MetadataEffect {
+    Field,
+    /// It says what can also stand before the name of a prim.
+    SpecifierOrType,
+    /// OpenUSD ignores a list with an item twice, and an empty list of sublayers.
+    Nothing,
+}
+
+impl MetadataEffect {
+    #[inline]
+    pub(super) fn of(field: &Metadata<'_>) -> Self {
+        let value = field.value();
+        let has_no_sublayer = || {
+            !value.text().trim_start_matches(['[', ' ', '\t', '\r', '\n']).starts_with('@')
+                && value.to_value().is_ok_and(|all| all == Value::SubLayers(Vec::new()))
+        };
+        match (value.form, field.name()) {
+            (Form::Unknown, _) => Self::Field,
+            (_, "typeName" | "specifier") => Self::SpecifierOrType,
+            (Form::List(_), _) if value.repeats_an_item() => Self::Nothing,
+            (Form::SubLayers, _) if has_no_sublayer() => Self::Nothing,
+            _ => Self::Field,
+        }
+    }
+}
+
+/// The variant sets that the value of some metadata makes. In OpenUSD, `variantSets = [...]` and
+/// `add variantSets` also make a spec for each set, with or without variants. These replace any sets
+/// that are listed so far.
+#[inline]
+pub(super) fn named_sets(value: Literal<'_>) -> Result<Vec<Token>> {
+    Ok(match (value.form, value.position) {
+        (Form::VariantSets, position @ (ListPosition::Explicit | ListPosition::Add)) => {
+            match value.to_value()? {
+                Value::TokenListOp(names) => names.items(position).to_vec(),
+                _ => Vec::new(),
+            }
+        }
+        _ => Vec::new(),
+    })
 }

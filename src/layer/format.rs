@@ -3,7 +3,8 @@
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use crate::error::{Error, ErrorKind, Result};
+use super::to_crate::CrateSink;
+use crate::error::Result;
 use crate::write::{SpecSink, Writer};
 
 /// How a layer is written.
@@ -37,7 +38,7 @@ impl LayerFormat {
     }
 
     /// Writes the specs that `walk` gives as one whole layer, from where `out` stands, and leaves
-    /// `out` at its end. Text never seeks. A crate file does once, to complete its header.
+    /// `out` at its end. Text never seeks. A crate file does, to fill in its header and the length of each long array.
     pub(crate) fn write_specs(
         self,
         out: impl Write + Seek,
@@ -45,7 +46,9 @@ impl LayerFormat {
         walk: impl FnOnce(&mut dyn SpecSink) -> Result<()>,
     ) -> Result<()> {
         if self == Self::Crate {
-            return Err(Error::new(ErrorKind::Unsupported, "crate files cannot be written"));
+            let mut sink = CrateSink::new(out);
+            walk(&mut sink)?;
+            return sink.finish().map(drop);
         }
         let mut writer = Writer::new(out);
         #[cfg(feature = "parallel")]

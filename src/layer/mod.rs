@@ -32,6 +32,8 @@ mod owned;
 mod reader;
 mod spec;
 mod time_samples;
+#[cfg(feature = "usdc")]
+mod to_crate;
 mod value;
 mod walk;
 mod writable;
@@ -53,6 +55,8 @@ pub(crate) use index::SpecId;
 pub(crate) use reader::LazyReader;
 pub use spec::Spec;
 pub use time_samples::TimeSamples;
+#[cfg(feature = "usdc")]
+pub use to_crate::CrateWriter;
 pub use value::LazyValue;
 
 use crate::error::Result;

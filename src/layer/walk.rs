@@ -182,6 +182,12 @@ fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
 fn fields(spec: Spec<'_>, sink: &mut dyn SpecSink, is_wanted: impl Fn(Form) -> bool) -> Result<()> {
     let mut wanted = spec.fields().filter(|(_, field)| is_wanted(field.form()));
     wanted.try_for_each(|(name, field)| {
+        #[cfg(feature = "usdc")]
+        if !sink.is_text()
+            && let Some((form, value)) = field.plugin_value()?
+        {
+            return sink.field(spec.kind(), name, form, value);
+        }
         field.for_each_part(sink.is_text(), &mut |part| {
             sink.field(spec.kind(), name, field.form(), part)
         })

@@ -2,7 +2,7 @@
 
 use super::Cursor;
 use super::search::{self, stops};
-use crate::error::Result;
+use crate::error::{Result, Span};
 use crate::source::bare_numbers;
 
 /// How far a skip runs before it tells the source what it has passed.
@@ -184,6 +184,25 @@ impl Cursor<'_> {
             }
             self.at = self.source.count_punctuation(self.at..bytes.len(), self.at + STRIDE).end;
         }
+    }
+
+    /// The first comment from here up to `end`. The cursor is outside any token.
+    pub(crate) fn find_comment(mut self, end: usize) -> Option<Span> {
+        while self.at < end {
+            let near = &self.bytes()[..end.min(self.at + NEAR)];
+            self.at = search::long_run(near, self.at, is_structural);
+            let start = self.at;
+            match near.get(start) {
+                None if start == end => break,
+                None => self.at = self.source.count_punctuation(start..end, end).end,
+                Some(b'[' | b']' | b'{' | b'}') => self.at += 1,
+                Some(_) if self.windows_number_tail() == 0 && self.comment().ok()? => {
+                    return Some(self.span_from(start));
+                }
+                Some(_) => self.skip_opaque().ok()?,
+            }
+        }
+        None
     }
 
     /// Steps from a `(` past its partner.

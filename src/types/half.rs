@@ -30,6 +30,23 @@ pub(crate) fn half_from_bits(bits: u16) -> f32 {
     f32::from_bits(sign | size)
 }
 
+/// The bits of the 16-bit float that is nearest to `value`.
+#[inline]
+pub(crate) fn half_to_bits(value: f32) -> u16 {
+    let (sign, size) = ((value.to_bits() >> 31 << 15) as u16, round_to_half(value).abs());
+    let size = match size.to_bits() {
+        // A NaN keeps the top of its payload, and must not become an infinity without the rest.
+        _ if value.is_nan() => match value.to_bits() >> 13 & 0x3ff {
+            0 => 0x7e00,
+            payload => 0x7c00 | payload,
+        },
+        0x7f80_0000 => 0x7c00,
+        normal @ 0x3880_0000.. => (normal - ((127 - 15) << 23)) >> 13,
+        _ => (size * 16_777_216.0) as u32,
+    };
+    sign | size as u16
+}
+
 #[cfg(test)]
 mod tests {
     use super::round_to_half;
@@ -40,6 +57,13 @@ mod tests {
         for bits in 0..=u16::MAX {
             let (ours, theirs) = (super::half_from_bits(bits), half::f16::from_bits(bits).to_f32());
             assert!(ours.to_bits() == theirs.to_bits() || (ours.is_nan() && theirs.is_nan()));
+        }
+    }
+
+    #[test]
+    fn every_half_gets_its_bits_back() {
+        for bits in 0..=u16::MAX {
+            assert_eq!(super::half_to_bits(super::half_from_bits(bits)), bits);
         }
     }
 

@@ -9,6 +9,8 @@
 //! is eight bytes which hold a small value, or say where a larger one is. So opening a file reads
 //! the tables alone, and a value costs nothing until someone asks for it.
 //!
+//! [`encode`] writes a file, and all else here reads one.
+//!
 //! Nothing in the file is trusted. Every read goes through a [`Cursor`](cursor::Cursor), which
 //! checks offsets and counts, and whatever can be larger in memory than in the file is paid for
 //! from a [`Budget`] before it is allocated.
@@ -18,6 +20,7 @@
 
 mod budget;
 mod cursor;
+mod encode;
 mod file;
 mod form;
 mod integers;
@@ -35,11 +38,12 @@ mod visits;
 
 pub(crate) use budget::Budget;
 pub(crate) use cursor::damaged;
+pub(crate) use encode::{Encoder, FieldId, OpenArray, PathId, TokenId};
 pub(crate) use file::CrateFile;
 pub(crate) use form::{attribute_form, metadata_form, spline_form, stored_form};
 pub(crate) use numbers::NumberReader;
 pub(crate) use paths::{PathNode, read_paths, variant_selection};
-pub(crate) use rep::{Kind, ValueRep};
+pub(crate) use rep::{Kind, ListItem, ValueRep};
 pub(crate) use sections::{Sections, is_crate};
 pub(crate) use tables::{Field, FieldSets, SpecRow, read_specs};
 pub(crate) use tokens::Tokens;

@@ -1,6 +1,6 @@
 //! The eight bytes that stand for a value, and the numbers of the types.
 
-use crate::types::ValueType;
+use crate::types::{Shape, ValueType};
 
 /// A *value representation*: 48 bits of payload, a byte for the type, and a byte of flags. The
 /// payload is the value itself if that is *inlined*, and otherwise its offset in the file.
@@ -87,6 +87,30 @@ const KINDS: [Kind; 62] = [
     /* 60 */ Kind::AnimationBlock, plain("duration"),
 ];
 
+/// The number of the type that holds the elements of `ty`, whatever their role.
+#[inline]
+fn plain_number(ty: ValueType) -> u8 {
+    const NUMBERS: [[u8; 17]; 16] = {
+        let (mut numbers, mut number) = ([[0; 17]; 16], 0);
+        while number < KINDS.len() {
+            if let Kind::Plain(ty) = KINDS[number] {
+                numbers[ty.scalar() as usize][layout(ty)] = number as u8;
+            }
+            number += 1;
+        }
+        numbers
+    };
+    /// The width, but for the quaternions and small matrices that share theirs with vectors.
+    const fn layout(ty: ValueType) -> usize {
+        match ty.shape() {
+            Shape::Quaternion => 5,
+            Shape::Matrix(2) => 6,
+            shape => shape.width(),
+        }
+    }
+    NUMBERS[ty.scalar() as usize][layout(ty)]
+}
+
 impl ValueRep {
     const ARRAY: u64 = 1 << 63;
     const INLINED: u64 = 1 << 62;
@@ -96,6 +120,34 @@ impl ValueRep {
     #[inline]
     pub(crate) fn from_bytes(bytes: [u8; 8]) -> Self {
         Self(u64::from_le_bytes(bytes))
+    }
+
+    /// A value of `kind` whose data starts at `offset`. For an array or an edit of one, the offset
+    /// 0 says that it is empty.
+    #[inline]
+    pub(super) fn stored(kind: Kind, offset: u64) -> Self {
+        let (number, flags) = match kind {
+            Kind::Plain(ty) => (plain_number(ty), if ty.is_array() { Self::ARRAY } else { 0 }),
+            Kind::ArrayEdit(ty) => (plain_number(ty), Self::ARRAY_EDIT),
+            _ => (KINDS.iter().position(|&known| known == kind).unwrap_or_default() as u8, 0),
+        };
+        Self(flags | u64::from(number) << 48 | offset)
+    }
+
+    /// A value of `kind` that is all in `word`.
+    #[inline]
+    pub(super) fn inline(kind: Kind, word: u32) -> Self {
+        Self(Self::stored(kind, word.into()).0 | Self::INLINED)
+    }
+
+    /// The same array, marked as compressed.
+    pub(super) fn compressed(self) -> Self {
+        Self(self.0 | Self::COMPRESSED)
+    }
+
+    #[inline]
+    pub(super) fn to_bytes(self) -> [u8; 8] {
+        self.0.to_le_bytes()
     }
 
     #[inline]

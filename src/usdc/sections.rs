@@ -4,10 +4,10 @@ use super::cursor::{Cursor, damaged};
 use super::version::Version;
 use crate::error::{Error, ErrorKind, Result};
 
-const SIGNATURE: &[u8] = b"PXR-USDC";
+pub(super) const SIGNATURE: &[u8] = b"PXR-USDC";
 
 /// The signature, the version, the offset of the table of contents, and spare room.
-const HEADER_SIZE: usize = 88;
+pub(super) const HEADER_SIZE: usize = 88;
 
 /// A name of 16 bytes, an offset and a size.
 const SECTION_ENTRY_SIZE: usize = 32;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::types::SpecKind;
 
 /// Stands after the last field of each set.
-const END_OF_SET: u32 = u32::MAX;
+pub(super) const END_OF_SET: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Field {
@@ -121,6 +121,18 @@ fn spec_rows(
     specs.reserve_exact(columns.len());
     columns.for_each_row(|row| spec_row(row.map(i32::cast_unsigned)).map(|it| specs.extend(it)))?;
     Ok(specs)
+}
+
+/// The number that [`spec_row`] reads as `kind`.
+pub(super) fn spec_kind_number(kind: SpecKind) -> u32 {
+    match kind {
+        SpecKind::Attribute => 1,
+        SpecKind::Prim => 6,
+        SpecKind::Layer => 7,
+        SpecKind::Relationship => 8,
+        SpecKind::Variant => 10,
+        SpecKind::VariantSet => 11,
+    }
 }
 
 #[inline]

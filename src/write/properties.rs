@@ -8,8 +8,8 @@ use super::prepared::{Prepared, Statements};
 use super::scope::Block;
 use super::writable::Data;
 use super::{Declaration, Writable, Writer};
-use crate::error::{Error, ErrorKind, Result};
-use crate::types::{Element, Form, ListOp, ListPosition, Path, PathUse, Scalar, ValueType};
+use crate::error::Result;
+use crate::types::{Element, Form, ListOp, ListPosition, Path, PathUse, Scalar};
 
 /// One statement about a property: `prepend float a.connect = </B.b>`.
 #[derive(Clone, Copy, Default)]
@@ -153,7 +153,7 @@ impl<W: Write> Writer<W> {
     pub fn start_array<'a>(&mut self, declaration: impl Into<Declaration<'a>>) -> Result<()> {
         let declaration = declaration.into();
         self.check(&declaration, false)?;
-        let ty = self.numeric_array(declaration.name, declaration.value_type())?;
+        let ty = self.scopes.numeric_array(declaration.name, declaration.value_type())?;
         self.property(&declaration, Statement { suffix: " = [", ..Statement::default() })?;
         self.lines.head = None;
         self.scopes.enter(Block::Array { ty, is_sample: false, is_empty: true }, "");
@@ -168,7 +168,7 @@ impl<W: Write> Writer<W> {
     /// array of numbers.
     pub fn start_array_sample(&mut self, time: f64) -> Result<()> {
         let form = self.scopes.check_sample(self.property_name(), time)?;
-        let ty = self.numeric_array(self.property_name(), form.value_type())?;
+        let ty = self.scopes.numeric_array(self.property_name(), form.value_type())?;
         self.sample_time(time, Spacing::Line)?;
         self.scopes.enter(Block::Array { ty, is_sample: true, is_empty: true }, "");
         self.lines.out.put("[")
@@ -195,13 +195,6 @@ impl<W: Write> Writer<W> {
             self.lines.out.put(", ")?;
         }
         numeric.spell(arrangement, self.lines.out.is_parallel, &mut |text| self.lines.out.put(text))
-    }
-
-    fn numeric_array(&self, name: &str, ty: Option<ValueType>) -> Result<ValueType> {
-        ty.filter(|ty| ty.is_array() && ty.scalar().is_numeric()).ok_or_else(|| {
-            let message = "only an array of numbers can be written in pieces";
-            self.scopes.blame_property(name, Error::new(ErrorKind::Type, message))
-        })
     }
 
     /// The name of the property written last.

@@ -6,8 +6,8 @@ use super::scope::{Block, Scopes};
 use super::spell::is_plain_word;
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{
-    Form, Meaning, STRING, SpecKind, is_identifier, is_variant_name, is_variant_set_name,
-    keyword_of, meaning,
+    Form, Meaning, STRING, SpecKind, ValueType, is_identifier, is_variant_name,
+    is_variant_set_name, keyword_of, meaning,
 };
 
 /// One entry of metadata, before it has a value.
@@ -53,7 +53,7 @@ impl Scopes {
     }
 
     /// Takes the name of a child, unless it cannot stand here or is here already.
-    pub(super) fn admit(&mut self, block: &Block, name: &str, may_repeat: bool) -> Result<()> {
+    pub(crate) fn admit(&mut self, block: &Block, name: &str, may_repeat: bool) -> Result<()> {
         let fits = match (block, self.block()) {
             (Block::Variant, outer) => matches!(outer, Block::VariantSet { .. }),
             (Block::Prim, Block::Layer) => true,
@@ -90,10 +90,20 @@ impl Scopes {
         declaration: &Declaration<'_>,
         is_copied: bool,
     ) -> Result<()> {
-        if !self.block().is_body() {
-            return Err(self.misplaced("a property"));
-        }
+        self.check_place_of_property()?;
         self.declare(declaration, is_copied).map_err(|error| self.blame(error))
+    }
+
+    pub(crate) fn check_place_of_property(&self) -> Result<()> {
+        if self.block().is_body() { Ok(()) } else { Err(self.misplaced("a property")) }
+    }
+
+    /// The type of the property `name`, whose elements are to come in pieces.
+    pub(crate) fn numeric_array(&self, name: &str, ty: Option<ValueType>) -> Result<ValueType> {
+        ty.filter(|ty| ty.is_array() && ty.scalar().is_numeric()).ok_or_else(|| {
+            let message = "only an array of numbers can be written in pieces";
+            self.blame_property(name, Error::new(ErrorKind::Type, message))
+        })
     }
 
     /// What `name`, a keyword or the name of a field, stands for in the metadata of an `owner`.
@@ -130,7 +140,7 @@ impl Scopes {
     }
 
     /// The form of the time samples that are open.
-    pub(super) fn sample_form(&self) -> Result<Form> {
+    pub(crate) fn sample_form(&self) -> Result<Form> {
         match self.block() {
             Block::Samples { form } => Ok(*form),
             _ => Err(self.misplaced("a time sample")),
@@ -164,11 +174,11 @@ impl Scopes {
         }
     }
 
-    pub(super) fn misuse(&self, message: impl Into<String>) -> Error {
+    pub(crate) fn misuse(&self, message: impl Into<String>) -> Error {
         self.blame(Error::new(ErrorKind::Usage, message))
     }
 
-    pub(super) fn misplaced(&self, what: &str) -> Error {
+    pub(crate) fn misplaced(&self, what: &str) -> Error {
         self.misuse(format!("{what} cannot stand in {}", self.block().description()))
     }
 

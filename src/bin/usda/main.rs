@@ -34,7 +34,7 @@ Exit status: 0 for success, 1 for a problem with the input or the output, 2 for 
 /// Runs a command, and replaces its output file last of all: only then is it known that no input
 /// has changed, and only then are the inputs closed, without which Windows cannot replace one.
 fn run(command: &Command) -> Result<ExitCode> {
-    let mut output = Output::new(command.output_path())?;
+    let mut output = Output::new(command.output_path(), matches!(command, Command::Convert(_)))?;
     let outcome = command.run(&mut output);
     progress::stop();
     watch::verify()?;

@@ -177,19 +177,15 @@ impl IndexBuilder {
     }
 
     /// Replaces the time samples of an attribute, and leaves `samples` empty for the next. They
-    /// come in any order, and of two at one time the later wins.
+    /// come in any order.
     pub(super) fn set_samples(&mut self, attribute: SpecId, samples: &mut Vec<(f64, Stored)>) {
-        // Adding zero makes -0 and 0 one time.
-        let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
-        let order = |left: &(f64, _), right: &(f64, _)| key(left.0).total_cmp(&key(right.0));
-        samples.sort_by(order);
+        in_order_of_time(samples);
         let index = &mut self.index;
         let (first, values) = (index.times.len(), SampleValues::Index(index.samples.len()));
-        for run in samples.chunk_by(|left, right| order(left, right).is_eq()) {
-            index.times.push(run[0].0);
-            index.samples.push(run[run.len() - 1].1);
+        for (time, value) in samples.drain(..) {
+            index.times.push(time);
+            index.samples.push(value);
         }
-        samples.clear();
         self.set_sorted_samples(attribute, first..self.index.times.len(), values);
     }
 
@@ -221,6 +217,21 @@ impl IndexBuilder {
         }
         self.index
     }
+}
+
+/// Sorts time samples. Of two at one time, the later wins.
+pub(super) fn in_order_of_time<T: Copy>(samples: &mut Vec<(f64, T)>) {
+    // Adding zero makes -0 and 0 one time.
+    let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
+    let order = |left: &(f64, T), right: &(f64, T)| key(left.0).total_cmp(&key(right.0));
+    samples.sort_by(order);
+    samples.dedup_by(|later, kept| {
+        let is_repeat = order(later, kept).is_eq();
+        if is_repeat {
+            kept.1 = later.1;
+        }
+        is_repeat
+    });
 }
 
 #[inline]

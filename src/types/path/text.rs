@@ -84,9 +84,7 @@ impl fmt::Display for Path {
 
 impl Path {
     fn spell(&self, f: &mut impl fmt::Write) -> fmt::Result {
-        use PathElement::{
-            Argument, Expression, Here, Mapper, Prim, Property, Target, Up, Variant,
-        };
+        use PathElement::{Here, Prim, Up};
 
         if self.is_absolute() {
             f.write_str("/")?;
@@ -98,19 +96,29 @@ impl Path {
             if matches!((previous, element), (Up, _) | (Prim(_), Prim(_))) {
                 f.write_str("/")?;
             }
-            match element {
-                Here => Ok(()),
-                Up => f.write_str(".."),
-                Prim(name) => f.write_str(name),
-                Variant(set, variant) => write!(f, "{{{set}={variant}}}"),
-                Property(name) | Argument(name) => write!(f, ".{name}"),
-                Target(target) => write!(f, "[{target}]"),
-                Mapper(target) => write!(f, ".mapper[{target}]"),
-                Expression => f.write_str(".expression"),
-            }?;
+            write!(f, "{element}")?;
             previous = element;
         }
         Ok(())
+    }
+}
+
+impl fmt::Display for PathElement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use PathElement::{
+            Argument, Expression, Here, Mapper, Prim, Property, Target, Up, Variant,
+        };
+
+        match self {
+            Here => Ok(()),
+            Up => f.write_str(".."),
+            Prim(name) => f.write_str(name),
+            Variant(set, variant) => write!(f, "{{{set}={variant}}}"),
+            Property(name) | Argument(name) => write!(f, ".{name}"),
+            Target(target) => write!(f, "[{target}]"),
+            Mapper(target) => write!(f, ".mapper[{target}]"),
+            Expression => f.write_str(".expression"),
+        }
     }
 }
 

@@ -80,7 +80,7 @@ pub enum Extrapolation {
 
 impl Extrapolation {
     /// For a loop, its optional boundary time.
-    fn boundary(self) -> Option<Option<f64>> {
+    pub(crate) fn boundary(self) -> Option<Option<f64>> {
         match self {
             Self::Repeat(time) | Self::Reset(time) | Self::Oscillate(time) => Some(time),
             _ => None,

@@ -12,9 +12,11 @@ mod kernel;
 mod plain;
 #[cfg(test)]
 mod tests;
+mod writer;
 
-use self::kernel::Lane;
+pub(super) use self::kernel::Lane;
 use self::plain::Progress;
+pub(super) use self::writer::IntegerWriter;
 use super::budget::Budget;
 use super::cursor::{Cursor, damaged};
 use super::lz4::{Compressed, Stream};

@@ -4,10 +4,13 @@
 //! is a size of 32 bits and a block, which happens only past 2 GB. The specification gives both
 //! numbers as 64 bits, and no file has them so.
 
+mod compressor;
+mod sequence;
 mod stream;
 #[cfg(test)]
 mod tests;
 
+pub(super) use self::compressor::{Compressor, LARGEST_BLOCK};
 pub(super) use self::stream::Stream;
 use super::cursor::{Cursor, damaged};
 use crate::error::{Error, Result};
@@ -17,7 +20,7 @@ const MOST_EXPANSION: usize = 255;
 
 /// Compressed bytes of a file.
 #[derive(Clone, Copy)]
-pub(super) struct Compressed<'a>(&'a [u8]);
+pub(super) struct Compressed<'a>(pub(super) &'a [u8]);
 
 impl<'a> Compressed<'a> {
     /// Reads a size, and takes that many bytes.

@@ -3,10 +3,10 @@
 //! The LZ4 crate expands a block only as a whole, and one block may hold gigabytes. So this cuts
 //! it into small blocks, and gives the crate each with the last 64 KB of output as its dictionary.
 //!
-//! A block is a row of *sequences*. Each has some literal bytes, and then a *match*, which repeats
-//! bytes from a distance back in the output. The last sequence has no match. Cutting needs only
-//! their lengths: a long run of literals or a long match is as good as several short ones.
+//! Cutting needs only the lengths of its [`Sequence`]s: a long run of literals or a long match is as
+//! good as several short ones.
 
+use super::sequence::{SHORTEST_MATCH, Sequence};
 use super::{Compressed, invalid_block};
 use crate::error::Result;
 
@@ -15,12 +15,6 @@ const PIECE: usize = 256 << 10;
 
 /// How far back a match can reach.
 const REACH: usize = 64 << 10;
-
-/// A match is never shorter, and its length is written less this.
-const SHORTEST_MATCH: usize = 4;
-
-/// In the four bits that start a length, this says that more bytes of it follow.
-const LENGTH_GOES_ON: usize = 15;
 
 /// The expanded bytes of [`Compressed`], through a window that only moves forward.
 pub(in crate::usdc) struct Stream<'a> {
@@ -33,14 +27,6 @@ pub(in crate::usdc) struct Stream<'a> {
     window: Vec<u8>,
     /// Where in `window` the caller is.
     at: usize,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Sequence<'a> {
-    literals: &'a [u8],
-    distance: [u8; 2],
-    /// 0 if there is no match.
-    match_length: usize,
 }
 
 impl<'a> Stream<'a> {
@@ -124,55 +110,5 @@ impl<'a> Stream<'a> {
             self.pending = sequence.ok_or_else(|| invalid_block("a sequence is cut short"))?;
         }
         Ok(true)
-    }
-}
-
-impl<'a> Sequence<'a> {
-    #[inline]
-    fn read(input: &mut &'a [u8]) -> Option<Self> {
-        let lengths = usize::from(*input.split_off_first()?);
-        let literal_count = read_length(input, lengths >> 4)?;
-        let literals = input.split_off(..literal_count)?;
-        if input.is_empty() {
-            return Some(Self { literals, ..Self::default() });
-        }
-        let distance = *input.split_off(..2)?.first_chunk()?;
-        let match_length = read_length(input, lengths & 15)?.checked_add(SHORTEST_MATCH)?;
-        // A block ends with literals, if only with none.
-        (!input.is_empty()).then_some(Self { literals, distance, match_length })
-    }
-
-    #[inline]
-    fn write(self, block: &mut Vec<u8>) {
-        let lengths = [self.literals.len(), self.match_length.saturating_sub(SHORTEST_MATCH)];
-        let [high, low] = lengths.map(|length| length.min(LENGTH_GOES_ON) as u8);
-        block.push(high << 4 | low);
-        write_rest_of_length(block, lengths[0]);
-        block.extend_from_slice(self.literals);
-        if self.match_length > 0 {
-            block.extend(self.distance);
-            write_rest_of_length(block, lengths[1]);
-        }
-    }
-}
-
-/// The length that starts with the four bits `start`. Bytes add to it until one is below 255.
-#[inline]
-fn read_length(input: &mut &[u8], start: usize) -> Option<usize> {
-    let mut length = start;
-    let mut goes_on = start == LENGTH_GOES_ON;
-    while goes_on {
-        let more = *input.split_off_first()?;
-        length = length.checked_add(more.into())?;
-        goes_on = more == u8::MAX;
-    }
-    Some(length)
-}
-
-#[inline]
-fn write_rest_of_length(block: &mut Vec<u8>, length: usize) {
-    if let Some(rest) = length.checked_sub(LENGTH_GOES_ON) {
-        block.resize(block.len() + rest / 255, u8::MAX);
-        block.push((rest % 255) as u8);
     }
 }

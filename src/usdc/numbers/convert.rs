@@ -9,7 +9,7 @@ use crate::types::{
 
 /// The bytes of one component in a file.
 #[inline]
-pub(super) fn stored_size(scalar: Scalar) -> usize {
+pub(in crate::usdc) fn stored_size(scalar: Scalar) -> usize {
     match scalar {
         Scalar::Bool | Scalar::UChar => 1,
         Scalar::Half => 2,

@@ -2,6 +2,7 @@
 
 mod convert;
 
+pub(super) use self::convert::stored_size;
 use super::cursor::{Cursor, damaged};
 use super::file::CrateFile;
 use super::integers::IntegerReader;
@@ -12,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::types::{Component, ComponentSlice, Element, Scalar, Shape, ValueType};
 
 /// A shorter array is stored plainly, even if it is flagged as compressed.
-const SHORTEST_COMPRESSED: u64 = 16;
+pub(super) const SHORTEST_COMPRESSED: u64 = 16;
 
 /// How many components are read before the pages that they came from may go back. A multiple of
 /// four, so that no quaternion is split.

@@ -12,7 +12,7 @@ use crate::types::{Form, Numbers, Value, ValueType};
 use crate::write::spell_value;
 
 /// The index that stands for the end of the array.
-const END: i64 = i64::MIN;
+pub(in crate::usdc) const END: i64 = i64::MIN;
 
 #[derive(Clone, Copy)]
 enum Operand {

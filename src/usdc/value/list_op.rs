@@ -9,10 +9,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::types::{ListOp, ListPosition, Token, Value};
 
 /// The flag of an explicit list, which need not have items.
-const IS_EXPLICIT: u8 = 1;
+pub(in crate::usdc) const IS_EXPLICIT: u8 = 1;
 
 /// The flag of each list, in the order of the file.
-const LISTS: [(u8, ListPosition); 6] = [
+pub(in crate::usdc) const LISTS: [(u8, ListPosition); 6] = [
     (1 << 1, ListPosition::Explicit),
     (1 << 2, ListPosition::Add),
     (1 << 5, ListPosition::Prepend),

@@ -1,11 +1,11 @@
 //! Any value, decoded whole.
 
 mod arcs;
-mod array_edit;
+pub(super) mod array_edit;
 mod dictionary;
-mod list_op;
+pub(super) mod list_op;
 mod path;
-mod spline;
+pub(super) mod spline;
 mod text;
 mod unregistered;
 

@@ -33,7 +33,7 @@ pub(crate) struct SideFiles(Option<Box<Output>>);
 impl SideFiles {
     pub(crate) fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
         self.commit()?;
-        let mut output = Output::new(Some(path))?;
+        let mut output = Output::new(Some(path), false)?;
         output.write(|out| Ok(out.write_all(bytes)?))?;
         self.0 = Some(Box::new(output));
         Ok(())
@@ -46,14 +46,18 @@ impl SideFiles {
 
 impl Output {
     /// What `path` names, or standard output for none or `-`. Must come before any input is opened.
-    pub(crate) fn new(path: Option<&Path>) -> Result<Self> {
+    /// Only a command that `writes_binary` may name or replace a package or a crate file.
+    pub(crate) fn new(path: Option<&Path>, writes_binary: bool) -> Result<Self> {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             return Ok(Self::default());
         };
         let destination = Destination::new(path)?.on_temporary_name(signals::remove_on_termination);
-        destination.names().iter().try_for_each(|name| protected::check_name(name))?;
+        destination
+            .names()
+            .iter()
+            .try_for_each(|name| protected::check_name(name, writes_binary))?;
         destination.check_writable()?;
-        if destination.folder().is_some() {
+        if destination.folder().is_some() && !writes_binary {
             protected::check_contents(path)?;
         }
         Ok(Self { destination: Some(destination), ..Self::default() })

@@ -8,14 +8,15 @@ use usda_stream::{Error, ErrorKind, Result};
 
 use super::located::{CRATE, PACKAGE};
 
-/// The formats that this program never writes: how their files are named, and how they start.
+/// The formats that only `convert` writes: how their files are named, and how they start.
 const PROTECTED: [(&str, &[u8], &str); 2] =
     [("usdz", PACKAGE, "a package"), ("usdc", CRATE, "a binary crate file")];
 
 /// Other programs choose a reader by the name, so such a file would not open anywhere.
-pub(super) fn check_name(path: &Path) -> Result<()> {
+pub(super) fn check_name(path: &Path, writes_binary: bool) -> Result<()> {
     let name = path.to_string_lossy().to_ascii_lowercase();
     let what = match PROTECTED.iter().find(|(it, ..)| name.ends_with(&format!(".{it}"))) {
+        Some(_) if writes_binary => return Ok(()),
         Some((_, _, what)) => what,
         None if name.contains(".usdz[") && name.ends_with(']') => "a member of a package",
         None => return Ok(()),

@@ -1,0 +1,266 @@
+//! The specs that may still change, on their way into a crate file.
+//!
+//! Text can come back to a property or a variant for as long as its prim is open, and a file has
+//! each spec once. So values are stored as they come, but the specs of a prim wait until it ends.
+
+use std::io::{Seek, Write};
+
+use super::super::index_builder::in_order_of_time;
+use super::fields::{Names, OpenFields, Part};
+use crate::error::Result;
+use crate::types::{FastMap, SpecKind, Specifier, Variability};
+use crate::usdc::{Encoder, PathId, TokenId, ValueRep};
+use crate::write::Declaration;
+
+/// The lists that the children of a spec are in.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Family {
+    Prims,
+    Properties,
+    VariantSets,
+    Variants,
+}
+
+/// It is known by its place among the open specs.
+struct OpenSpec {
+    parent: usize,
+    family: Family,
+    kind: SpecKind,
+    name: TokenId,
+    path: PathId,
+    /// How many fields there were before its own.
+    first_field: usize,
+    /// When its last block began, by a clock that counts specs and blocks.
+    started: u64,
+    is_reopened: bool,
+    /// By family, the time before which children are in no list. That is what OpenUSD makes of a
+    /// variant or a variant set that is written twice.
+    listed_from: [u64; 4],
+    /// For a property: its type, whether it is custom, and its variability.
+    declared: (TokenId, bool, Variability),
+}
+
+pub(super) struct OpenSpecs<W> {
+    pub(super) encoder: Encoder<W>,
+    pub(super) names: Names,
+    /// The layer, the open prims and all that is in those. Of a prim that has ended, only the row
+    /// that its parent lists is left.
+    specs: Vec<OpenSpec>,
+    fields: OpenFields,
+    /// The specs that a later statement can come back to, by their parent.
+    by_name: FastMap<(usize, Family, TokenId), usize>,
+    /// The innermost prim, variant set or variant that is open, or else the layer.
+    scope: usize,
+    /// The property of the last call about one.
+    property: usize,
+    /// The names of the variant sets that are open.
+    set_names: Vec<String>,
+    /// The time samples so far of the block that is open.
+    samples: Option<Vec<(f64, ValueRep)>>,
+    clock: u64,
+    /// Room to sort children by their parent.
+    children: Vec<(usize, Family, TokenId)>,
+}
+
+impl<W: Write + Seek> OpenSpecs<W> {
+    pub(super) fn new(sink: W) -> Self {
+        let mut encoder = Encoder::new(sink);
+        let mut specs = Self {
+            names: Names::new(&mut encoder),
+            encoder,
+            specs: Vec::new(),
+            fields: OpenFields::default(),
+            by_name: FastMap::default(),
+            scope: 0,
+            property: 0,
+            set_names: Vec::new(),
+            samples: None,
+            clock: 0,
+            children: Vec::new(),
+        };
+        specs.add(Family::Prims, SpecKind::Layer, TokenId::EMPTY, PathId::ROOT);
+        specs
+    }
+
+    pub(super) fn start_prim(
+        &mut self,
+        of: Specifier,
+        type_name: Option<&str>,
+        name: &str,
+    ) -> Result<()> {
+        let name = self.encoder.token(name)?;
+        let type_name = type_name.map(|it| self.encoder.token(it)).transpose()?;
+        let path = self.encoder.child_path(self.specs[self.scope].path, name, false);
+        self.scope = self.add(Family::Prims, SpecKind::Prim, name, path);
+        self.set_field(false, self.names.specifier, ValueRep::of_specifier(of), None);
+        if let Some(type_name) = type_name {
+            self.set_field(false, self.names.type_name, ValueRep::of_token(type_name), None);
+        }
+        Ok(())
+    }
+
+    pub(super) fn start_variant_set(&mut self, name: &str) -> Result<()> {
+        self.enter(Family::VariantSets, SpecKind::VariantSet, name, (self.scope, name, ""))?;
+        self.specs[self.scope].listed_from[Family::Variants as usize] = self.clock;
+        self.set_names.push(name.to_owned());
+        Ok(())
+    }
+
+    pub(super) fn start_variant(&mut self, name: &str) -> Result<()> {
+        let (prim, set) = (self.specs[self.scope].parent, self.set_names.last().cloned());
+        self.enter(
+            Family::Variants,
+            SpecKind::Variant,
+            name,
+            (prim, &set.unwrap_or_default(), name),
+        )
+    }
+
+    /// Has the variant sets so far of the open prim or variant left out of its list.
+    pub(super) fn unlist_variant_sets(&mut self) {
+        self.specs[self.scope].listed_from[Family::VariantSets as usize] = self.clock + 1;
+    }
+
+    /// Declares a property, perhaps again. Returns whether it is of the kind that is declared: in
+    /// text, `rel` with the name of an attribute leaves it an attribute.
+    pub(super) fn declare(&mut self, declaration: &Declaration<'_>) -> Result<bool> {
+        let (name, kind) = (self.encoder.token(declaration.name)?, declaration.kind());
+        let type_name = match kind {
+            SpecKind::Attribute => Some(self.encoder.token(&declaration.type_name)?),
+            _ => None,
+        };
+        let new = self.specs.len();
+        self.property = *self.by_name.entry((self.scope, Family::Properties, name)).or_insert(new);
+        if self.property == new {
+            let path = self.encoder.child_path(self.specs[self.scope].path, name, true);
+            self.add(Family::Properties, kind, name, path);
+        }
+        let property = &mut self.specs[self.property];
+        let (earlier_type, was_custom, _) = property.declared;
+        let is_custom = was_custom || declaration.is_custom;
+        property.declared = (type_name.unwrap_or(earlier_type), is_custom, declaration.variability);
+        Ok(property.kind == kind)
+    }
+
+    /// Sets a field of the last property, or else of what is open. With a `part`, it adds to earlier ones.
+    #[inline]
+    pub(super) fn set_field(
+        &mut self,
+        is_of_property: bool,
+        name: TokenId,
+        value: ValueRep,
+        part: Option<Part>,
+    ) {
+        let spec = if is_of_property { self.property } else { self.scope };
+        self.fields.push(spec, name, value, part);
+    }
+
+    /// Starts the time samples of the last property.
+    pub(super) fn start_samples(&mut self) {
+        self.samples = Some(Vec::new());
+    }
+
+    pub(super) fn add_sample(&mut self, time: f64, value: ValueRep) {
+        self.samples.get_or_insert_default().push((time, value));
+    }
+
+    /// Ends what was started last.
+    pub(super) fn end(&mut self) -> Result<()> {
+        if let Some(mut samples) = self.samples.take() {
+            in_order_of_time(&mut samples);
+            let samples = self.encoder.time_samples(&samples)?;
+            self.set_field(true, self.names.time_samples, samples, None);
+            return Ok(());
+        }
+        let OpenSpec { parent, kind, .. } = self.specs[self.scope];
+        match kind {
+            SpecKind::Prim => self.write_scope()?,
+            SpecKind::VariantSet => drop(self.set_names.pop()),
+            _ => {}
+        }
+        self.scope = parent;
+        Ok(())
+    }
+
+    /// Ends the layer, in which nothing is open.
+    pub(super) fn finish(mut self) -> Result<W> {
+        self.write_scope()?;
+        self.encoder.finish()
+    }
+
+    fn add(&mut self, family: Family, kind: SpecKind, name: TokenId, path: PathId) -> usize {
+        if let Some(parent) = self.specs.get_mut(self.scope)
+            && parent.is_reopened
+            && family <= Family::Properties
+        {
+            parent.listed_from[family as usize] = parent.started;
+        }
+        self.clock += 1;
+        self.specs.push(OpenSpec {
+            parent: self.scope,
+            family,
+            kind,
+            name,
+            path,
+            first_field: self.fields.len(),
+            started: self.clock,
+            is_reopened: false,
+            listed_from: [0; 4],
+            declared: (TokenId::EMPTY, false, Variability::Varying),
+        });
+        self.specs.len() - 1
+    }
+
+    /// Opens a variant set or a variant, perhaps again. Its path is a selection on a prim.
+    fn enter(
+        &mut self,
+        family: Family,
+        kind: SpecKind,
+        name: &str,
+        (prim, set, variant): (usize, &str, &str),
+    ) -> Result<()> {
+        let key = (self.scope, family, self.encoder.token(name)?);
+        if let Some(&known) = self.by_name.get(&key) {
+            self.clock += 1;
+            (self.specs[known].started, self.specs[known].is_reopened) = (self.clock, true);
+            self.scope = known;
+            return Ok(());
+        }
+        let path = self.encoder.variant_path(self.specs[prim].path, set, variant)?;
+        self.scope = self.add(family, kind, key.2, path);
+        self.by_name.insert(key, self.scope);
+        Ok(())
+    }
+
+    /// Writes the prim or the layer that is open, with all that is in it but the prims.
+    fn write_scope(&mut self) -> Result<()> {
+        let Self { encoder, names, specs, fields, scope, children, .. } = self;
+        children.clear();
+        for spec in &specs[*scope + 1..] {
+            if spec.family != Family::Prims {
+                self.by_name.remove(&(spec.parent, spec.family, spec.name));
+            }
+            if spec.started >= specs[spec.parent].listed_from[spec.family as usize] {
+                children.push((spec.parent, spec.family, spec.name));
+            }
+        }
+        children.sort_by_key(|&(parent, family, _)| (parent, family));
+        for list in children.chunk_by(|left, right| (left.0, left.1) == (right.0, right.1)) {
+            let (parent, family, _) = list[0];
+            let list = encoder.names(list.iter().map(|&(.., name)| name))?;
+            fields.push(parent, names.children[family as usize], list, None);
+        }
+
+        let mut sets = fields.take_from(specs[*scope].first_field);
+        for (place, spec) in specs.iter().enumerate().skip(*scope) {
+            if place == *scope || spec.kind != SpecKind::Prim {
+                let declared = names.of_declaration(spec.kind, spec.declared);
+                let set = sets.next(encoder, place, declared)?;
+                encoder.spec(spec.path, spec.kind, set);
+            }
+        }
+        drop(sets);
+        specs.truncate(*scope + 1);
+        Ok(())
+    }
+}
