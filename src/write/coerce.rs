@@ -45,11 +45,7 @@ impl Slot<'_> {
             return Ok(vec![(ListPosition::Explicit, numeric.into_numbers(ty)?.into())]);
         }
         // What has no registered type is kept as its text, as when it is read from a file.
-        let mut text = String::new();
-        numeric.spell_whole(numeric.arrange(None)?, false, &mut |piece| {
-            text.push_str(piece);
-            Ok(())
-        })?;
+        let text = numeric.to_text(numeric.arrange(None)?)?;
         self.coerce_by_reader(&Value::Unknown(text), needs)
     }
 

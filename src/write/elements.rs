@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::digits;
+use super::{decimals, digits};
 use crate::error::Result;
 use crate::threads;
 use crate::types::{Scalar, Shape, Storage, ValueType};
 
 /// The components that a thread spells at a time: some 100 KB of text.
-const SHARE: usize = 8 << 10;
+pub(super) const SHARE: usize = 8 << 10;
 
 /// How many shares each thread gets before they meet.
 const SHARES_A_THREAD: usize = 16;
@@ -20,7 +20,7 @@ const MOST_SHARES: usize = 128;
 const AT_ONCE: usize = 32;
 
 /// Takes the next part of the text.
-pub(super) type Put<'a> = dyn FnMut(&str) -> Result<()> + 'a;
+pub(super) type Put<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 /// How components are grouped and spelled.
 #[derive(Clone, Copy)]
@@ -51,17 +51,17 @@ pub(super) struct Speller {
     arrangement: Arrangement,
     threads: usize,
     /// The text of each share of the last batch, and room for that of the next.
-    ready: Vec<String>,
-    spare: Vec<String>,
-    /// Each element is spelled with a comma before it. The first does without these bytes.
-    skipped: usize,
+    ready: Vec<Vec<u8>>,
+    spare: Vec<Vec<u8>>,
+    /// What comes before the next share: a comma, but for the first.
+    separator: &'static [u8],
 }
 
 impl Speller {
     /// For `count` components.
     pub(super) fn new(arrangement: Arrangement, count: usize, is_parallel: bool) -> Self {
         let threads = threads::count(is_parallel && count > 2 * SHARE);
-        Self { arrangement, threads, ready: Vec::new(), spare: Vec::new(), skipped: ", ".len() }
+        Self { arrangement, threads, ready: Vec::new(), spare: Vec::new(), separator: b"" }
     }
 
     /// How many components a batch should have.
@@ -74,10 +74,14 @@ impl Speller {
     pub(super) fn take(&mut self, batch: &Storage, put: &mut Put<'_>) -> Result<()> {
         let (arrangement, mut texts) = (self.arrangement, std::mem::take(&mut self.spare));
         let share = SHARE - SHARE % arrangement.width;
-        texts.resize_with(batch.len().div_ceil(share), String::new);
+        texts.resize_with(batch.len().div_ceil(share), Vec::new);
         let (threads, shares) = (self.threads, texts.iter_mut().enumerate());
-        let spell = |(index, text): (usize, &mut String)| {
-            arrangement.spell(batch, index * share..batch.len().min((index + 1) * share), text);
+        let spell = |(index, slot): (usize, &mut Vec<u8>)| {
+            // Threads would slow each other if they kept writing to lengths that lie side by side.
+            let (mut text, end) = (std::mem::take(slot), batch.len().min((index + 1) * share));
+            text.clear();
+            arrangement.spell(batch, index * share..end, &mut text);
+            *slot = text;
         };
         threads::for_each_beside(|| self.flush(put), threads, shares, spell)?;
         self.spare = std::mem::replace(&mut self.ready, texts);
@@ -86,17 +90,33 @@ impl Speller {
 
     /// Puts out the text of the last batch.
     pub(super) fn flush(&mut self, put: &mut Put<'_>) -> Result<()> {
-        self.ready.iter().try_for_each(|text| put(&text[std::mem::take(&mut self.skipped)..]))
+        self.ready.iter().try_for_each(|text| {
+            put(std::mem::replace(&mut self.separator, b", "))?;
+            put(text)
+        })
     }
 }
 
 impl Arrangement {
-    /// Replaces `out` by `range` of `components`, with a comma before each element.
-    fn spell(self, components: &Storage, range: Range<usize>, out: &mut String) {
-        // Threads would slow each other if they kept writing to lengths that lie side by side.
-        let mut own = std::mem::take(out);
-        let text = &mut own;
-        text.clear();
+    /// Appends `range` of `components`, which is whole elements, with commas between those.
+    pub(super) fn spell(self, components: &Storage, range: Range<usize>, text: &mut Vec<u8>) {
+        let fills_a_vector = range.len() >= decimals::GROUP;
+        match components {
+            Storage::Int(all) if fills_a_vector => decimals::spell(self, &all[range], text),
+            Storage::Float(all) if fills_a_vector && !self.is_half => {
+                decimals::spell(self, &all[range], text);
+            }
+            _ => self.spell_plainly(components, range, text),
+        }
+    }
+
+    /// The same, a number at a time.
+    pub(super) fn spell_plainly(
+        self,
+        components: &Storage,
+        range: Range<usize>,
+        text: &mut Vec<u8>,
+    ) {
         match components {
             Storage::Bool(all) => {
                 self.spell_each(&all[range], text, |it, ()| if it { "true" } else { "false" });
@@ -112,10 +132,9 @@ impl Arrangement {
             Storage::Float(all) => self.spell_each(&all[range], text, digits::float),
             Storage::Double(all) => self.spell_each(&all[range], text, digits::double),
         }
-        *out = own;
     }
 
-    fn spell_integers(self, integers: &[impl itoa::Integer], text: &mut String) {
+    fn spell_integers(self, integers: &[impl itoa::Integer], text: &mut Vec<u8>) {
         self.spell_each(integers, text, |integer, buffer: &mut itoa::Buffer| {
             buffer.format(integer)
         });
@@ -126,7 +145,7 @@ impl Arrangement {
     fn spell_each<C: Copy, B: Default>(
         self,
         components: &[C],
-        text: &mut String,
+        text: &mut Vec<u8>,
         spell: impl Fn(C, &mut B) -> &str,
     ) {
         let mut buffers: [B; AT_ONCE] = Default::default();
@@ -137,35 +156,39 @@ impl Arrangement {
             }
             self.punctuate(&numbers[..some.len()], text);
         }
+        if !components.is_empty() {
+            text.truncate(text.len() - ", ".len());
+        }
     }
 
-    /// Each string of punctuation is a constant, so that it is copied with no call.
-    fn punctuate(self, numbers: &[&str], text: &mut String) {
+    /// Puts a comma after each element. Each string of punctuation is a constant, so that it is
+    /// copied with no call.
+    fn punctuate(self, numbers: &[&str], text: &mut Vec<u8>) {
         let (is_tuple, is_matrix) = (self.width > 1, self.width > self.row_width);
         for element in numbers.chunks_exact(self.width) {
-            text.push_str(", ");
             if is_matrix {
-                text.push('(');
+                text.push(b'(');
             }
             if is_tuple {
-                text.push('(');
+                text.push(b'(');
             }
             let mut row_end = self.row_width;
             for (index, number) in element.iter().enumerate() {
                 if index == row_end {
-                    text.push_str("), (");
+                    text.extend_from_slice(b"), (");
                     row_end += self.row_width;
                 } else if index > 0 {
-                    text.push_str(", ");
+                    text.extend_from_slice(b", ");
                 }
-                text.push_str(digits::tidy(number));
+                text.extend_from_slice(digits::tidy(number).as_bytes());
             }
             if is_tuple {
-                text.push(')');
+                text.push(b')');
             }
             if is_matrix {
-                text.push(')');
+                text.push(b')');
             }
+            text.extend_from_slice(b", ");
         }
     }
 }

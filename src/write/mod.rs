@@ -2,6 +2,7 @@
 
 #[cfg(feature = "layer")]
 mod coerce;
+mod decimals;
 mod declaration;
 mod digits;
 mod elements;

@@ -1,9 +1,11 @@
 //! Numbers, tuples, matrices and arrays of them as text.
 
 use std::borrow::Cow;
+use std::io::Write;
 use std::rc::Rc;
 
-use super::elements::{Arrangement, Put, Speller};
+use super::elements::{Arrangement, Put, SHARE, Speller};
+use super::output::Output;
 use crate::decode::{Decode, with_component};
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{
@@ -235,17 +237,28 @@ impl<'a> Numeric<'a> {
         speller.flush(put)
     }
 
-    /// The same, in brackets if this is an array.
-    pub(super) fn spell_whole(
+    /// Writes the elements, in brackets if this is an array.
+    pub(super) fn write<W: Write>(
         &self,
         arrangement: Arrangement,
-        is_parallel: bool,
-        put: &mut Put<'_>,
+        out: &mut Output<W>,
     ) -> Result<()> {
         let [open, close] = if arrangement.is_array { ["[", "]"] } else { ["", ""] };
-        put(open)?;
-        self.spell(arrangement, is_parallel, put)?;
-        put(close)
+        out.put(open)?;
+        match &self.components {
+            // Most values are a few numbers, for which a speller's buffers cost more than the digits.
+            Components::Stored(all) if self.len <= SHARE => {
+                out.put_with(|text| arrangement.spell(all, 0..self.len, text))?;
+            }
+            _ => self.spell(arrangement, out.is_parallel, &mut |text| out.put(text))?,
+        }
+        out.put(close)
+    }
+
+    /// What [`write`](Self::write) writes.
+    pub(super) fn to_text(&self, arrangement: Arrangement) -> Result<String> {
+        let text = Output::capture(0, |out| self.write(arrangement, out))?;
+        Ok(String::from_utf8(text).expect("numbers are spelled in ASCII"))
     }
 }
 

@@ -25,6 +25,18 @@ pub(super) struct Output<W> {
     pub(super) is_parallel: bool,
 }
 
+impl Output<Vec<u8>> {
+    /// What `write` writes at the indentation `depth`.
+    pub(super) fn capture(
+        depth: usize,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Vec<u8>> {
+        let mut out = Self { depth, ..Self::new(Vec::new()) };
+        write(&mut out)?;
+        if out.sink.is_empty() { Ok(out.buffer) } else { out.into_sink() }
+    }
+}
+
 impl<W: Write> Output<W> {
     pub(super) fn new(sink: W) -> Self {
         Self { sink, buffer: Vec::new(), has_failed: false, depth: 0, is_parallel: false }
@@ -38,6 +50,13 @@ impl<W: Write> Output<W> {
         }
         self.buffer.extend_from_slice(text);
         Ok(())
+    }
+
+    /// Lets `append` add some kilobytes right to the buffer.
+    #[inline]
+    pub(super) fn put_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+        append(&mut self.buffer);
+        self.put("")
     }
 
     pub(super) fn put_all(&mut self, texts: &[&str]) -> Result<()> {
@@ -66,6 +85,11 @@ impl<W: Write> Output<W> {
 
     pub(super) fn finish(mut self) -> Result<W> {
         self.put("\n")?;
+        self.into_sink()
+    }
+
+    /// Gives the sink back, with the last line not ended.
+    pub(super) fn into_sink(mut self) -> Result<W> {
         self.drain(b"")?;
         self.sink.flush()?;
         Ok(self.sink)

@@ -137,16 +137,12 @@ impl Slot<'_> {
 impl Prepared<'_> {
     /// The value, if it is one number.
     pub(super) fn number(&self) -> Option<f64> {
-        let mut out = Output::new(Vec::new());
-        self.write(&mut out).ok()?;
-        fast_float2::parse(out.finish().ok()?.trim_ascii_end()).ok()
+        fast_float2::parse(Output::capture(0, |out| self.write(out)).ok()?).ok()
     }
 
     pub(super) fn write<W: Write>(&self, out: &mut Output<W>) -> Result<()> {
         match self {
-            Self::Numbers(numeric, arrangement) => {
-                numeric.spell_whole(*arrangement, out.is_parallel, &mut |text| out.put(text))
-            }
+            Self::Numbers(numeric, arrangement) => numeric.write(*arrangement, out),
             Self::Copied(literal) => layout::copy(out, *literal),
             Self::Spelled(source, form) => {
                 layout::copy(out, Literal::whole(source, *form, ListPosition::Explicit))

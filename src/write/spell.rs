@@ -136,8 +136,7 @@ impl Speller {
         match value {
             Value::Numbers(numbers) => {
                 let numeric = Numeric::lent(numbers);
-                numeric
-                    .spell_whole(numeric.arrange(Some(ty))?, false, &mut |piece| self.word(piece))
+                self.word(&numeric.to_text(numeric.arrange(Some(ty))?)?)
             }
             _ if scalar.is_numeric() || scalar == Scalar::Opaque => {
                 Err(misfit(value, Form::Typed(ty)))
