@@ -29,13 +29,16 @@ mod load;
 mod merge;
 mod names;
 mod owned;
+mod plan;
 mod reader;
 mod spec;
+mod threaded_walk;
 mod time_samples;
 #[cfg(feature = "usdc")]
 mod to_crate;
 mod value;
 mod walk;
+mod weights;
 mod writable;
 
 use std::fmt;

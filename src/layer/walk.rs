@@ -1,14 +1,15 @@
 //! The one walk that gives the specs of a layer to a writer.
 
 use std::io::Write;
+use std::ops::Range;
 
 use super::index::Listing;
-use super::{Backing, Layer, Spec};
+use super::{Backing, Layer, LazyValue, Spec, TimeSamples, threaded_walk};
 use crate::error::{Error, ErrorKind, Result};
 use crate::parse::Parser;
 use crate::parse::event::Event;
 use crate::types::{Form, PathUse, SpecKind, Specifier, TOKEN, Token, Words};
-use crate::write::{self, Data, Declaration, SpecSink, Writer};
+use crate::write::{self, Data, Declaration, Place, SpecSink, Writer};
 
 impl<W: Write> Writer<W> {
     /// Writes a whole layer: its version, its metadata and every spec. It comes before any prim
@@ -32,7 +33,8 @@ impl<W: Write> Writer<W> {
     /// As [`spec`](Self::spec), and as [`header`](Self::header) for the layer's version.
     pub fn layer(&mut self, layer: &Layer) -> Result<()> {
         self.require_version(layer.minor_version()?)?;
-        layer.walk(self)
+        self.forget_shared_values();
+        if self.takes_fragments() { threaded_walk::write(layer, self) } else { layer.walk(self) }
     }
 
     /// Writes a spec with all that is in it, into whatever is open. The header gets the version of
@@ -48,14 +50,15 @@ impl<W: Write> Writer<W> {
     /// error has been written.
     pub fn spec(&mut self, spec: Spec<'_>) -> Result<()> {
         self.prefer_version(spec.layer.minor_version()?);
-        walk(spec, self)
+        self.forget_shared_values();
+        whole(spec, self)
     }
 }
 
 impl Layer {
     /// Gives every spec to `sink`.
     pub(crate) fn walk(&self, sink: &mut dyn SpecSink) -> Result<()> {
-        walk(self.root(), sink)
+        whole(self.root(), sink)
     }
 
     /// The number after `1.` in the version of text that holds this layer.
@@ -72,36 +75,90 @@ impl Layer {
     }
 }
 
+impl<'a> Spec<'a> {
+    /// The values of its fields, and then its time samples.
+    pub(super) fn values(self) -> impl Iterator<Item = LazyValue<'a>> {
+        let samples = self.time_samples().into_iter().flat_map(|samples| samples.iter());
+        self.fields().map(|(_, field)| field).chain(samples.map(|(_, sample)| sample))
+    }
+}
+
 /// Gives `top` and the specs in it to `sink`, in the order of the layer.
-fn walk(top: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+pub(super) fn whole(top: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     let (layer, index) = (top.layer, &top.layer.index);
-    let start = |spec: Spec<'_>, sink: &mut dyn SpecSink| {
-        start(spec, sink).map_err(|error| match (error.kind(), error.location()) {
-            (ErrorKind::Io | ErrorKind::Usage, _) | (_, Some(_)) => error,
-            _ => error.at(spec.location()),
-        })
-    };
     start(top, sink)?;
     let mut open = vec![(top, index.children(top.id).iter())];
     while let Some((spec, children)) = open.last_mut() {
         if let Some(&child) = children.find(|&&id| index[id].listing != Listing::Unlisted) {
             start(layer.by_id(child), sink)?;
-            open.push((layer.by_id(child), index.children(child).iter()));
+            if !index[child].kind.is_property() {
+                open.push((layer.by_id(child), index.children(child).iter()));
+            }
             continue;
         }
-        if matches!(spec.kind(), SpecKind::Prim | SpecKind::VariantSet | SpecKind::Variant) {
-            sink.end()?;
-        }
+        end(*spec, sink)?;
         open.pop();
     }
     Ok(())
 }
 
 /// All of a spec but the specs in it.
-fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+pub(super) fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+    #[cfg(feature = "usdc")]
+    if let Backing::Crate(backing) = &spec.layer.backing {
+        backing.reached(spec);
+    }
+    let outcome = if spec.kind().is_property() { property(spec, sink) } else { head(spec, sink) };
+    outcome.map_err(|error| locate(error, spec))
+}
+
+/// What follows the specs in `spec`.
+pub(super) fn end(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+    match spec.kind() {
+        SpecKind::Prim | SpecKind::VariantSet | SpecKind::Variant => sink.end(),
+        _ => Ok(()),
+    }
+}
+
+/// With [`samples`] and [`end_samples`], this is [`start`] for an attribute that has time samples.
+pub(super) fn start_samples(attribute: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+    declaration(attribute, sink.is_text())
+        .and_then(|declaration| before_samples(attribute, &declaration, sink))
+        .map_err(|error| locate(error, attribute))
+}
+
+pub(super) fn samples(
+    samples: TimeSamples<'_>,
+    range: Range<usize>,
+    sink: &mut dyn SpecSink,
+) -> Result<()> {
+    range
+        .filter_map(|at| Some((samples.times[at], samples.get(at)?)))
+        .try_for_each(|(time, value)| value.give(Place::Sample(time), sink))
+        .map_err(|error| locate(error, samples.spec))
+}
+
+pub(super) fn end_samples(attribute: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+    sink.end()
+        .and_then(|()| declaration(attribute, sink.is_text()))
+        .and_then(|declaration| property_fields(attribute, &declaration, sink, is_extra))
+        .map_err(|error| locate(error, attribute))
+}
+
+/// Places an error at `spec`, unless it has a place or is not about the layer.
+#[cold]
+fn locate(error: Error, spec: Spec<'_>) -> Error {
+    match (error.kind(), error.location()) {
+        (ErrorKind::Io | ErrorKind::Usage, _) | (_, Some(_)) => error,
+        _ => error.at(spec.location()),
+    }
+}
+
+/// The start, the metadata and the orders of what is not a property.
+fn head(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
     let (kind, name, type_name) = (spec.kind(), spec.name(), spec.type_name());
     match kind {
-        SpecKind::Layer => {}
+        SpecKind::Layer | SpecKind::Attribute | SpecKind::Relationship => {}
         SpecKind::Prim => {
             let specifier = spec.specifier().unwrap_or(Specifier::Over);
             sink.start_prim(specifier, type_name.map(Token::as_str), name)?;
@@ -125,7 +182,6 @@ fn start(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
                 sink.field(kind, "typeName", TOKEN, Data::owned(type_name.clone()))?;
             }
         }
-        SpecKind::Attribute | SpecKind::Relationship => return property(spec, sink),
     }
     fields(spec, sink, |form| form != Form::Order)?;
     fields(spec, sink, |form| form == Form::Order)
@@ -145,38 +201,56 @@ fn declaration(spec: Spec<'_>, is_text: bool) -> Result<Declaration<'_>> {
     Ok(declaration.with_custom(spec.is_custom()).with_variability(spec.variability()))
 }
 
+/// Whether a field of a property is its default or its targets.
+fn is_main(form: Form) -> bool {
+    form.is_of_attribute() || form == Form::Paths(PathUse::Target)
+}
+
+/// Whether it is its spline or its connections.
+fn is_extra(form: Form) -> bool {
+    matches!(form, Form::Spline(_) | Form::Paths(PathUse::Connection))
+}
+
+fn is_metadata(form: Form) -> bool {
+    !is_main(form) && !is_extra(form)
+}
+
 /// The default or the targets, the metadata, the time samples, and the spline and connections.
 fn property(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
-    let is_text = sink.is_text();
-    let declaration = declaration(spec, is_text)?;
-    let is_main = |form: Form| form.is_of_attribute() || form == Form::Paths(PathUse::Target);
-    let is_extra = |form: Form| matches!(form, Form::Spline(_) | Form::Paths(PathUse::Connection));
-    let is_metadata = |form: Form| !is_main(form) && !is_extra(form);
-    let values = |sink: &mut dyn SpecSink, is_wanted: &dyn Fn(Form) -> bool| {
-        let mut wanted = spec.fields().filter(|(_, field)| is_wanted(field.form()));
-        wanted.try_for_each(|(_, field)| {
-            field.for_each_part(is_text, &mut |part| {
-                sink.property_field(&declaration, field.form(), part)
-            })
-        })
-    };
-
-    let has = |is_wanted: &dyn Fn(Form) -> bool| spec.fields().any(|it| is_wanted(it.1.form()));
-    let samples = spec.time_samples();
-    if has(&is_main) {
-        values(sink, &is_main)?;
-    } else if has(&is_metadata) || (samples.is_none() && !has(&is_extra)) {
-        sink.declare(&declaration)?;
-    }
-    fields(spec, sink, is_metadata)?;
-    if let Some(samples) = samples {
-        sink.start_time_samples(&declaration)?;
-        for (time, value) in samples.iter() {
-            value.for_each_part(is_text, &mut |part| sink.time_sample(time, part))?;
-        }
+    let declaration = declaration(spec, sink.is_text())?;
+    before_samples(spec, &declaration, sink)?;
+    if let Some(all) = spec.time_samples() {
+        samples(all, 0..all.len(), sink)?;
         sink.end()?;
     }
-    values(sink, &is_extra)
+    property_fields(spec, &declaration, sink, is_extra)
+}
+
+/// All of a property up to its first time sample.
+fn before_samples(
+    spec: Spec<'_>,
+    declaration: &Declaration<'_>,
+    sink: &mut dyn SpecSink,
+) -> Result<()> {
+    let has = |is_wanted: fn(Form) -> bool| spec.fields().any(|it| is_wanted(it.1.form()));
+    let has_samples = spec.time_samples().is_some();
+    if has(is_main) {
+        property_fields(spec, declaration, sink, is_main)?;
+    } else if has(is_metadata) || !(has_samples || has(is_extra)) {
+        sink.declare(declaration)?;
+    }
+    fields(spec, sink, is_metadata)?;
+    if has_samples { sink.start_time_samples(declaration) } else { Ok(()) }
+}
+
+fn property_fields(
+    spec: Spec<'_>,
+    declaration: &Declaration<'_>,
+    sink: &mut dyn SpecSink,
+    is_wanted: impl Fn(Form) -> bool,
+) -> Result<()> {
+    let mut wanted = spec.fields().filter(|(_, field)| is_wanted(field.form()));
+    wanted.try_for_each(|(_, field)| field.give(Place::Property(declaration, field.form()), sink))
 }
 
 fn fields(spec: Spec<'_>, sink: &mut dyn SpecSink, is_wanted: impl Fn(Form) -> bool) -> Result<()> {
@@ -188,8 +262,6 @@ fn fields(spec: Spec<'_>, sink: &mut dyn SpecSink, is_wanted: impl Fn(Form) -> b
         {
             return sink.field(spec.kind(), name, form, value);
         }
-        field.for_each_part(sink.is_text(), &mut |part| {
-            sink.field(spec.kind(), name, field.form(), part)
-        })
+        field.give(Place::Field(spec.kind(), name, field.form()), sink)
     })
 }

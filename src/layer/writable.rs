@@ -6,7 +6,7 @@ use super::LazyValue;
 use super::value::Held;
 use crate::error::Result;
 use crate::types::{Form, Scalar};
-use crate::write::{Data, Opaque, Sealed, Writable};
+use crate::write::{Data, Opaque, Place, Sealed, SpecSink, Writable};
 
 impl Writable for LazyValue<'_> {}
 
@@ -26,34 +26,29 @@ impl Sealed for LazyValue<'_> {
 }
 
 impl<'a> LazyValue<'a> {
-    /// Gives `take` what has to be written, in order, for a field of the same name to have this
-    /// value. If that `is_text`, any text in it has been checked. If not, there is one part.
-    pub(super) fn for_each_part(
-        &self,
-        is_text: bool,
-        take: &mut dyn FnMut(Data<'a>) -> Result<()>,
-    ) -> Result<()> {
-        if !is_text {
-            return take(Data::new(*self)?);
+    /// Gives `sink` what has to be written, in order, for `place` to have this value. If it writes
+    /// text, any text in that has been checked. If not, there is one part.
+    pub(super) fn give(&self, place: Place<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+        if !sink.is_text() {
+            return place.set(Data::new(*self)?, sink);
         }
-        #[cfg(feature = "usdc")]
-        if let Held::Crate(held) = self.held()
-            && !held.has_text(self.field_name())?
-        {
-            return Ok(());
-        }
-        if self.has_paths() {
-            return take(Data::owned(self.to_value()?));
-        }
-        self.statements().try_for_each(|statement| match statement.held() {
-            Held::Text(text) => {
-                text.verify().map_err(|error| self.blame(error))?;
-                take(Data::Literal(text))
-            }
+        match self.held() {
             #[cfg(feature = "usdc")]
-            Held::Crate(_) => take(statement.decoded()?),
-            Held::Owned(owned) => take(Data::Value(Cow::Borrowed(owned.value))),
-        })
+            Held::Crate(held) if !held.has_text(self.field_name())? => Ok(()),
+            #[cfg(feature = "usdc")]
+            Held::Crate(held) => match held.sharing_key() {
+                Some(key) => sink.set_shared(place, key, &|| self.to_value()),
+                None => place.set(self.decoded()?, sink),
+            },
+            _ if self.has_paths() => place.set(Data::owned(self.to_value()?), sink),
+            _ => self.statements().try_for_each(|statement| {
+                let data = Data::new(statement)?;
+                if let Data::Literal(text) = &data {
+                    text.verify().map_err(|error| self.blame(error))?;
+                }
+                place.set(data, sink)
+            }),
+        }
     }
 
     /// A value that has no text to copy. A long array of numbers is decoded as it is written.

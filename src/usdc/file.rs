@@ -67,6 +67,11 @@ impl CrateFile {
         self.version
     }
 
+    /// How many threads may share work.
+    pub(crate) fn threads(&self) -> usize {
+        self.options.threads()
+    }
+
     pub(crate) fn limits(&self) -> Limits {
         self.options.limits
     }
@@ -120,7 +125,7 @@ impl CrateFile {
 
     /// Says that `span` was read and is not needed again soon, as a source of text does.
     #[inline]
-    pub(super) fn passed(&self, span: Span) {
+    pub(crate) fn passed(&self, span: Span) {
         self.options.passed(&self.name, &self.bytes, span);
     }
 

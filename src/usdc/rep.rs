@@ -5,7 +5,7 @@ use crate::types::{Shape, ValueType};
 /// A *value representation*: 48 bits of payload, a byte for the type, and a byte of flags. The
 /// payload is the value itself if that is *inlined*, and otherwise its offset in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ValueRep(u64);
+pub(crate) struct ValueRep(pub(crate) u64);
 
 /// What a [`ValueRep`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -100,6 +100,12 @@ impl<W: Write> Lines<W> {
     }
 
     fn start_line(&mut self, spacing: Spacing, is_section: bool) -> Result<()> {
+        self.set_apart(spacing, is_section)?;
+        self.line("", Last::Statement)
+    }
+
+    /// Writes the blank line that has to come before the next statement, if any.
+    fn set_apart(&mut self, spacing: Spacing, is_section: bool) -> Result<()> {
         self.header()?;
         let is_set_apart = match self.last {
             Last::Nothing | Last::Opening => false,
@@ -107,8 +113,24 @@ impl<W: Write> Lines<W> {
             Last::Comment => spacing == Spacing::BlankLine,
             Last::Section => true,
         };
-        self.out.put(if is_set_apart { "\n" } else { "" })?;
-        self.line("", Last::Statement)
+        self.out.put(if is_set_apart { "\n" } else { "" })
+    }
+
+    /// Starts as if a body had just been opened, with `depth` of them open in all.
+    #[cfg(feature = "layer")]
+    pub(super) fn start_inside(&mut self, depth: usize, version: u8) {
+        (self.head, self.last) = (None, Last::Opening);
+        (self.out.depth, self.version) = (depth, version);
+    }
+
+    /// Adds whole statements that were written after [`start_inside`](Self::start_inside).
+    #[cfg(feature = "layer")]
+    pub(super) fn insert(&mut self, text: &[u8], are_sections: bool) -> Result<()> {
+        self.close_head()?;
+        self.set_apart(Spacing::Line, are_sections)?;
+        self.last = if are_sections { Last::Section } else { Last::Statement };
+        self.is_sealed = false;
+        self.out.put(text)
     }
 
     fn line(&mut self, text: &str, last: Last) -> Result<()> {

@@ -7,6 +7,8 @@ mod declaration;
 mod digits;
 mod elements;
 mod events;
+#[cfg(feature = "layer")]
+mod fragment;
 mod layout;
 mod lines;
 mod numeric;
@@ -18,6 +20,8 @@ mod properties;
 pub(crate) mod quoting;
 mod rules;
 mod scope;
+#[cfg(feature = "layer")]
+mod shared_values;
 #[cfg(feature = "layer")]
 mod specs;
 mod spell;
@@ -39,15 +43,17 @@ pub use declaration::Declaration;
 pub use writable::Writable;
 
 // What a layer needs to be built by the writer's rules, and to be written.
-#[cfg(feature = "usdc")]
-pub(crate) use {numeric::Numeric, spell::spell_value};
 #[cfg(feature = "layer")]
 pub(crate) use {
+    fragment::Site,
     prepared::Slot,
-    specs::SpecSink,
+    shared_values::SharedValues,
+    specs::{Place, SpecSink},
     version::{LATEST_MINOR, Needs, minor},
     writable::{Data, Opaque, Sealed},
 };
+#[cfg(feature = "usdc")]
+pub(crate) use {numeric::Numeric, spell::spell_value};
 
 /// Writes USDA to any [`Write`], as it goes.
 ///
@@ -87,6 +93,9 @@ pub struct Writer<W> {
     is_property_copied: bool,
     /// The array of a stream whose parts are being copied.
     parts: Option<parts::OpenParts>,
+    /// Values of the layer that is being written.
+    #[cfg(feature = "layer")]
+    shared: SharedValues,
 }
 
 impl<W: Write> Writer<W> {
@@ -97,10 +106,13 @@ impl<W: Write> Writer<W> {
             scopes: Scopes::new(),
             is_property_copied: false,
             parts: None,
+            #[cfg(feature = "layer")]
+            shared: SharedValues::default(),
         }
     }
 
-    /// Lets the current `rayon` pool help to spell long arrays. The text stays the same.
+    /// Lets the current `rayon` pool help to spell long arrays, and to write the prims and the time
+    /// samples of a whole layer. The text and the errors stay the same.
     #[cfg(feature = "parallel")]
     pub fn parallel(mut self, parallel: bool) -> Self {
         self.lines.out.is_parallel = parallel;

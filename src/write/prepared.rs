@@ -20,6 +20,8 @@ pub(super) enum Prepared<'a> {
     Numbers(Numeric<'a>, Arrangement),
     Copied(Literal<'a>),
     Spelled(Source, Form),
+    #[cfg(feature = "layer")]
+    Shared(&'a super::shared_values::SharedValue),
 }
 
 /// Where a value is going.
@@ -37,6 +39,15 @@ pub(super) type Statements<'a> = Vec<(ListPosition, Prepared<'a>)>;
 
 impl Slot<'_> {
     pub(super) fn prepare<'a>(self, data: &'a Data<'_>) -> Result<Statements<'a>> {
+        let statements = self.prepare_streamed(data)?;
+        if let Data::Numeric(numeric) = data {
+            numeric.verify()?;
+        }
+        Ok(statements)
+    }
+
+    /// The same, but numbers that are yet to be decoded may still fail as they are written.
+    pub(super) fn prepare_streamed<'a>(self, data: &'a Data<'_>) -> Result<Statements<'a>> {
         let single = match data {
             Data::Numeric(numeric) => self.numbers(numeric.reborrow())?,
             Data::Value(value) => match &**value {
@@ -58,7 +69,6 @@ impl Slot<'_> {
 
     fn numbers(self, numeric: Numeric<'_>) -> Result<Prepared<'_>> {
         let arrangement = numeric.arrange(self.numeric_type()?)?;
-        numeric.verify()?;
         Ok(Prepared::Numbers(numeric, arrangement))
     }
 
@@ -143,6 +153,8 @@ impl Prepared<'_> {
     pub(super) fn write<W: Write>(&self, out: &mut Output<W>) -> Result<()> {
         match self {
             Self::Numbers(numeric, arrangement) => numeric.write(*arrangement, out),
+            #[cfg(feature = "layer")]
+            Self::Shared(value) => value.write(out),
             Self::Copied(literal) => layout::copy(out, *literal),
             Self::Spelled(source, form) => {
                 layout::copy(out, Literal::whole(source, *form, ListPosition::Explicit))

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::lines::{Head, Spacing};
 use super::numeric::Numeric;
-use super::prepared::{Prepared, Statements};
+use super::prepared::Prepared;
 use super::scope::Block;
 use super::writable::Data;
 use super::{Declaration, Writable, Writer};
@@ -221,7 +221,7 @@ impl<W: Write> Writer<W> {
         &mut self,
         declaration: &Declaration<'_>,
         statement: Statement<'_>,
-        values: &Statements<'_>,
+        values: &[(ListPosition, Prepared<'_>)],
     ) -> Result<()> {
         if values.is_empty() {
             return self.property(declaration, Statement { suffix: "", ..statement });

@@ -75,9 +75,19 @@ pub(crate) struct Scopes {
 
 impl Scopes {
     pub(crate) fn new() -> Self {
-        let (block, path) = (Block::Layer, Path::root());
+        Self::inside(Block::Layer, Path::root())
+    }
+
+    /// With `block` open at `path`, and nothing known of what is around it.
+    pub(super) fn inside(block: Block, path: Path) -> Self {
         let inner = Scope { block, path, prim_depth: 0, variant_depth: 0, names: 0 };
         Self { inner, outer: Vec::new(), names: NameTable::new() }
+    }
+
+    /// Whether nothing is open, and no name has been taken.
+    #[cfg(feature = "layer")]
+    pub(super) fn is_empty(&self) -> bool {
+        self.outer.is_empty() && self.names.len() == 0
     }
 
     pub(crate) fn block(&self) -> &Block {

@@ -7,10 +7,11 @@ use super::prepared::{Prepared, Statements};
 use super::properties::Statement;
 use super::rules::is_prim_type;
 use super::scope::Block;
+use super::shared_values::SharedValues;
 use super::writable::Data;
 use super::{Declaration, Writer};
 use crate::error::Result;
-use crate::types::{Form, SpecKind, Specifier, keyword_of};
+use crate::types::{Form, ListPosition, SpecKind, Specifier, Value, keyword_of};
 
 /// Takes the specs of a layer, depth first, in whatever format they are going to be saved.
 ///
@@ -34,6 +35,33 @@ pub(crate) trait SpecSink {
     fn start_time_samples(&mut self, attribute: &Declaration<'_>) -> Result<()>;
     fn time_sample(&mut self, time: f64, value: Data<'_>) -> Result<()>;
     fn end(&mut self) -> Result<()>;
+
+    /// Sets a value that the layer may have in many places, under the same `key` in each. A sink
+    /// that knows the key has no need to `decode` it.
+    #[cfg_attr(not(feature = "usdc"), allow(dead_code, reason = "only crate files share values"))]
+    fn set_shared(&mut self, at: Place<'_>, _key: u64, decode: Decode<'_>) -> Result<()> {
+        at.set(Data::owned(decode()?), self)
+    }
+}
+
+type Decode<'a> = &'a dyn Fn() -> Result<Value>;
+
+/// What a value is for: the other arguments of the call of a [`SpecSink`] that sets it.
+#[derive(Clone, Copy)]
+pub(crate) enum Place<'a> {
+    Property(&'a Declaration<'a>, Form),
+    Field(SpecKind, &'a str, Form),
+    Sample(f64),
+}
+
+impl Place<'_> {
+    pub(crate) fn set(self, value: Data<'_>, sink: &mut (impl SpecSink + ?Sized)) -> Result<()> {
+        match self {
+            Self::Property(declaration, form) => sink.property_field(declaration, form, value),
+            Self::Field(owner, name, form) => sink.field(owner, name, form, value),
+            Self::Sample(time) => sink.time_sample(time, value),
+        }
+    }
 }
 
 impl<W: Write> SpecSink for Writer<W> {
@@ -64,34 +92,11 @@ impl<W: Write> SpecSink for Writer<W> {
     }
 
     fn property_field(&mut self, of: &Declaration<'_>, form: Form, value: Data<'_>) -> Result<()> {
-        let values = self.copy_or_prepare(form, &value);
-        let values = values.map_err(|error| self.scopes.blame_property(of.name, error))?;
-        self.assign_prepared(of, Statement::setting(form), &values)
+        self.set(Place::Property(of, form), &value)
     }
 
     fn field(&mut self, owner: SpecKind, name: &str, form: Form, value: Data<'_>) -> Result<()> {
-        let values = self.copy_or_prepare(form, &value).map_err(|error| {
-            self.scopes.blame_metadata((owner, self.property_name()), name, error)
-        })?;
-        if form == Form::Order {
-            let (_, keyword) = self.scopes.order_key(name)?;
-            return values.iter().try_for_each(|(_, it)| self.order(keyword, it, Spacing::Line));
-        }
-        if self.metadata_owner()? != owner {
-            return Err(self.scopes.stray_metadata());
-        }
-        let keyword = match (name, &value) {
-            ("comment", _) => None,
-            // A crate file can have any field on any spec.
-            _ if form == Form::Unknown => match self.scopes.metadata_key(owner, name)? {
-                key if key.form == Form::Unknown => Some(name),
-                _ => return Err(self.scopes.illegal(name, "unregistered metadata here")),
-            },
-            // `doc` takes only a string, where its long name also takes a path or a dictionary.
-            ("documentation", Data::Literal(it)) if it.value_type().is_none() => Some(name),
-            _ => Some(keyword_of(name)),
-        };
-        values.iter().try_for_each(|(at, value)| self.entry(*at, keyword, value, Spacing::Line))
+        self.set(Place::Field(owner, name, form), &value)
     }
 
     fn start_time_samples(&mut self, attribute: &Declaration<'_>) -> Result<()> {
@@ -99,13 +104,24 @@ impl<W: Write> SpecSink for Writer<W> {
     }
 
     fn time_sample(&mut self, time: f64, value: Data<'_>) -> Result<()> {
-        let values = self.copy_or_prepare(self.scopes.sample_form()?, &value);
-        let values = values.map_err(|it| self.scopes.blame_property(self.property_name(), it))?;
-        values.iter().try_for_each(|(_, value)| self.sample(time, value, Spacing::Line))
+        self.set(Place::Sample(time), &value)
     }
 
     fn end(&mut self) -> Result<()> {
         self.close()
+    }
+
+    fn set_shared(&mut self, at: Place<'_>, key: u64, decode: Decode<'_>) -> Result<()> {
+        let (form, mut shared) = (self.form_at(at)?, std::mem::take(&mut self.shared));
+        let known = shared.get(key, form).map(|statement| self.statements(at, &[statement]));
+        let outcome = known.unwrap_or_else(|| {
+            let value = Data::owned(decode()?);
+            let statements = self.copy_or_prepare(at, &value)?;
+            shared.keep(key, &statements);
+            self.statements(at, &statements)
+        });
+        self.shared = shared;
+        outcome
     }
 }
 
@@ -119,11 +135,81 @@ impl<W: Write> Writer<W> {
         self.lines.raise_version(minor)
     }
 
-    /// Text from a layer stays the same kind of field, so it can be copied whatever it is.
-    fn copy_or_prepare<'a>(&self, form: Form, value: &'a Data<'_>) -> Result<Statements<'a>> {
-        match value {
-            Data::Literal(text) => Ok(vec![(text.position, Prepared::Copied(*text))]),
-            _ => self.slot(form).prepare(value),
+    /// Comes before each walk, since the keys of shared values hold only within one layer.
+    pub(crate) fn forget_shared_values(&mut self) {
+        self.shared = SharedValues::default();
+    }
+
+    fn set(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<()> {
+        let statements = self.copy_or_prepare(at, value)?;
+        self.statements(at, &statements)
+    }
+
+    fn form_at(&self, at: Place<'_>) -> Result<Form> {
+        match at {
+            Place::Property(_, form) | Place::Field(.., form) => Ok(form),
+            Place::Sample(_) => self.scopes.sample_form(),
         }
+    }
+
+    fn copy_or_prepare<'a>(&self, at: Place<'_>, value: &'a Data<'_>) -> Result<Statements<'a>> {
+        let slot = self.slot(self.form_at(at)?);
+        let statements = match (value, at) {
+            // Text from a layer stays the same kind of field, so it can be copied whatever it is.
+            (Data::Literal(text), _) => Ok(vec![(text.position, Prepared::Copied(*text))]),
+            (_, Place::Field(..)) => slot.prepare(value),
+            // An error ends the walk in any case, so a long array need not be decoded twice.
+            _ => slot.prepare_streamed(value),
+        };
+        statements.map_err(|error| match at {
+            Place::Property(declaration, _) => self.scopes.blame_property(declaration.name, error),
+            Place::Field(owner, name, _) => {
+                self.scopes.blame_metadata((owner, self.property_name()), name, error)
+            }
+            Place::Sample(_) => self.scopes.blame_property(self.property_name(), error),
+        })
+    }
+
+    fn statements(&mut self, at: Place<'_>, values: &[(ListPosition, Prepared<'_>)]) -> Result<()> {
+        match at {
+            Place::Property(of, form) => self.assign_prepared(of, Statement::setting(form), values),
+            Place::Sample(time) => {
+                values.iter().try_for_each(|(_, value)| self.sample(time, value, Spacing::Line))
+            }
+            Place::Field(_, name, Form::Order) => {
+                let (_, keyword) = self.scopes.order_key(name)?;
+                values.iter().try_for_each(|(_, it)| self.order(keyword, it, Spacing::Line))
+            }
+            Place::Field(owner, name, form) => {
+                let keyword = self.keyword(owner, name, form, values)?;
+                values.iter().try_for_each(|(at, it)| self.entry(*at, keyword, it, Spacing::Line))
+            }
+        }
+    }
+
+    /// What stands before the `=` of the metadata `name`.
+    fn keyword<'a>(
+        &self,
+        owner: SpecKind,
+        name: &'a str,
+        form: Form,
+        values: &[(ListPosition, Prepared<'_>)],
+    ) -> Result<Option<&'a str>> {
+        if self.metadata_owner()? != owner {
+            return Err(self.scopes.stray_metadata());
+        }
+        Ok(match (name, values) {
+            ("comment", _) => None,
+            // A crate file can have any field on any spec.
+            _ if form == Form::Unknown => match self.scopes.metadata_key(owner, name)? {
+                key if key.form == Form::Unknown => Some(name),
+                _ => return Err(self.scopes.illegal(name, "unregistered metadata here")),
+            },
+            // `doc` takes only a string, where its long name also takes a path or a dictionary.
+            ("documentation", [(_, Prepared::Copied(it))]) if it.value_type().is_none() => {
+                Some(name)
+            }
+            _ => Some(keyword_of(name)),
+        })
     }
 }

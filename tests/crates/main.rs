@@ -13,3 +13,4 @@ mod program;
 mod samples;
 mod saved;
 mod support;
+mod to_text;

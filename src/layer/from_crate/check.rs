@@ -1,5 +1,8 @@
 //! The passes over the values of a crate layer, which opening it leaves unread.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::super::index::SpecId;
 use super::super::value::Held;
 use super::super::{Layer, LazyValue, Spec};
 use super::{CrateBacking, CrateValue};
@@ -7,8 +10,12 @@ use crate::decode::Arrays;
 use crate::error::{Error, Result, refused_by_openusd};
 use crate::once::get_or_keep_first;
 use crate::source::extension;
+use crate::threads;
 use crate::types::{FastSet, Form};
 use crate::usdc::{ValueRep, Version};
+
+/// Fewer specs are verified before a second thread would wake.
+const FEWEST_SHARED: usize = 4096;
 
 impl CrateBacking {
     /// What is wrong with each value of `layer`. One that specs share is reported for the first.
@@ -19,8 +26,8 @@ impl CrateBacking {
     ) -> impl Iterator<Item = Error> + use<'a> {
         let refusal = self.refusal().filter(|_| is_strict);
         let refusal = refusal.map(|what| refused_by_openusd(&what).at(layer.root().location()));
-        let values = distinct(all_specs(layer).flat_map(values_of));
-        refusal.into_iter().chain(values.filter_map(|value| value.verify().err()))
+        let in_order = std::iter::once(layer).filter(|layer| !is_found_sound_by_threads(layer));
+        refusal.into_iter().chain(in_order.flat_map(|layer| problems_of(all_specs(layer))))
     }
 
     /// Why OpenUSD would not open this file, as a noun phrase.
@@ -56,14 +63,32 @@ impl CrateBacking {
     }
 }
 
+fn problems_of<'a>(specs: impl Iterator<Item = Spec<'a>>) -> impl Iterator<Item = Error> {
+    distinct(specs.flat_map(Spec::values)).filter_map(|value| value.verify().err())
+}
+
+/// Whether threads have been through a layer of many specs and found no problem. If they find one,
+/// a pass in order says which comes first.
+fn is_found_sound_by_threads(layer: &Layer) -> bool {
+    let count = layer.index.specs.len();
+    let threads = if count < FEWEST_SHARED { 1 } else { layer.crate_backing().file.threads() };
+    if threads == 1 {
+        return false;
+    }
+    // Each share verifies again the values that it has in common with others, so there are few.
+    let (share, is_sound) = (count.div_ceil(threads), AtomicBool::new(true));
+    threads::for_each(threads, (0..count).step_by(share), |start| {
+        let specs = (start..count.min(start + share)).map(|id| layer.by_id(SpecId(id as u32)));
+        if problems_of(specs.take_while(|_| is_sound.load(Relaxed))).next().is_some() {
+            is_sound.store(false, Relaxed);
+        }
+    });
+    is_sound.into_inner()
+}
+
 /// Those that are not listed too, since they can be found by their paths.
 fn all_specs(layer: &Layer) -> impl Iterator<Item = Spec<'_>> {
     layer.index.ids().map(|id| layer.by_id(id))
-}
-
-pub(super) fn values_of(spec: Spec<'_>) -> impl Iterator<Item = LazyValue<'_>> {
-    let samples = spec.time_samples().into_iter().flat_map(|samples| samples.iter());
-    spec.fields().map(|(_, field)| field).chain(samples.map(|(_, sample)| sample))
 }
 
 /// Leaves out the values that have been seen, where that saves more than remembering them costs.

@@ -16,7 +16,7 @@ use self::specs::{Indexed, SpecIndexer};
 use self::tree::SpecTree;
 pub(super) use self::value::{CrateValue, read_sample};
 use super::index_builder::IndexBuilder;
-use super::{Backing, Layer};
+use super::{Backing, Layer, Spec};
 use crate::error::{Location, Result};
 use crate::source::{Bytes, ReadOptions};
 use crate::usdc::{
@@ -36,6 +36,20 @@ pub(super) struct CrateBacking {
     /// Each of these takes a pass over the fields, which opening does without.
     composition_check: OnceLock<Result<()>>,
     minor_version: OnceLock<Result<u8>>,
+}
+
+impl CrateBacking {
+    /// Reports the progress of a walk that has come to `spec`. Long arrays do that as they are
+    /// read, but a scene of small values has none, so each spec stands for an equal part of the file.
+    #[inline]
+    pub(super) fn reached(&self, spec: Spec<'_>) {
+        const STRIDE: usize = 1024;
+        let id = spec.id.0 as usize;
+        if id.is_multiple_of(STRIDE) && id > 0 {
+            let part = self.file.size() / spec.layer.index.specs.len();
+            self.file.passed((id - STRIDE) * part..id * part);
+        }
+    }
 }
 
 /// Indexes a crate file from its tables, its lists of children and the times of its samples.

@@ -1,8 +1,9 @@
 //! What text can say of a crate layer, and which version of it that takes.
 
 use super::super::binary::BinaryValue;
-use super::super::{Layer, Spec};
-use super::check::{distinct, values_of};
+use super::super::value::Held;
+use super::super::{Layer, LazyValue, Spec};
+use super::check::distinct;
 use super::{CrateBacking, CrateValue};
 use crate::decode::Arrays;
 use crate::error::{Error, ErrorKind, Result};
@@ -17,8 +18,12 @@ impl CrateBacking {
         let find = || {
             let mut needs = Needs::default();
             layer.specs().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
-            for value in distinct(layer.specs().flat_map(values_of)) {
-                needs.include(needs_of(value)?);
+            for value in
+                distinct(layer.specs().flat_map(Spec::values).filter(may_need_late_version))
+            {
+                // What cannot be spelled is an error when it is written, and with its place.
+                let spelled = spell_value(&value.read(Arrays::Skip)?, value.form);
+                needs.include(spelled.map(|(_, needs)| needs).unwrap_or_default());
             }
             Ok(needs.minor)
         };
@@ -26,21 +31,15 @@ impl CrateBacking {
     }
 }
 
-/// The version of text that `value` needs. Only a few kinds can need a late one.
-fn needs_of(value: CrateValue<'_>) -> Result<Needs> {
-    let may_need = match value.rep.kind() {
+fn may_need_late_version(value: &LazyValue<'_>) -> bool {
+    let Held::Crate(value) = value.held() else { return false };
+    match value.rep.kind() {
         Kind::ArrayEdit(_) | Kind::Spline => true,
         Kind::Dictionary | Kind::ListOp(_) | Kind::Unregistered => {
             value.backing.file.version() >= Version::DURATIONS
         }
         _ => false,
-    };
-    if !may_need {
-        return Ok(Needs::default());
     }
-    // What cannot be spelled is an error when it is written, and with its place.
-    let spelled = spell_value(&value.read(Arrays::Skip)?, value.form);
-    Ok(spelled.map(|(_, needs)| needs).unwrap_or_default())
 }
 
 impl CrateValue<'_> {

@@ -36,6 +36,13 @@ impl CrateValue<'_> {
         value.map_err(|error| self.blame(error))
     }
 
+    /// What stands for this value wherever the layer has it, unless it is numbers. Those are
+    /// seldom shared, and may be too many to decode whole.
+    pub(in crate::layer) fn sharing_key(&self) -> Option<u64> {
+        let is_numeric = self.rep.value_type().is_some_and(|ty| ty.scalar().is_numeric());
+        (!is_numeric).then_some(self.rep.0)
+    }
+
     /// Sees that the value is whole. An array of numbers takes constant memory.
     pub(in crate::layer) fn verify(&self) -> Result<()> {
         match self.form {

@@ -67,6 +67,14 @@ impl CrateFile {
         Ok((count, cursor))
     }
 
+    /// How many numbers or texts `value` says that it holds. That is not checked against the file.
+    #[inline]
+    pub(crate) fn claimed_components(&self, value: ValueRep) -> usize {
+        let Some(ty) = value.value_type() else { return 0 };
+        let count = if ty.is_array() { self.array(value).map_or(0, |(count, _)| count) } else { 1 };
+        usize::try_from(count).unwrap_or(usize::MAX).saturating_mul(ty.width())
+    }
+
     /// Starts to read `value`, which holds numbers of the type `ty`. This checks their count
     /// against the file, and reads none of them.
     pub(crate) fn numbers(&self, value: ValueRep, ty: ValueType) -> Result<NumberReader<'_>> {
