@@ -15,6 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import chart
+import conversion
 import growth
 import machine
 import report
@@ -31,6 +32,7 @@ from measure import (
     ZSTANDARD,
     Series,
     Trial,
+    warm,
 )
 from readers import HERE, PROJECT, SCRATCH, Readers, build
 from shapes import SHAPES
@@ -67,9 +69,8 @@ def workload(name: str, seed: int, scale: float) -> Path:
 def saved_as_crate(text: Path) -> Path:
     """The same layer as OpenUSD saves it in a crate file, which is made on first use."""
     crate = text.with_suffix(".usdc")
-    if not crate.exists():
-        script = "import sys; from pxr import Sdf; sys.exit(not Sdf.Layer.FindOrOpen(sys.argv[1]).Export(sys.argv[2]))"
-        subprocess.run([sys.executable, "-c", script, text, crate], check=True)
+    if not crate.exists() and not conversion.exported_by_openusd(text, crate):
+        sys.exit(f"OpenUSD cannot save {crate}")
     return crate
 
 
@@ -133,9 +134,7 @@ def take_turns(readers: Readers, trial: Trial, file: Path, first: bool) -> None:
         GZIP: readers.unpacking(file),
         ZSTANDARD: readers.unpacking(file),
     }
-    with file.open("rb") as warming:
-        while warming.read(1 << 20):
-            pass
+    warm(file)
     for reader, command in commands[trial.job].items():
         series = trial.series.setdefault(reader, Series())
         if trial.job == COLD:
@@ -173,9 +172,26 @@ def publish(tables: str, section: str) -> None:
     page.write_text(before + start + tables + end + rest.partition(end)[2])
 
 
+def program(args: argparse.Namespace) -> str:
+    return str(args.usda.resolve()) if args.usda else build("--bin", "usda")["usda"]
+
+
+def measure_conversion(args: argparse.Namespace) -> int:
+    usda, names = program(args), conversion.WORKLOADS if args.only is WORKLOADS else args.only
+    texts = {name: workload(name, args.seed, args.scale) for name in names}
+    files = {name: (text, saved_as_crate(text)) for name, text in texts.items()}
+    conversions = conversion.measure(usda, files, args.runs, with_peers=not args.no_peers)
+    setting = f"Medians of {args.runs} runs on workloads of seed {args.seed} and scale {args.scale:g}."
+    tables = conversion.markdown(conversions, setting, with_peers=not args.no_peers)
+    is_sound = all(it.is_sound for it in conversions)
+    print(tables, end="")
+    if args.publish and is_sound:
+        publish(tables, "figures of conversion")
+    return 0 if is_sound else 1
+
+
 def measure_growth(args: argparse.Namespace) -> int:
-    usda = str(args.usda.resolve()) if args.usda else build("--bin", "usda")["usda"]
-    parts, figures = args.growth or GROWTH_PARTS, growth.Report(usda, args.runs, with_peers=not args.no_peers)
+    parts, figures = args.growth or GROWTH_PARTS, growth.Report(program(args), args.runs, with_peers=not args.no_peers)
     tables = figures.markdown([name for name in SHAPES if name in parts], args.alab if FILM_SET in parts else None)
     print(tables, end="")
     if args.publish and figures.is_sound:
@@ -200,7 +216,8 @@ def arguments() -> argparse.Namespace:
         metavar="PART",
         help=f"measure how costs grow, and a film set, instead: all parts, or some of {', '.join(GROWTH_PARTS)}",
     )
-    parser.add_argument("--usda", type=Path, metavar="PROGRAM", help="for --growth: a program that is built already")
+    parser.add_argument("--convert", action="store_true", help="measure conversion to crate and to text instead")
+    parser.add_argument("--usda", type=Path, metavar="PROGRAM", help="for --growth and --convert: another build")
     parser.add_argument(
         "--alab",
         type=Path,
@@ -218,10 +235,13 @@ def arguments() -> argparse.Namespace:
         parser.error(f"{missing[0]} is not a file")
     if args.models and (args.files or args.streams):
         parser.error("--models goes only with the usual workloads")
-    if args.growth is not None and (args.files or args.models or args.streams or args.prepare or args.last):
-        parser.error("--growth goes with no files, --models, --streams, --prepare or --last")
-    if args.usda and args.growth is None:
-        parser.error("--usda goes only with --growth")
+    parts = args.convert + (args.growth is not None)
+    if parts > 1 or (parts and (args.files or args.models or args.streams or args.prepare or args.last)):
+        parser.error("--growth and --convert each go alone, with no files, --models, --streams, --prepare or --last")
+    if args.usda and not parts:
+        parser.error("--usda goes only with --growth or --convert")
+    if args.convert and args.only is not WORKLOADS and "scripted" in args.only:
+        parser.error("--convert checks against OpenUSD's own text, which `scripted` is not")
     if args.last and not RESULTS.exists():
         parser.error("nothing has been measured yet")
     return args
@@ -232,6 +252,8 @@ def main() -> int:
     SCRATCH.mkdir(parents=True, exist_ok=True)
     if args.growth is not None:
         return measure_growth(args)
+    if args.convert:
+        return measure_conversion(args)
     if not args.last:
         measure(args)
     setting, trials = load()

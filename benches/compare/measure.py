@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 
 READ, COMPOSE, EXPORT_PLY = "read", "compose", "export"
 COLD, LARGE = "read from the disk", "check ten times the size of"
@@ -20,6 +21,13 @@ PIPE, GZIP, ZSTANDARD = "check a pipe of", "check gzip of", "check Zstandard of"
 
 def peak_bytes(usage: resource.struct_rusage) -> int:
     return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def warm(file: Path) -> None:
+    """Brings a file into the page cache."""
+    with file.open("rb") as contents:
+        while contents.read(1 << 20):
+            pass
 
 
 @dataclass

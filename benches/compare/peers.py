@@ -1,6 +1,6 @@
 """Times the load call of one reader that has a Python interface, and prints what `answer.rs` prints.
 
-peers.py openusd|openusd-stage|lightusd|lightusd-stage FILE [--one-core] [--arrays] [--digest]
+peers.py openusd|openusd-stage|lightusd|lightusd-stage FILE [--one-core] [--arrays] [--digest] [--save OUT]
 """
 
 from __future__ import annotations
@@ -81,6 +81,12 @@ def lightusd_stage() -> Reader:
 
 READERS = {"openusd": openusd, "openusd-stage": openusd_stage, "lightusd": lightusd, "lightusd-stage": lightusd_stage}
 
+SAVERS: dict[str, Callable[[Any, str], bool]] = {
+    "openusd": lambda layer, file: layer.Export(file),
+    # It raises an error if it fails.
+    "lightusd": lambda stage, file: stage.save(file) is not False,
+}
+
 
 def digest(arrays: Iterator[Any]) -> list[int]:
     size = checksums = 0
@@ -98,6 +104,7 @@ def main() -> None:
     parser.add_argument("--one-core", action="store_true")
     parser.add_argument("--arrays", action="store_true", help="also time getting every array")
     parser.add_argument("--digest", action="store_true")
+    parser.add_argument("--save", metavar="OUT", help="also time saving the layer, in the format that OUT names")
     args = parser.parse_args()
     if args.one_core:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -107,6 +114,8 @@ def main() -> None:
     start, processor = time.perf_counter(), time.process_time()
     loaded = load(args.file)
     kept = list(arrays(loaded)) if args.arrays and loaded is not None else None
+    if args.save and loaded is not None and not SAVERS[args.reader](loaded, args.save):
+        raise SystemExit("it cannot save the file")
     seconds, processor = time.perf_counter() - start, time.process_time() - processor
     peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF)) - before
     if loaded is None:
