@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::arguments::FormatArguments;
-use crate::Layer;
+use crate::{Bytes, Layer, LayerFile, Source};
 
 /// A [`Layer`] from a [`Loader`](super::Loader), with the names under which it was found.
 #[derive(Debug)]
@@ -15,6 +15,24 @@ pub struct LoadedLayer {
     /// What its relative paths start from: the resolved path, or a package's root layer.
     pub(super) anchor: Arc<str>,
     pub(super) arguments: FormatArguments,
+    /// `None` if a file format or the caller made it.
+    #[cfg_attr(not(feature = "edit"), expect(dead_code))]
+    pub(crate) contents: Option<LayerContents>,
+}
+
+/// What a layer was read from, once that was unpacked and turned into UTF-8.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "edit"), expect(dead_code))]
+pub(crate) enum LayerContents {
+    Text(Source),
+    Crate(Bytes),
+}
+
+impl LayerContents {
+    /// Those of `file`, which was made of `bytes`.
+    pub(super) fn of(file: &LayerFile, bytes: Bytes) -> Self {
+        file.text().cloned().map_or(Self::Crate(bytes), Self::Text)
+    }
 }
 
 impl LoadedLayer {

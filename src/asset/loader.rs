@@ -9,7 +9,7 @@ use super::file_paths::encode_file_path;
 use super::findings::{Findings, Found};
 use super::format::{self, FileFormat, Formats, Parameter, Reader};
 use super::last_seen::Load;
-use super::loaded_layer::LoadedLayer;
+use super::loaded_layer::{LayerContents, LoadedLayer};
 use super::locator::{Locator, ResolvedPath, Resolvers};
 use super::once_map::OnceMap;
 use super::resolver::Resolver;
@@ -170,19 +170,13 @@ impl Loader {
     ///
     /// If the source is no valid layer.
     pub fn adopt(&self, source: Source) -> Result<Arc<LoadedLayer>> {
-        Layer::new(source).map(|layer| self.adopt_layer(layer))
+        Ok(adopted(Layer::new(source.clone())?, Some(LayerContents::Text(source))))
     }
 
     /// As [`adopt`](Self::adopt), for a layer that is made already, as by a
     /// [`LayerBuilder`](crate::LayerBuilder).
     pub fn adopt_layer(&self, layer: Layer) -> Arc<LoadedLayer> {
-        Arc::new(LoadedLayer {
-            identifier: layer.name().into(),
-            layer,
-            resolved: None,
-            anchor: WORKING_DIRECTORY.into(),
-            arguments: FormatArguments::new(),
-        })
+        adopted(layer, None)
     }
 
     /// As [`adopt`](Self::adopt), for the contents of a file, which may also be a package. Its
@@ -195,8 +189,9 @@ impl Loader {
         let bytes = bytes.into();
         if !archive::is_archive(&bytes) {
             let (bytes, irregularity) = self.0.unpack(name, bytes, None)?;
-            let file = LayerFile::irregular(name, bytes, irregularity, &self.0.options)?;
-            return Ok(self.adopt_layer(file.into_layer()?));
+            let file = LayerFile::irregular(name, bytes.clone(), irregularity, &self.0.options)?;
+            let contents = LayerContents::of(&file, bytes);
+            return Ok(adopted(file.into_layer()?, Some(contents)));
         }
         let resolved = self.0.locator.adopt(name, bytes)?;
         let found = Arc::new(Found { identifier: name.into(), resolved });
@@ -395,6 +390,17 @@ impl Loader {
         }
         None
     }
+}
+
+fn adopted(layer: Layer, contents: Option<LayerContents>) -> Arc<LoadedLayer> {
+    Arc::new(LoadedLayer {
+        identifier: layer.name().into(),
+        layer,
+        resolved: None,
+        anchor: WORKING_DIRECTORY.into(),
+        arguments: FormatArguments::new(),
+        contents,
+    })
 }
 
 impl Default for Loader {

@@ -41,7 +41,7 @@ mod read_layer;
 mod resolver;
 mod search;
 mod transient;
-mod udim;
+pub(crate) mod udim;
 mod unpack;
 mod unresolved;
 
@@ -58,3 +58,5 @@ pub use mapping::Mapping;
 pub use memory_resolver::MemoryResolver;
 pub use resolver::Resolver;
 pub(crate) use search::Search;
+#[cfg(feature = "edit")]
+pub(crate) use {dependencies::inventory, loaded_layer::LayerContents};

@@ -48,12 +48,12 @@ pub(crate) fn folder(path: &str) -> &str {
     memchr::memrchr(b'/', path.as_bytes()).map_or("", |slash| &path[..=slash])
 }
 
-pub(super) fn file_name(path: &str) -> &str {
+pub(crate) fn file_name(path: &str) -> &str {
     &path[folder(path).len()..]
 }
 
 /// The extension, without its dot. A name that only starts with a dot has none.
-pub(super) fn extension(path: &str) -> &str {
+pub(crate) fn extension(path: &str) -> &str {
     let bytes = path.as_bytes();
     match bytes.iter().rposition(|byte| matches!(byte, b'.' | b'/')) {
         Some(dot @ 1..) if bytes[dot] == b'.' && bytes[dot - 1] != b'/' => &path[dot + 1..],
@@ -62,7 +62,7 @@ pub(super) fn extension(path: &str) -> &str {
 }
 
 /// The normal form of `path` as seen from the folder that holds the file `anchor`.
-pub(super) fn beside(anchor: &str, path: &str) -> String {
+pub(crate) fn beside(anchor: &str, path: &str) -> String {
     if is_absolute(path) {
         return normalize(path);
     }
@@ -133,7 +133,7 @@ fn native(path: &str) -> Cow<'_, str> {
 /// Splits `a.usdz[b.usdz[c.usda]]` into the outermost file and the chain of members in it.
 ///
 /// The file's name may hold brackets as they are; those in a member's name follow a backslash.
-pub(super) fn split_package(path: &str) -> (&str, Vec<String>) {
+pub(crate) fn split_package(path: &str) -> (&str, Vec<String>) {
     if !path.ends_with(']') {
         return (path, Vec::new());
     }
@@ -157,7 +157,7 @@ pub(super) fn split_package(path: &str) -> (&str, Vec<String>) {
 }
 
 /// The inverse of [`split_package`].
-pub(super) fn join_package(file: &str, members: &[String]) -> String {
+pub(crate) fn join_package(file: &str, members: &[String]) -> String {
     let mut path = file.to_owned();
     for member in members {
         path.push('[');

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::arguments::{self, FormatArguments};
 use super::findings::Found;
 use super::format::{FileFormat, FormatInput, Reader};
-use super::loaded_layer::LoadedLayer;
+use super::loaded_layer::{LayerContents, LoadedLayer};
 use super::loader::Shared;
 use super::locator::ResolvedPath;
 use crate::error::quote;
@@ -32,11 +32,14 @@ impl Shared {
         let Unwrapped { path, bytes, format, irregularity } =
             self.unwrap_packages(&found.resolved)?;
         let options = &self.options;
-        let layer = match format {
+        let (contents, layer) = match format {
             Some(format) => {
-                format.read(FormatInput { name: &path, bytes: &bytes, arguments, options })
+                (None, format.read(FormatInput { name: &path, bytes: &bytes, arguments, options }))
             }
-            None => LayerFile::irregular(&path, bytes, irregularity, options)?.into_layer(),
+            None => {
+                let file = LayerFile::irregular(&path, bytes.clone(), irregularity, options)?;
+                (Some(LayerContents::of(&file, bytes)), file.into_layer())
+            }
         };
         let resolved = found.path();
         Ok(LoadedLayer {
@@ -48,6 +51,7 @@ impl Shared {
             anchor: if *resolved == path { Arc::clone(&resolved) } else { path.into() },
             resolved: Some(resolved),
             arguments: arguments.clone(),
+            contents,
         })
     }
 

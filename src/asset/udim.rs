@@ -11,7 +11,7 @@ use std::{fs, io};
 use super::{Loader, Search, decode_file_path, paths};
 use crate::types::FastMap;
 
-const MARK: &str = "<UDIM>";
+pub(crate) const MARK: &str = "<UDIM>";
 
 /// The tiles that OpenUSD looks for.
 const TILES: RangeInclusive<u32> = 1001..=1100;

@@ -4,4 +4,4 @@ mod flatten;
 mod package;
 
 pub use flatten::Flattener;
-pub use package::*;
+pub use package::{Package, Packager};

@@ -178,6 +178,12 @@ impl Source {
     pub(crate) fn irregularity(&self) -> Option<(Span, &str)> {
         self.0.irregularity.as_ref().map(|(span, what)| (span.clone(), &**what))
     }
+
+    /// The bytes of [`text`](Self::text), which can be shared.
+    #[cfg(feature = "edit")]
+    pub(crate) fn bytes(&self) -> &Bytes {
+        &self.0.bytes
+    }
 }
 
 impl From<String> for Source {

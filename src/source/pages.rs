@@ -73,9 +73,15 @@ impl Bytes {
 
     /// Gives back the mapped pages of `span`, which stay readable.
     pub(crate) fn release(&self, span: Span) {
+        if self.gives_pages_back() {
+            self.release_for_good(span);
+        }
+    }
+
+    /// The same for a map of any size, when no other pass will follow.
+    pub(crate) fn release_for_good(&self, span: Span) {
         let span = span.start..span.end.min(self.len());
         if let Some((map, offset)) = self.memory_map()
-            && self.gives_pages_back()
             && !span.is_empty()
         {
             unmap_pages(map, offset + span.start..offset + span.end);

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// Major, minor and patch. Each constant is the first version that has the thing it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Version(pub(super) [u8; 3]);
+pub(crate) struct Version(pub(crate) [u8; 3]);
 
 impl Version {
     /// Before it, each row of the paths and of the specs starts with four bytes of padding.

@@ -132,6 +132,22 @@ impl Archive {
         self.members.list.iter().any(|it| it.irregularity().is_some() || is_package(&it.name))
     }
 
+    /// Whether it is laid out as USDZ asks, and so are the packages in it.
+    #[cfg(feature = "edit")]
+    pub(super) fn is_conforming(&self) -> bool {
+        let conforms = |member: &Member| {
+            member.irregularity().is_none()
+                && member.data.start.is_multiple_of(64)
+                && (!is_package(&member.name)
+                    || self.nested(&member.name).is_ok_and(|it| it.is_conforming()))
+        };
+        // A name that is given again would have its package looked through again.
+        self.members.is_complete
+            && self.positions.len() == self.members.list.len()
+            && self.irregularity().is_none()
+            && self.members.list.iter().all(conforms)
+    }
+
     /// The member as a package of its own.
     pub(super) fn nested(&self, member: &str) -> Result<Arc<Self>> {
         if self.chain.len() >= MOST_NESTED {

@@ -3,7 +3,10 @@
 use std::collections::HashSet;
 
 use super::DependencyKind;
-use crate::{AssetPath, Error, Layer, LazyValue, Location, Result, Scalar, Spec, SpecKind, Value};
+use crate::{
+    ArrayEdit, AssetPath, Error, Layer, LazyValue, ListPosition, Location, Result, Scalar, Spec,
+    SpecKind, Value,
+};
 
 /// Finding a path inside a value reads the value again, so those of a long list share its place.
 const MOST_LOCATED: usize = 64;
@@ -12,9 +15,20 @@ const MOST_LOCATED: usize = 64;
 pub(super) struct Mention {
     pub(super) kind: DependencyKind,
     pub(super) path: String,
-    /// Whether it is the pattern that the files of a set of clips follow.
-    pub(super) is_template: bool,
+    pub(super) role: Role,
     pub(super) location: Location,
+}
+
+/// How a path stands in its value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    Plain,
+    /// As the pattern that the files of a set of clips follow.
+    Template,
+    /// As an element in an array edit, where OpenUSD lists none.
+    Edit,
+    /// As an arc that is only deleted or reordered, and so brings in no asset.
+    Inactive,
 }
 
 /// Each path that `layer` holds, once for each use that it has, and the first value that is invalid.
@@ -33,7 +47,7 @@ pub(super) fn mentions(layer: &Layer) -> (Vec<Mention>, Option<Error>) {
 #[derive(Default)]
 struct Collector {
     mentions: Vec<Mention>,
-    seen: HashSet<(DependencyKind, String, bool)>,
+    seen: HashSet<(DependencyKind, String, Role)>,
 }
 
 impl Collector {
@@ -58,36 +72,43 @@ impl Collector {
                 // It names the asset that the prim is part of, not one that the prim needs.
                 info.remove("identifier");
             }
-            self.add(kind, field, asset_paths(&value), false);
+            self.value(kind, field, &value)?;
             if kind == DependencyKind::Clip {
-                self.add(kind, field, clip_templates(&value), true);
+                self.add(kind, field, clip_templates(&value), Role::Template);
             }
         }
         if let Some(samples) = spec.time_samples().filter(|_| holds_assets) {
             for sample in (0..samples.len()).filter_map(|index| samples.get(index)) {
-                self.add(
-                    DependencyKind::Attribute,
-                    sample,
-                    asset_paths(&sample.to_value()?),
-                    false,
-                );
+                self.value(DependencyKind::Attribute, sample, &sample.to_value()?)?;
             }
         }
         Ok(())
     }
 
-    fn add(
-        &mut self,
-        kind: DependencyKind,
-        value: LazyValue<'_>,
-        paths: Vec<String>,
-        is_template: bool,
-    ) {
+    fn value(&mut self, kind: DependencyKind, place: LazyValue<'_>, value: &Value) -> Result<()> {
+        self.add(kind, place, asset_paths(value), Role::Plain);
+        match (value, place.value_type()) {
+            (Value::ReferenceListOp(edits), _) => {
+                let arcs = [ListPosition::Delete, ListPosition::Reorder].map(|it| edits.items(it));
+                let paths = arcs.into_iter().flatten().map(|arc| arc.asset().to_owned());
+                self.add(kind, place, paths.collect(), Role::Inactive);
+            }
+            (Value::ArrayEdit(text), Some(ty)) => {
+                let mut edit = ArrayEdit::parse(text, ty).map_err(|it| it.at(place.location()))?;
+                let paths = edit.literals_mut().flat_map(|element| asset_paths(element));
+                self.add(kind, place, paths.collect(), Role::Edit);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, kind: DependencyKind, value: LazyValue<'_>, paths: Vec<String>, role: Role) {
         let located = paths.len() <= MOST_LOCATED;
         for path in paths {
-            if !path.is_empty() && self.seen.insert((kind, path.clone(), is_template)) {
+            if !path.is_empty() && self.seen.insert((kind, path.clone(), role)) {
                 let location = if located { value.locate(&path) } else { value.location() };
-                self.mentions.push(Mention { kind, path, is_template, location });
+                self.mentions.push(Mention { kind, path, role, location });
             }
         }
     }

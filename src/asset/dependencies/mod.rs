@@ -1,6 +1,8 @@
 //! Everything that a layer refers to, directly or through other layers.
 
 mod clips;
+#[cfg(feature = "edit")]
+pub(crate) mod inventory;
 mod mentions;
 mod walk;
 

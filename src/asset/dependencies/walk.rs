@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
-use super::mentions::{Mention, mentions};
+use super::mentions::{Mention, Role, mentions};
 use super::{Dependencies, Dependency, DependencyKind, clips};
 use crate::asset::expression::{Variables, is_expression};
 use crate::asset::findings::Found;
@@ -11,7 +11,7 @@ use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, path
 use crate::{Error, ErrorKind};
 
 /// How many layers are read again with other variables. Their combinations can multiply without end.
-const MOST_REVISITS: usize = 100_000;
+pub(super) const MOST_REVISITS: usize = 100_000;
 
 /// What OpenUSD lists.
 pub(super) fn listed(loader: &Loader, root: &LoadedLayer) -> Dependencies {
@@ -32,6 +32,22 @@ pub(super) fn of_stage(loader: &Loader, root: &LoadedLayer) -> Dependencies {
 
 fn name(layer: &LoadedLayer) -> &str {
     layer.resolved_path().unwrap_or(layer.identifier())
+}
+
+/// Opens an asset that is used as `kind`, unless it is no layer.
+pub(super) fn open_if_layer(
+    loader: &Loader,
+    kind: DependencyKind,
+    found: &Arc<Found>,
+    arguments: FormatArguments,
+) -> Option<Result<Arc<LoadedLayer>, Error>> {
+    let extension = found.resolved.extension();
+    let is_arc = !matches!(kind, DependencyKind::Attribute | DependencyKind::Metadata);
+    let may_be_layer = loader.0.formats.is_layer_extension(&extension)
+        || (is_arc && loader.is_layer(&found.resolved));
+    let opened = may_be_layer.then(|| loader.open_found(found, arguments))?;
+    let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::Format | ErrorKind::Io);
+    (!extension.is_empty() || !opened.as_ref().is_err_and(is_foreign)).then_some(opened)
 }
 
 /// OpenUSD follows asset paths in two ways.
@@ -121,7 +137,8 @@ impl<'a> Walk<'a> {
         let (mentions, invalid) = mentions(layer);
         self.invalid.extend(invalid.map(|error| (name(layer).to_owned(), error)));
         let (search, mut dependencies) = (Search { layer, root: self.root }, Vec::new());
-        for mention in &mentions {
+        for mention in mentions.iter().filter(|it| matches!(it.role, Role::Plain | Role::Template))
+        {
             self.may_differ_from_stage |= is_expression(&mention.path);
             for path in self.paths(mention, search, variables) {
                 dependencies.push(self.follow(mention, path, search, variables));
@@ -145,7 +162,7 @@ impl<'a> Walk<'a> {
             true => vec![pattern.to_owned()],
             false => matches,
         };
-        if mention.is_template {
+        if mention.role == Role::Template {
             let search = self.search_for(paths::folder(&mention.path), search);
             return or_itself(clips::matching(self.loader, &mention.path, search), &mention.path);
         }
@@ -221,20 +238,11 @@ impl<'a> Walk<'a> {
         arguments: FormatArguments,
         variables: &Variables,
     ) -> Result<bool, Error> {
-        use DependencyKind::{Attribute, Metadata, Payload, Reference};
+        use DependencyKind::{Payload, Reference};
 
-        let extension = found.resolved.extension();
-        let is_named_as_layer = self.loader.0.formats.is_layer_extension(&extension);
-        if !is_named_as_layer
-            && (matches!(kind, Attribute | Metadata) || !self.loader.is_layer(&found.resolved))
-        {
+        let Some(opened) = open_if_layer(self.loader, kind, found, arguments.clone()) else {
             return Ok(false);
-        }
-        let opened = self.loader.open_found(found, arguments.clone());
-        let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::Format | ErrorKind::Io);
-        if extension.is_empty() && opened.as_ref().is_err_and(is_foreign) {
-            return Ok(false);
-        }
+        };
         let own = opened.as_ref().map(|layer| Variables::of(layer)).unwrap_or_default();
         let variables = match (kind, self.rules) {
             (Reference | Payload, Rules::Listing) => own.over(variables),

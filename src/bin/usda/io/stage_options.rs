@@ -73,7 +73,7 @@ pub(crate) struct StageArgs {
     proxy_limit: Option<u64>,
 
     #[command(flatten)]
-    assets: AssetOptions,
+    pub(crate) assets: AssetOptions,
 }
 
 impl StageArgs {

@@ -1,12 +1,49 @@
-//! `usda convert`.
+//! `usda convert` to a `.usdz`.
 
 use std::process::ExitCode;
 
-use usda_stream::{Error, ErrorKind, Result};
+use usda_stream::Result;
+use usda_stream::edit::Packager;
 
 use super::Args;
+use crate::io::asset_options::open_root;
 use crate::io::output::Output;
+use crate::io::{diagnostic, progress};
 
-pub(super) fn run(_: &Args, _: &mut Output) -> Result<ExitCode> {
-    Err(Error::new(ErrorKind::Unsupported, "this conversion is not supported"))
+pub(super) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
+    let input = &args.input.common;
+    if !args.flatten {
+        let loader = args.stage.assets.loader(input)?;
+        return pack(args, Packager::new(&loader, open_root(&loader, input, &args.file)?), output);
+    }
+    let stage = args.stage.open(input, &args.file)?;
+    let composition = diagnostic::report_all(stage.problems());
+    if composition != ExitCode::SUCCESS && !args.keep_going {
+        return Ok(give_up());
+    }
+    let packing = pack(args, Packager::flattened(&stage), output)?;
+    diagnostic::warn_all(&stage.clip_warnings());
+    Ok(if packing == ExitCode::SUCCESS { composition } else { packing })
+}
+
+fn pack(args: &Args, packager: Packager<'_>, output: &mut Output) -> Result<ExitCode> {
+    // Beside a file there has to be room anyway, and the temporary folder may be memory itself.
+    let package = (output.folder().into_iter().fold(packager, Packager::scratch_folder))
+        .keep_going(args.keep_going)
+        .progress(|name, done, total| progress::report(name, done as usize, total as usize))
+        .plan()?;
+    let status = diagnostic::report_all(package.problems());
+    if status != ExitCode::SUCCESS && !args.keep_going {
+        return Ok(give_up());
+    }
+    let mut out = output.open_held()?;
+    package.write(&mut out)?;
+    output.release(out)?;
+    diagnostic::warn_all(package.warnings());
+    Ok(status)
+}
+
+fn give_up() -> ExitCode {
+    diagnostic::note("nothing was written; --keep-going packs what can be had");
+    ExitCode::FAILURE
 }

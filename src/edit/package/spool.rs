@@ -1,0 +1,75 @@
+//! Holds the crate files that are written for a package, until it is known that they fit.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::SpooledTempFile;
+
+use super::zip;
+
+const MOST_IN_MEMORY: usize = 16 << 20;
+
+/// Bytes in memory while they are few, and then in a nameless file. It takes no more than a package.
+pub(super) struct Spool<'a> {
+    file: SpooledTempFile,
+    folder: PathBuf,
+    position: u64,
+    /// Gets the position after each write.
+    progress: &'a dyn Fn(u64),
+}
+
+impl<'a> Spool<'a> {
+    pub(super) fn new(folder: Option<&Path>, progress: &'a dyn Fn(u64)) -> Self {
+        let folder = folder.map_or_else(tempfile::env::temp_dir, Path::to_owned);
+        Self {
+            file: tempfile::spooled_tempfile_in(MOST_IN_MEMORY, &folder),
+            folder,
+            position: 0,
+            progress,
+        }
+    }
+
+    pub(super) fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub(super) fn is_overfull(&self) -> bool {
+        self.position > zip::MOST_BYTES
+    }
+
+    fn explain(&self, cause: io::Error) -> io::Error {
+        let message = format!("a temporary file in the folder {}: {cause}", self.folder.display());
+        io::Error::new(cause.kind(), message)
+    }
+}
+
+impl Write for Spool<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_overfull() {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        let length = self.file.write(bytes).map_err(|cause| self.explain(cause))?;
+        self.position += length as u64;
+        (self.progress)(self.position);
+        Ok(length)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Read for Spool<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.file.read(buffer).map_err(|cause| self.explain(cause))?;
+        self.position += length as u64;
+        Ok(length)
+    }
+}
+
+impl Seek for Spool<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = self.file.seek(to).map_err(|cause| self.explain(cause))?;
+        Ok(self.position)
+    }
+}
