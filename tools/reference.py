@@ -6,6 +6,8 @@ reference.py layer|stage|deps|surface FILE [--time T] [--fallbacks]
 from __future__ import annotations
 
 import argparse
+import contextlib
+import hashlib
 import json
 import math
 import os
@@ -186,7 +188,15 @@ def time_code(time: float | None) -> Usd.TimeCode:
     return Usd.TimeCode.Default() if time is None else Usd.TimeCode(time)
 
 
-def stage_json(stage: Usd.Stage, time: float | None, fallbacks: bool = False) -> Json:
+def encode_briefly(value: Any, number: type[float]) -> Json:
+    """As `encode`, with a digest in the place of an array of numbers."""
+    if type(value).__name__.endswith("Array"):
+        with contextlib.suppress(TypeError):  # An array of text is no buffer.
+            return [type(value).__name__, hashlib.sha256(memoryview(value).tobytes()).hexdigest()]
+    return encode(value, number)
+
+
+def stage_json(stage: Usd.Stage, time: float | None, fallbacks: bool = False, is_brief: bool = False) -> Json:
     everything = Usd.TraverseInstanceProxies(Usd.PrimAllPrimsPredicate)
     result: Json = {}
     for prim in Usd.PrimRange(stage.GetPseudoRoot(), everything):
@@ -204,18 +214,18 @@ def stage_json(stage: Usd.Stage, time: float | None, fallbacks: bool = False) ->
             }
         result[str(prim.GetPath())] = {key: value for key, value in fields.items() if value}
         for prop in prim.GetProperties() if fallbacks else prim.GetAuthoredProperties():
-            result[str(prop.GetPath())] = property_json(prop, time)
+            result[str(prop.GetPath())] = property_json(prop, time, is_brief)
     return result
 
 
-def property_json(prop: Usd.Property, time: float | None) -> Json:
+def property_json(prop: Usd.Property, time: float | None, is_brief: bool = False) -> Json:
     if isinstance(prop, Usd.Relationship):
         return {"targetPaths": encode(prop.GetTargets())}
     specs = [spec for spec in prop.GetPropertyStack(time_code(time)) if isinstance(spec, Sdf.AttributeSpec)]
     number = declared_number_type(str(prop.GetTypeName()))
     if number is float and specs:  # A value keeps the type of its own opinion, whatever the schema says.
         number = declared_number_type(str(specs[0].typeName))
-    value = encode(prop.Get(time_code(time)), number)
+    value = (encode_briefly if is_brief else encode)(prop.Get(time_code(time)), number)
     optional = {"sampleTimes": encode(prop.GetTimeSamples()), "connectionPaths": encode(prop.GetConnections())}
     return {"typeName": str(prop.GetTypeName()), "value": value} | {key: item for key, item in optional.items() if item}
 
