@@ -13,6 +13,7 @@ mod json;
 mod messages;
 #[cfg(target_os = "linux")]
 mod outputs;
+mod package;
 #[cfg(target_os = "linux")]
 mod resources;
 mod saved_forms;

@@ -52,13 +52,31 @@ pub(super) fn open_if_layer(
 
 /// OpenUSD follows asset paths in two ways.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Rules {
+pub(super) enum Rules {
     /// As when it lists dependencies. A referenced layer's own variables win, and a layer is read
     /// once, with those of the first path that led to it. A file that is only beside the root layer
     /// is not found.
     Listing,
     /// As on a stage. The variables of the layer that refers to another win, on each path to it.
     Stage,
+}
+
+impl Rules {
+    /// The variables of a layer that has its `own`, and that one with `outer` uses as `kind`.
+    pub(super) fn across(
+        self,
+        kind: DependencyKind,
+        outer: &Variables,
+        own: &Variables,
+    ) -> Variables {
+        use DependencyKind::{Payload, Reference};
+
+        match (kind, self) {
+            (Reference | Payload, Self::Listing) => own.over(outer),
+            (Reference | Payload, Self::Stage) => outer.over(own),
+            _ => outer.clone(),
+        }
+    }
 }
 
 struct Walk<'a> {
@@ -238,17 +256,11 @@ impl<'a> Walk<'a> {
         arguments: FormatArguments,
         variables: &Variables,
     ) -> Result<bool, Error> {
-        use DependencyKind::{Payload, Reference};
-
         let Some(opened) = open_if_layer(self.loader, kind, found, arguments.clone()) else {
             return Ok(false);
         };
         let own = opened.as_ref().map(|layer| Variables::of(layer)).unwrap_or_default();
-        let variables = match (kind, self.rules) {
-            (Reference | Payload, Rules::Listing) => own.over(variables),
-            (Reference | Payload, Rules::Stage) => variables.over(&own),
-            _ => variables.clone(),
-        };
+        let variables = self.rules.across(kind, variables, &own);
         let counted = (self.rules == Rules::Stage).then(|| variables.clone());
         let is_new = self.met.insert((found.resolved.path(), arguments, counted));
         let layer = opened?;

@@ -1,103 +1,29 @@
-//! Every file of a scene, and which of them each written path leads to: what a package is made from.
-//!
-//! Paths are followed as a stage follows them, through every variant. Unlike a list of dependencies,
-//! this keeps each path as it was written, so that another can be put in its place.
+//! Makes an inventory by following asset paths from layer to layer.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use super::mentions::{Mention, Role, mentions};
-use super::walk::{MOST_REVISITS, open_if_layer};
-use super::{DependencyKind, clips};
-use crate::asset::expression::Variables;
+use super::{Asset, Chain, File, Inventory, Link, Target};
+use crate::asset::dependencies::mentions::{Mention, Role, mentions};
+use crate::asset::dependencies::walk::{MOST_REVISITS, Rules, open_if_layer};
+use crate::asset::dependencies::{DependencyKind, clips};
+use crate::asset::expression::{Variables, is_expression};
 use crate::asset::file_paths::absolute;
 use crate::asset::locator::ResolvedPath;
 use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, paths};
-use crate::{Bytes, Error, ErrorKind, Location, Result};
-
-/// A resolved path in parts: a file, and the members that lead into it if it is a package.
-pub(crate) type Chain = Vec<String>;
-
-pub(crate) struct Inventory {
-    /// A root that no resolver found is a file with no name in the working directory.
-    pub(crate) root: Chain,
-    /// A package that is used as a layer is listed as its root layer.
-    pub(crate) files: BTreeMap<Chain, File>,
-    /// What is missing or cannot be read.
-    pub(crate) problems: Vec<Error>,
-    pub(crate) warnings: Vec<Error>,
-}
-
-#[derive(Default)]
-pub(crate) struct File {
-    /// `None` for the root.
-    pub(crate) asset: Option<Asset>,
-    pub(crate) layer: Option<Arc<LoadedLayer>>,
-    /// By the path as it is written.
-    pub(crate) links: BTreeMap<String, Link>,
-}
-
-/// One path in one layer.
-pub(crate) struct Link {
-    pub(crate) location: Location,
-    /// False for an arc that is only deleted or reordered.
-    pub(crate) is_needed: bool,
-    /// The files that it leads to, by the path that it stands for. Only an expression can stand for
-    /// several paths, and only a pattern of tiles or clips leads to several files.
-    pub(crate) targets: BTreeMap<String, Vec<Target>>,
-}
-
-pub(crate) struct Target {
-    /// The path with its tile or frame filled in, and with no format arguments.
-    pub(crate) path: String,
-    /// What that resolves to.
-    pub(crate) resolved: Chain,
-    /// Its key in [`Inventory::files`], which for a package is longer.
-    pub(crate) file: Chain,
-}
-
-/// The way to the bytes of a file.
-#[derive(Clone)]
-pub(crate) struct Asset(ResolvedPath);
-
-impl Asset {
-    /// The package around it whose chain has `length` parts.
-    pub(crate) fn package(&self, length: usize) -> Self {
-        Self(ResolvedPath { members: self.0.members[..length - 1].to_vec(), ..self.0.clone() })
-    }
-
-    /// In lower case. A resolver may know one that the path does not end in.
-    pub(crate) fn extension(&self) -> String {
-        self.0.extension()
-    }
-
-    pub(crate) fn read(&self, loader: &Loader) -> Result<Bytes> {
-        loader.0.locator.read(&self.0)
-    }
-
-    /// Whether it is a package that is laid out as USDZ asks.
-    pub(crate) fn is_conforming_package(&self, loader: &Loader) -> bool {
-        let archive = || loader.0.locator.archive(&self.0, &self.0.members);
-        self.extension() == "usdz" && archive().is_ok_and(|it| it.is_conforming())
-    }
-}
+use crate::{Error, ErrorKind, Result};
 
 impl Inventory {
     /// Whatever a stage on `root` may use.
     pub(crate) fn of_layer(loader: &Loader, root: &Arc<LoadedLayer>) -> Result<Self> {
         let mut walk = Walk::new(loader, root);
-        let mut visits = 0;
-        while let Some((layer, variables)) = walk.pending.pop() {
-            visits += 1;
-            if visits > walk.found.files.len() + MOST_REVISITS {
-                let message = "expression variables combine in too many ways to follow";
-                return Err(Error::new(ErrorKind::Limit, message));
-            }
-            let (mentions, invalid) = mentions(&layer);
-            if let Some(error) = invalid {
-                walk.report(error);
-            }
-            mentions.iter().for_each(|mention| walk.link(&layer, mention, &variables));
+        walk.run(root)?;
+        // OpenUSD's tools give variables other values than a stage does, and its validators miss
+        // the files that those lead to. What is wrong on that way is no fault of the scene.
+        let mut written = walk.found.files.values().flat_map(|file| file.links.keys());
+        if written.any(|path| is_expression(path)) {
+            walk.rules = Rules::Listing;
+            walk.run(root)?;
         }
         Ok(walk.found)
     }
@@ -118,18 +44,6 @@ impl Inventory {
         }
         walk.found
     }
-
-    /// The files of the package that holds the root, if one does, in the order of their names.
-    pub(crate) fn beside_root(&self, loader: &Loader) -> Vec<Chain> {
-        let [file, packages @ .., _] = &self.root[..] else { return Vec::new() };
-        let locator = &loader.0.locator;
-        let archive = locator.package_file(file).and_then(|it| locator.archive(&it, packages));
-        let around = &self.root[..self.root.len() - 1];
-        let names = archive.iter().flat_map(|archive| archive.names());
-        let mut chains = Vec::from_iter(names.map(|name| [around, &[name.to_owned()]].concat()));
-        chains.sort();
-        chains
-    }
 }
 
 fn chain(path: &str) -> Chain {
@@ -147,9 +61,10 @@ fn chain_of(layer: &LoadedLayer) -> Chain {
 struct Walk<'a> {
     loader: &'a Loader,
     root: &'a LoadedLayer,
+    rules: Rules,
     follows_layers: bool,
     pending: Vec<(Arc<LoadedLayer>, Variables)>,
-    met: HashSet<(Chain, FormatArguments, Variables)>,
+    met: HashSet<(Chain, FormatArguments, Option<Variables>)>,
     /// A layer is read again for other variables, and has most of its faults again.
     reported: HashSet<String>,
     found: Inventory,
@@ -157,14 +72,15 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(loader: &'a Loader, root: &'a Arc<LoadedLayer>) -> Self {
-        let (chain, variables) = (chain_of(root), Variables::of(root));
+        let chain = chain_of(root);
         let file = File { layer: Some(Arc::clone(root)), ..File::default() };
         Self {
             loader,
             root,
             follows_layers: true,
-            met: HashSet::from([(chain.clone(), root.arguments().clone(), variables.clone())]),
-            pending: vec![(Arc::clone(root), variables)],
+            rules: Rules::Stage,
+            met: HashSet::new(),
+            pending: Vec::new(),
             reported: HashSet::new(),
             found: Inventory {
                 files: BTreeMap::from([(chain.clone(), file)]),
@@ -175,14 +91,36 @@ impl<'a> Walk<'a> {
         }
     }
 
+    fn run(&mut self, root: &Arc<LoadedLayer>) -> Result<()> {
+        self.met.clear();
+        self.enqueue(Arc::clone(root), Variables::of(root));
+        while let Some((layer, variables)) = self.pending.pop() {
+            if self.met.len() > self.found.files.len() + MOST_REVISITS {
+                let message = "expression variables combine in too many ways to follow";
+                return Err(Error::new(ErrorKind::Limit, message));
+            }
+            let (mentions, invalid) = mentions(&layer);
+            invalid.into_iter().for_each(|error| self.report(error));
+            mentions.iter().for_each(|mention| self.link(&layer, mention, &variables));
+        }
+        Ok(())
+    }
+
+    fn enqueue(&mut self, layer: Arc<LoadedLayer>, variables: Variables) {
+        let counted = (self.rules == Rules::Stage).then(|| variables.clone());
+        if self.met.insert((chain_of(&layer), layer.arguments().clone(), counted)) {
+            self.pending.push((layer, variables));
+        }
+    }
+
     fn report(&mut self, error: Error) {
-        if self.reported.insert(error.to_string()) {
+        if self.rules == Rules::Stage && self.reported.insert(error.to_string()) {
             self.found.problems.push(error);
         }
     }
 
     fn warn(&mut self, error: Error) {
-        if self.reported.insert(error.to_string()) {
+        if self.rules == Rules::Stage && self.reported.insert(error.to_string()) {
             self.found.warnings.push(error);
         }
     }
@@ -199,6 +137,9 @@ impl<'a> Walk<'a> {
         let targets: Vec<_> = (self.paths(mention.role, &path, search).iter())
             .filter_map(|path| self.follow(mention, path, search, variables))
             .collect();
+        if self.rules == Rules::Listing && targets.is_empty() {
+            return;
+        }
         let links = &mut self.found.files.entry(chain_of(layer)).or_default().links;
         let link = links.entry(mention.path.clone()).or_insert_with(|| Link {
             location: mention.location.clone(),
@@ -251,8 +192,7 @@ impl<'a> Walk<'a> {
             self.warn(Error::new(ErrorKind::Unsupported, message));
             return None;
         }
-        let arguments = arguments::parse(written);
-        let opened = open_if_layer(self.loader, mention.kind, &found, arguments.clone());
+        let opened = open_if_layer(self.loader, mention.kind, &found, arguments::parse(written));
         let (resolved, layer) =
             (chain(&found.path()), opened.as_ref().and_then(|it| it.as_ref().ok()));
         let file = layer.map_or_else(|| resolved.clone(), |layer| chain_of(layer));
@@ -264,15 +204,9 @@ impl<'a> Walk<'a> {
             match opened {
                 Some(Ok(layer)) => {
                     entry.layer.get_or_insert_with(|| Arc::clone(&layer));
-                    let variables = match mention.kind {
-                        DependencyKind::Reference | DependencyKind::Payload => {
-                            variables.over(&Variables::of(&layer))
-                        }
-                        _ => variables.clone(),
-                    };
-                    if self.met.insert((file.clone(), arguments, variables.clone())) {
-                        self.pending.push((layer, variables));
-                    }
+                    let variables =
+                        self.rules.across(mention.kind, variables, &Variables::of(&layer));
+                    self.enqueue(layer, variables);
                 }
                 Some(Err(error)) => self.report(placed(error)),
                 None => {}
