@@ -2,12 +2,14 @@
 //!
 //! `walk` goes through the prims, and has `metadata` and `properties` give their fields to a writer.
 //! On the way, `prototypes` names what instances share, `asset_paths` makes paths lead from the new
-//! place, and `value_types` settles one type for each attribute. `version` looks ahead for the header.
+//! place, and `value_types` settles one type for each attribute. `spool` reads long sequences of
+//! clips ahead, and `version` looks ahead for the header of text.
 
 mod asset_paths;
 mod metadata;
 mod properties;
 mod prototypes;
+mod spool;
 mod value_types;
 mod version;
 mod walk;

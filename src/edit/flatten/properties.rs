@@ -1,9 +1,10 @@
 //! Attributes and relationships, each as one spec.
 
 use super::metadata::{self, Field};
+use super::spool::Spooled;
 use super::value_types;
 use super::walk::{Walk, blame};
-use crate::stage::{Animation, Attribute, Prim, Property, ResolvedValue, Sampler};
+use crate::stage::{ALL_TIMES, Animation, Attribute, Prim, Property, ResolvedValue, Sampler};
 use crate::types::{Form, PathUse};
 use crate::write::Data;
 use crate::{Declaration, ListOp, ListPosition, Result, Scalar, SpecKind, Value, ValueType};
@@ -75,7 +76,7 @@ impl<'a> Walk<'a, '_> {
             }
             Animation::Spline(spline, own) => {
                 let form = Form::Spline(ty.unwrap_or(own));
-                self.sink.property_field(&declaration, form, Data::owned(Value::Spline(spline)))?;
+                self.sink.property_field(&declaration, form, Data::owned(spline))?;
             }
             _ => {}
         }
@@ -87,11 +88,32 @@ impl<'a> Walk<'a, '_> {
     fn samples(&mut self, declaration: &Declaration<'_>, samples: &Sampler<'a>) -> Result<()> {
         let ty = declaration.value_type();
         self.sink.start_time_samples(declaration)?;
-        samples.for_each(&mut |time, value| {
-            let value = self.value(value, ty)?;
-            self.sink.time_sample(time, value)
-        })?;
+        if let Some(mut spooled) = self.spool.take(samples)? {
+            while let Some((time, sample)) = self.spool.next(&mut spooled)? {
+                match sample {
+                    Spooled::Value(value) => {
+                        let value = self.decoded(value, ty)?;
+                        self.sink.time_sample(time, value)?;
+                    }
+                    Spooled::InClip(key) => self.sample(time, samples.sample(key)?, ty)?,
+                }
+            }
+        } else {
+            for (time, key) in samples.times(ALL_TIMES)? {
+                self.sample(time, samples.sample(key)?, ty)?;
+            }
+        }
         self.sink.end()
+    }
+
+    fn sample(
+        &mut self,
+        time: f64,
+        value: Option<ResolvedValue<'a>>,
+        ty: Option<ValueType>,
+    ) -> Result<()> {
+        let data = self.value(value.as_ref(), ty)?;
+        self.sink.time_sample(time, data)
     }
 
     fn default<'v>(
@@ -122,10 +144,12 @@ impl<'a> Walk<'a, '_> {
         if value_types::are_alike(value.value_type(), ty) && !ty.is_some_and(has_paths) {
             return self.checked(value.lend()?);
         }
-        let mut decoded = value.to_anchored()?;
-        self.relocate(&mut decoded)?;
-        let converted = value_types::convert(decoded, ty);
-        converted.map(Data::owned).map_err(|error| error.at(value.location()))
+        self.decoded(value.to_anchored()?, ty)
+    }
+
+    fn decoded(&self, mut value: Value, ty: Option<ValueType>) -> Result<Data<'static>> {
+        self.relocate(&mut value)?;
+        value_types::convert(value, ty).map(Data::owned)
     }
 
     /// The targets or the connections, unless no layer speaks of them.

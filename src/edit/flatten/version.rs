@@ -1,8 +1,7 @@
 //! The version in the header of text, which has to be known before anything is written.
 
 use super::Flattener;
-use super::walk::Walk;
-use crate::stage::Predicate;
+use super::walk::{self, Walk};
 use crate::types::Form;
 use crate::write::{Data, Needs, SpecSink, spell_value};
 use crate::{Declaration, LazyValue, Result, Scalar, Spec, SpecKind, Specifier, Value};
@@ -12,10 +11,8 @@ pub(super) fn lowest(flattener: &Flattener<'_>) -> Result<u8> {
     let stage = flattener.stage;
     // Most scenes have nothing that could raise it, and that is much quicker to see.
     let mut specs = stage.layers().flat_map(|layer| layer.specs());
-    let tops = stage.prototypes().chain([stage.root()]);
-    let mut prims = tops.flat_map(|top| top.subtree_with(Predicate::ALL));
     let mut needs = VersionSink::default();
-    if specs.any(may_need_more) || prims.any(|prim| prim.may_have_clips()) {
+    if specs.any(may_need_more) || walk::prims(stage).any(|prim| prim.may_have_clips()) {
         let mut walk = Walk::new(flattener, &mut needs)?;
         walk.skips_values = true;
         walk.run()?;
@@ -26,7 +23,7 @@ pub(super) fn lowest(flattener: &Flattener<'_>) -> Result<u8> {
 /// Array edits do not count, since flattening applies them.
 fn may_need_more(spec: Spec<'_>) -> bool {
     let has_durations = |value: LazyValue<'_>| {
-        let dictionary = value.value_type().is_none().then(|| value.to_value_without_arrays());
+        let dictionary = value.value_type().is_none().then(|| value.to_value());
         matches!(dictionary, Some(Ok(it @ Value::Dictionary(_))) if needs(&it, Form::Dictionary).minor > 0)
     };
     spec.value_type().is_some_and(|ty| ty.scalar() == Scalar::Duration)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::types::FastMap;
-use crate::{Layer, Path, Spec, SpecKind, Variability};
+use crate::{Layer, Path, Spec, SpecKind, ValueType, Variability};
 
 /// How an attribute is animated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,9 @@ pub(super) struct Declaration {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Entry {
     variability: Variability,
+    value_type: Option<ValueType>,
     has_spline: bool,
+    has_edits: bool,
     /// An index into [`Contents::times`].
     times: usize,
 }
@@ -46,7 +48,14 @@ impl Contents {
                     lists.push(times.into());
                     lists.len() - 1
                 });
-                let entry = Entry { variability: spec.variability(), has_spline, times };
+                let has_edits = has_edits(spec);
+                let entry = Entry {
+                    variability: spec.variability(),
+                    value_type: spec.value_type(),
+                    has_spline,
+                    has_edits,
+                    times,
+                };
                 attributes.insert(spec.path(), entry);
             }
         }
@@ -57,6 +66,14 @@ impl Contents {
 
     pub(super) fn sample_times(&self, attribute: &Path) -> &[f64] {
         self.attributes.get(attribute).map_or(&[], |entry| &self.times[entry.times])
+    }
+
+    pub(super) fn value_type(&self, attribute: &Path) -> Option<ValueType> {
+        self.attributes.get(attribute)?.value_type
+    }
+
+    pub(super) fn has_edits(&self, attribute: &Path) -> bool {
+        self.attributes.get(attribute).is_some_and(|entry| entry.has_edits)
     }
 
     pub(super) fn has_spline(&self, attribute: &Path) -> bool {
@@ -75,4 +92,11 @@ impl Contents {
 /// The times of the samples of an attribute that a clip may lack.
 pub(super) fn sample_times(attribute: Option<Spec<'_>>) -> &[f64] {
     attribute.and_then(Spec::time_samples).map_or(&[], |samples| samples.times())
+}
+
+fn has_edits(attribute: Spec<'_>) -> bool {
+    let samples = attribute
+        .time_samples()
+        .filter(|_| attribute.value_type().is_some_and(ValueType::is_array));
+    samples.is_some_and(|samples| samples.iter().any(|(_, value)| value.is_array_edit()))
 }

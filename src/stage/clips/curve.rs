@@ -10,7 +10,12 @@ impl<'a> Track<'a> {
     /// The active clip's spline at `time`. If the clip has none, it is the manifest's default, or
     /// with `interpolateMissingClipValues` a line between the splines on both sides.
     pub(in crate::stage) fn spline_value(&self, time: f64) -> Result<Option<ResolvedValue<'a>>> {
-        let (set, time) = (self.set(), self.offset().inverse().apply(time));
+        self.spline_value_in_set(self.offset().inverse().apply(time))
+    }
+
+    /// The same at a `time` of the set.
+    pub(super) fn spline_value_in_set(&self, time: f64) -> Result<Option<ResolvedValue<'a>>> {
+        let set = self.set();
         let (active, blocked) = (set.active(time), self.blocked_starts()?);
         let is_open = |&clip: &usize| {
             blocked.binary_search_by(|it| it.total_cmp(&set.clips[clip].start)).is_err()
@@ -47,7 +52,7 @@ impl<'a> Track<'a> {
     }
 
     /// The times at which the manifest says, with a blocked knot, that a clip has no spline.
-    fn blocked_starts(&self) -> Result<Vec<f64>> {
+    pub(super) fn blocked_starts(&self) -> Result<Vec<f64>> {
         let field = self.declared.and_then(|(_, spec)| spec.field("spline"));
         let Some(Value::Spline(spline)) = field.map(|field| field.to_value()).transpose()? else {
             return Ok(Vec::new());

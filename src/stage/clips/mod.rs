@@ -14,16 +14,18 @@
 //!    checks the result.
 //! 5. `placement` finds the sets that apply to a prim, and their strength among its opinions.
 //! 6. `track` is one attribute in one set, `samples` gives its times and values, and `curve` its
-//!    values if it has splines.
+//!    values if it has splines. For flattening, `splice` joins those and `overview` sums up the rest.
 
 mod cache;
 mod contents;
 mod curve;
 mod definition;
+mod overview;
 mod placement;
 mod samples;
 mod sequence;
 mod set;
+mod splice;
 mod template;
 mod time_map;
 mod track;

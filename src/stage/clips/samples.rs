@@ -21,7 +21,7 @@ const MOST_TIMES: usize = 1 << 24;
 impl<'a> Track<'a> {
     /// Whether a clip counts. With `interpolateMissingClipValues`, one that has no value does not,
     /// so that the samples around it are blended across it.
-    fn counts(&self, clip: usize) -> Result<bool> {
+    pub(super) fn counts(&self, clip: usize) -> Result<bool> {
         let set = self.set();
         if !set.interpolates_missing || self.has_default() {
             return Ok(true);
@@ -74,11 +74,7 @@ impl<'a> Track<'a> {
             let room = MOST_TIMES + 1 - times.len();
             let all = all.filter(|time| active.contains(time)).map(|time| offset.apply(time));
             times.extend(all.filter(|time| range.contains(time)).take(room));
-            if times.len() > MOST_TIMES {
-                let message = format!("the clips give more than {MOST_TIMES} time samples");
-                let error = Error::new(ErrorKind::Limit, message).at(set.location.clone());
-                return Err(error.with_subject(self.attribute.path()));
-            }
+            self.check_count(times.len())?;
         }
         let first = offset.apply(set.clips[0].start);
         if times.is_empty()
@@ -90,6 +86,15 @@ impl<'a> Track<'a> {
         times.sort_by(f64::total_cmp);
         times.dedup();
         Ok(times)
+    }
+
+    pub(super) fn check_count(&self, times: usize) -> Result<()> {
+        if times <= MOST_TIMES {
+            return Ok(());
+        }
+        let message = format!("the clips give more than {MOST_TIMES} time samples");
+        let error = Error::new(ErrorKind::Limit, message).at(self.set().location.clone());
+        Err(error.with_subject(self.attribute.path()))
     }
 
     /// The samples on both sides of `time`: the same one on a sample and beyond the ends.
@@ -135,8 +140,11 @@ impl<'a> Track<'a> {
 
     /// The samples on both sides of the stage's `time`, in the time of the set.
     fn bracket(&self, time: f64) -> Result<(f64, f64)> {
-        let (set, time) = (self.set(), self.offset().inverse().apply(time));
-        let active = set.active(time);
+        self.bracket_in_set(self.offset().inverse().apply(time))
+    }
+
+    pub(super) fn bracket_in_set(&self, time: f64) -> Result<(f64, f64)> {
+        let (set, active) = (self.set(), self.set().active(time));
         let lower = match self.first_that_counts((0..=active).rev())? {
             Some(clip) => match self.bracket_in(clip, time)? {
                 (lower, upper) if upper >= time => return Ok((lower, upper)),

@@ -54,6 +54,21 @@ impl TimeMap {
         self.segment(time).map_or(time, |segment| segment.to_clip(time))
     }
 
+    /// The stage times of the knots, as written.
+    pub(super) fn knot_times(&self) -> impl Iterator<Item = f64> {
+        self.knots.iter().map(|knot| knot.written)
+    }
+
+    /// The clips' time at both ends of a stretch that has no knot inside.
+    pub(super) fn clip_times(&self, times: [f64; 2]) -> [f64; 2] {
+        let after = self.knots.partition_point(|knot| knot.written <= times[0]);
+        match (self.knots[..after].last(), self.knots.get(after)) {
+            (Some(&start), Some(&end)) => times.map(|time| Segment(start, end).to_clip(time)),
+            (Some(outer), None) | (None, Some(outer)) => [outer.clip; 2],
+            (None, None) => times,
+        }
+    }
+
     /// The clips' time as the stage's leaves `time`, or else as it arrives there, and whether that
     /// side of `time` has earlier clip times. A spline that jumps there has a value for each side.
     pub(super) fn limit(&self, time: f64, arrives: bool) -> (f64, bool) {

@@ -62,7 +62,7 @@ impl Cubic {
         }
     }
 
-    fn root_by_bisection(self) -> f64 {
+    pub(super) fn root_by_bisection(self) -> f64 {
         let (mut low, mut high) = (0.0, 1.0);
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = f64::midpoint(low, high);

@@ -43,11 +43,11 @@ use crate::types::Scalar;
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     scalar: Scalar,
-    hermite: bool,
-    knots: Vec<ResolvedKnot>,
-    repetition: Option<Box<Repetition>>,
+    pub(super) hermite: bool,
+    pub(super) knots: Vec<ResolvedKnot>,
+    pub(super) repetition: Option<Box<Repetition>>,
     /// Before the first knot and after the last. `None` if there are no knots.
-    ends: Option<[End; 2]>,
+    pub(super) ends: Option<[End; 2]>,
 }
 
 impl Evaluator {

@@ -22,7 +22,7 @@ pub(super) struct End {
 pub(super) struct Line {
     time: f64,
     value: f64,
-    slope: f64,
+    pub(super) slope: f64,
 }
 
 /// An extrapolating loop.
@@ -38,10 +38,10 @@ pub(super) enum Cycle {
 /// The stretch that an extrapolating loop repeats.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Period {
-    times: [f64; 2],
+    pub(super) times: [f64; 2],
     /// What each repetition adds to the value of the one before.
-    value_offset: f64,
-    oscillates: bool,
+    pub(super) value_offset: f64,
+    pub(super) oscillates: bool,
 }
 
 /// A time that has been taken out of a loop.

@@ -20,13 +20,17 @@
 mod cubic;
 mod evaluator;
 mod extrapolation;
+mod part;
 mod repetition;
 mod resolved_knot;
 mod retime;
 mod segment;
+mod unrolled;
 
 pub use self::evaluator::Evaluator;
 pub(crate) use self::resolved_knot::round;
+#[cfg(feature = "stage")]
+pub(crate) use self::{part::Part, part::Shape, retime::offset_of_values, unrolled::Unrolled};
 use super::Dictionary;
 
 pub(crate) const CONFLICTING_LOOPS: &str =

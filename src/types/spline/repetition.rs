@@ -1,4 +1,4 @@
-//! An inner loop, as a mapping of times. Its copies are never made, so their number costs nothing.
+//! An inner loop, as a mapping of times. Evaluating makes no copies, so their number costs nothing.
 
 use super::InnerLoop;
 use super::resolved_knot::ResolvedKnot;
@@ -41,6 +41,30 @@ impl Repetition {
             head: [copy(first, -before), second],
             tail: [copy(last, after), copy(first, after + 1.0)],
             closing: [*last, copy(first, 1.0)],
+        })
+    }
+
+    /// `knots` with the copies in the place of those that they hide, unless that makes over `most`.
+    pub(super) fn unroll(&self, knots: &[ResolvedKnot], most: usize) -> Option<Vec<ResolvedKnot>> {
+        let InnerLoop { start, end, value_offset, pre_loops, post_loops } = self.authored;
+        let [before, after] = [pre_loops, post_loops].map(|it| i64::from(it.cast_signed().max(0)));
+        let place = |time: f64| knots.partition_point(|knot| knot.time < time);
+        let prototype = &knots[place(start)..place(end)];
+        ((before + after + 1).checked_mul(prototype.len() as i64)? <= most as i64).then(|| {
+            let copies = (-before..=after).map(|n| n as f64).flat_map(|n| {
+                prototype
+                    .iter()
+                    .map(move |it| it.moved(it.time + n * (end - start), n * value_offset))
+            });
+            let closing = ResolvedKnot { time: self.extent[1], ..self.tail[1] };
+            let later = knots.iter().filter(|knot| knot.time > closing.time).copied();
+            knots[..place(self.extent[0])]
+                .iter()
+                .copied()
+                .chain(copies)
+                .chain([closing])
+                .chain(later)
+                .collect()
         })
     }
 

@@ -1,27 +1,34 @@
 //! A spline under a layer offset.
 
-use super::{Extrapolation, Spline, round};
-use crate::error::{Error, ErrorKind, Result};
+use std::cmp::Ordering;
+
+use super::part::Part;
+use super::unrolled::Unrolled;
+use super::{Evaluator, Extrapolation, InnerLoop, Spline, round};
+use crate::error::Result;
 use crate::types::{LayerOffset, Scalar};
 
 impl Spline {
-    /// The curve that this is on a stage, where `offset` leads. Its values have the type `scalar`.
-    pub(crate) fn retimed(
-        mut self: Box<Self>,
-        offset: LayerOffset,
-        scalar: Scalar,
-    ) -> Result<Box<Self>> {
+    /// The curve that this is where `offset` leads. Its values have the type `scalar`.
+    pub(crate) fn retimed(self, offset: LayerOffset, scalar: Scalar) -> Result<Self> {
         if offset.is_identity() {
             return Ok(self);
         }
-        if offset.scale() <= 0.0 {
-            return Err(Error::new(ErrorKind::Unsupported, "a spline cannot be turned around"));
+        let (own, values) = (Evaluator::new(&self, scalar)?, offset_of_values(scalar, offset));
+        // The sides of a knot are not alike, so a spline cannot be turned around knot by knot. And
+        // rounding can merge two knots, or move one into the stretch that an inner loop hides.
+        let moved = self.moved_knots(offset, values, scalar);
+        let is_alike = |it: Evaluator| it.knots_against_loop().eq(own.knots_against_loop());
+        if offset.scale() > 0.0 && Evaluator::new(&moved, scalar).is_ok_and(is_alike) {
+            return Ok(moved);
         }
-        let values = match scalar {
-            Scalar::TimeCode => offset,
-            Scalar::Duration => LayerOffset::new(0.0, offset.scale()),
-            _ => LayerOffset::IDENTITY,
-        };
+        let mut parts = Vec::new();
+        Unrolled::new(&own)?.parts_in([f64::NEG_INFINITY, f64::INFINITY], &mut parts)?;
+        Part::move_all(&mut parts, offset, values);
+        Ok(Self::joined(&parts, scalar))
+    }
+
+    fn moved_knots(mut self, offset: LayerOffset, values: LayerOffset, scalar: Scalar) -> Self {
         let slope = |slope: f64| slope * (values.scale() / offset.scale());
         for side in [&mut self.pre_extrapolation, &mut self.post_extrapolation] {
             match side {
@@ -32,7 +39,7 @@ impl Spline {
                 _ => {}
             }
         }
-        if let Some(inner) = self.inner_loop.as_mut().filter(|it| **it != Default::default()) {
+        if let Some(inner) = self.inner_loop.as_mut().filter(|it| **it != InnerLoop::default()) {
             (inner.start, inner.end) = (offset.apply(inner.start), offset.apply(inner.end));
             inner.value_offset *= values.scale();
         }
@@ -46,6 +53,23 @@ impl Spline {
                 tangent.slope = round(slope(tangent.slope), scalar);
             }
         }
-        Ok(self)
+        self
+    }
+}
+
+impl Evaluator {
+    /// How each knot lies to the two ends of the inner loop's copies.
+    fn knots_against_loop(&self) -> impl Iterator<Item = Option<Ordering>> {
+        let ends = self.repetition.iter().flat_map(|it| it.extent);
+        ends.flat_map(|end| self.knots.iter().map(move |knot| knot.time.partial_cmp(&end)))
+    }
+}
+
+/// What `offset` does to values of the type `scalar`.
+pub(crate) fn offset_of_values(scalar: Scalar, offset: LayerOffset) -> LayerOffset {
+    match scalar {
+        Scalar::TimeCode => offset,
+        Scalar::Duration => LayerOffset::new(0.0, offset.scale()),
+        _ => LayerOffset::IDENTITY,
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn shorten_regressive_tangents(knots: &mut [ResolvedKnot]) {
 /// Take the widths as shares `x` and `y` of the segment. Time never falls if both are at most 1,
 /// or if they lie in the ellipse `x² + xy + y² - 2 (x + y) + 1 ≤ 0`. On its outer edge the curve
 /// is vertical at one point, so the tangents are taken to just inside that edge.
-fn without_regression(widths: [f64; 2], duration: f64) -> [f64; 2] {
+pub(super) fn without_regression(widths: [f64; 2], duration: f64) -> [f64; 2] {
     /// Tangents that come this near to the edge are shortened.
     const TOLERANCE: f64 = 1e-6;
     /// They end up this far inside it.
