@@ -9,6 +9,7 @@ mod extract;
 mod faults;
 mod finding;
 mod flags;
+mod flatten;
 mod json;
 mod messages;
 #[cfg(target_os = "linux")]
