@@ -84,10 +84,13 @@ fn a_flattened_stage_is_one_crate_file_and_the_images_that_count() {
 }
 
 #[test]
-fn a_layer_that_a_flattened_stage_names_is_left_out_with_a_warning() {
-    let stage = stage(&[("/a.usda", &naming(&["./b.usda"])), ("/b.usda", &naming(&[]))], &[]);
-    let packed = Packed::of(Packager::flattened(&stage));
-    assert!(packed.names == ["a.usdc"] && packed.warnings[0].contains("b.usda"));
+fn a_layer_that_a_value_of_a_flattened_stage_names_is_packed() {
+    let root = layer("subLayers = [@sub.usda@]", "", "asset a0 = @./b.usda@");
+    let named = naming(&["x.png", "a.usda"]);
+    let files = [("/a.usda", &*root), ("/sub.usda", &naming(&[])), ("/b.usda", &named)];
+    let packed = Packed::of(Packager::flattened(&stage(&files, &["/x.png"])));
+    assert_eq!(packed.names, ["a.usdc", "b.usda", "x.png"]);
+    assert_eq!(packed.images("/A.a0"), [naming(&["x.png", "./a.usdc"])]);
 }
 
 #[test]
@@ -96,4 +99,13 @@ fn a_bad_value_is_found_before_anything_is_written() {
     let mut out = Cursor::new(Vec::new());
     let error = Packager::flattened(&stage).plan().and_then(|it| it.write(&mut out)).unwrap_err();
     assert!(error.location().is_some() && out.get_ref().is_empty(), "{error}");
+}
+
+#[test]
+fn an_asset_that_a_flattened_stage_lacks_is_not_blamed_on_its_root() {
+    let root = layer("subLayers = [@m/b.usda@]", "", "");
+    let stage = stage(&[("/a.usda", &root), ("/m/b.usda", &naming(&["./gone.png"]))], &[]);
+    let package = Packager::flattened(&stage).plan().unwrap();
+    let [problem] = package.problems() else { panic!("{:?}", package.problems()) };
+    assert!(problem.message().contains("/m/gone.png") && problem.location().is_none(), "{problem}");
 }

@@ -1,9 +1,10 @@
 //! The names of members.
 
+use usda_stream::ErrorKind;
 use usda_stream::asset::Loader;
 use usda_stream::edit::Packager;
 
-use crate::support::{Packed, assets, layer, naming, pack};
+use crate::support::{Packed, assets, layer, naming, pack, packager};
 
 /// Packs a root in `/s` that names the `images`, and asserts that each path leads to its own.
 fn names(images: &[&str]) -> Vec<String> {
@@ -70,4 +71,11 @@ fn a_layer_with_a_uri_and_no_extension_gets_one() {
     let packed = Packed::of(Packager::new(&loader, loader.open("/a.usda").unwrap()));
     assert_eq!(packed.names, ["a.usda", "external/show/chair.usda", "external/show/x.png"]);
     assert_eq!(packed.images("/A.a0"), ["studio://show/x.png"]);
+}
+
+#[test]
+fn folders_of_absurd_depth_are_refused() {
+    let image = format!("/{}x.png", "a/".repeat(30_000));
+    let all = assets(&[("/a.usda", &naming(&[&image]))], &[&image]);
+    assert_eq!(packager(all, "/a.usda").plan().unwrap_err().kind(), ErrorKind::Limit);
 }

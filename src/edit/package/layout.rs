@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::contents;
 use super::names::{self, Names, Wanted};
+use crate::Result;
 use crate::asset::inventory::{Chain, File, Inventory, Target};
 use crate::asset::{Loader, paths};
 
@@ -31,7 +32,7 @@ impl<'a> Layout<'a> {
         inventory: &'a Inventory,
         loader: &Loader,
         is_flattened: bool,
-    ) -> (Self, Names) {
+    ) -> Result<(Self, Names)> {
         let (root, packages) = (&inventory.root, whole_packages(inventory, loader));
         let mut layout = Self { inventory, packages, names: BTreeMap::new() };
         let loose =
@@ -50,9 +51,9 @@ impl<'a> Layout<'a> {
             around @ [_, ..] if !is_flattened => names::unpacked(around),
             _ => names::folder_of(root),
         };
-        let (taken, given) = Names::assign(&top, &wanted);
+        let (taken, given) = Names::assign(&top, &wanted)?;
         layout.names = wanted.iter().map(|it| it.chain.clone()).zip(given).collect();
-        (layout, taken)
+        Ok((layout, taken))
     }
 
     pub(super) fn root_name(&self) -> &str {

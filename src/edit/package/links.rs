@@ -40,10 +40,11 @@ pub(super) fn entries(layout: &Layout<'_>, names: Names) -> Result<Vec<Entry>> {
         let from = name.clone();
         for (written, link) in &layout.file(file).links {
             let known = linker.entries.len();
-            let new =
-                linker.link(&from, written, link).map_err(|it| it.at(link.location.clone()))?;
+            let new = linker
+                .link(&from, written, link)
+                .map_err(|it| link.location.iter().cloned().fold(it, Error::at))?;
             for entry in &mut linker.entries[known..] {
-                entry.named_at = Some(link.location.clone());
+                entry.named_at = link.location.clone();
             }
             linker.entries[at].new_paths.extend(new.map(|new| (written.clone(), new)));
         }

@@ -73,7 +73,7 @@ impl<'a> Packager<'a> {
     }
 
     /// Packs one crate file that holds the [flattened](super::Flattener) `stage`, and the assets
-    /// other than layers that it names. Some viewers, such as Apple's, want that form.
+    /// that its values name. Some viewers, such as Apple's, want that form.
     pub fn flattened(stage: &'a Stage) -> Self {
         Self { flattened: Some(stage), ..Self::new(stage.loader(), Arc::clone(stage.root_layer())) }
     }
@@ -141,8 +141,8 @@ impl Package<'_> {
         &self.problems
     }
 
-    /// What may be a surprise: types of file that USDZ does not recommend, files that are left out
-    /// by design, and variable expressions that cannot be evaluated.
+    /// What may be a surprise: types of file that USDZ does not recommend, members of a root package
+    /// that no layer names, and variable expressions that cannot be evaluated.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }

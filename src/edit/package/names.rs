@@ -7,9 +7,13 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::asset::inventory::Chain;
 use crate::asset::paths;
-use crate::error::carried_byte;
+use crate::error::{carried_byte, quote};
+use crate::{Error, ErrorKind, Result};
 
 const EXTERNAL: &str = "external";
+
+/// Each level adds to every path out of a folder, and a name in a zip archive can have thousands.
+const MOST_LEVELS: usize = 256;
 
 /// A file that needs a name.
 pub(super) struct Wanted<'a> {
@@ -31,9 +35,14 @@ pub(super) struct Names {
 impl Names {
     /// The name of each of `files`. The first is the root, and `top` is the folder that becomes the
     /// package.
-    pub(super) fn assign(top: &str, files: &[Wanted<'_>]) -> (Self, Vec<String>) {
+    pub(super) fn assign(top: &str, files: &[Wanted<'_>]) -> Result<(Self, Vec<String>)> {
         let mut names = Self::default();
         let folders = Vec::from_iter(files.iter().map(|file| folder_of(file.chain)));
+        if let Some(deep) = folders.iter().find(|it| it.matches('/').count() > MOST_LEVELS) {
+            let message =
+                format!("the folder {} is more than {MOST_LEVELS} levels deep", quote(deep));
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
         let mut places =
             Vec::from_iter(folders.iter().map(|it| it.strip_prefix(top).map(legal_folder)));
         places.iter().flatten().for_each(|place| names.take_folder(place));
@@ -62,7 +71,7 @@ impl Names {
             *place = outside.get(&**folder).cloned();
         }
         give(&mut names, &places);
-        (names, given)
+        Ok((names, given))
     }
 
     /// A folder under `external` that nothing else is in.

@@ -19,11 +19,9 @@ const PORTABLE: [&str; 12] =
 
 pub(super) fn plan(packager: Packager<'_>) -> Result<Package<'_>> {
     let Packager { loader, root, flattened, .. } = &packager;
-    let inventory = match flattened {
-        Some(stage) => Inventory::of_paths(loader, root, named_assets(stage)?),
-        None => Inventory::of_layer(loader, root)?,
-    };
-    let (layout, names) = Layout::new(&inventory, loader, flattened.is_some());
+    let root_paths = flattened.map(named_assets).transpose()?;
+    let inventory = Inventory::new(loader, root, root_paths.as_ref())?;
+    let (layout, names) = Layout::new(&inventory, loader, flattened.is_some())?;
     let (mut members, mut problems) = (Vec::new(), inventory.problems.clone());
     for Entry { name, file, new_paths, named_at } in links::entries(&layout, names)? {
         let file = layout.file(&file);

@@ -104,7 +104,10 @@ impl ArcList {
         let spell = || {
             let path = new(old).unwrap_or_else(|| old.to_owned());
             let earlier = self.uses.entry(path.clone()).and_modify(|it| *it += 1).or_default();
-            "./".repeat(*earlier) + &path
+            // The binary digits of its number, as steps that lead nowhere.
+            let digits =
+                (0..usize::BITS - earlier.leading_zeros()).rev().map(|at| *earlier >> at & 1);
+            String::from_iter(digits.map(|digit| [".//", "./"][digit])) + &path
         };
         self.spellings.entry(old.to_owned()).or_insert_with(spell).clone()
     }

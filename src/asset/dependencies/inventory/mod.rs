@@ -36,7 +36,8 @@ pub(crate) struct File {
 
 /// One path in one layer.
 pub(crate) struct Link {
-    pub(crate) location: Location,
+    /// A path of a flattened stage has none.
+    pub(crate) location: Option<Location>,
     /// False for an arc that is only deleted or reordered.
     pub(crate) is_needed: bool,
     /// The files that it leads to, by the path that it stands for. Only an expression can stand for

@@ -1,6 +1,6 @@
 //! Makes an inventory by following asset paths from layer to layer.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::{Asset, Chain, File, Inventory, Link, Target};
@@ -11,12 +11,16 @@ use crate::asset::expression::{Variables, is_expression};
 use crate::asset::file_paths::absolute;
 use crate::asset::locator::ResolvedPath;
 use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, paths};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Location, Result};
 
 impl Inventory {
-    /// Whatever a stage on `root` may use.
-    pub(crate) fn of_layer(loader: &Loader, root: &Arc<LoadedLayer>) -> Result<Self> {
-        let mut walk = Walk::new(loader, root);
+    /// Whatever a stage on `root` may use. With `root_paths`, the root holds those in place of its own.
+    pub(crate) fn new(
+        loader: &Loader,
+        root: &Arc<LoadedLayer>,
+        root_paths: Option<&BTreeSet<String>>,
+    ) -> Result<Self> {
+        let mut walk = Walk::new(loader, root, root_paths);
         walk.run(root)?;
         // OpenUSD's tools give variables other values than a stage does, and its validators miss
         // the files that those lead to. What is wrong on that way is no fault of the scene.
@@ -26,23 +30,6 @@ impl Inventory {
             walk.run(root)?;
         }
         Ok(walk.found)
-    }
-
-    /// The files that `named` lead to, if `root` held them in place of its own paths. Layers among
-    /// them are not followed.
-    pub(crate) fn of_paths(
-        loader: &Loader,
-        root: &Arc<LoadedLayer>,
-        named: impl IntoIterator<Item = String>,
-    ) -> Self {
-        let (mut walk, location) = (Walk::new(loader, root), root.root().location());
-        walk.follows_layers = false;
-        for path in named {
-            let (kind, location) = (DependencyKind::Attribute, location.clone());
-            let mention = Mention { kind, path, role: Role::Plain, location };
-            walk.link(root, &mention, &Variables::default());
-        }
-        walk.found
     }
 }
 
@@ -62,7 +49,7 @@ struct Walk<'a> {
     loader: &'a Loader,
     root: &'a LoadedLayer,
     rules: Rules,
-    follows_layers: bool,
+    root_paths: Option<&'a BTreeSet<String>>,
     pending: Vec<(Arc<LoadedLayer>, Variables)>,
     met: HashSet<(Chain, FormatArguments, Option<Variables>)>,
     /// A layer is read again for other variables, and has most of its faults again.
@@ -71,13 +58,17 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(loader: &'a Loader, root: &'a Arc<LoadedLayer>) -> Self {
+    fn new(
+        loader: &'a Loader,
+        root: &'a Arc<LoadedLayer>,
+        root_paths: Option<&'a BTreeSet<String>>,
+    ) -> Self {
         let chain = chain_of(root);
         let file = File { layer: Some(Arc::clone(root)), ..File::default() };
         Self {
             loader,
             root,
-            follows_layers: true,
+            root_paths,
             rules: Rules::Stage,
             met: HashSet::new(),
             pending: Vec::new(),
@@ -99,7 +90,19 @@ impl<'a> Walk<'a> {
                 let message = "expression variables combine in too many ways to follow";
                 return Err(Error::new(ErrorKind::Limit, message));
             }
-            let (mentions, invalid) = mentions(&layer);
+            let (mentions, invalid) = match self.paths_in_place_of(&layer) {
+                Some(paths) => {
+                    let (kind, location) = (DependencyKind::Attribute, layer.root().location());
+                    let mention = |path: &String| Mention {
+                        kind,
+                        path: path.clone(),
+                        role: Role::Plain,
+                        location: location.clone(),
+                    };
+                    (paths.iter().map(mention).collect(), None)
+                }
+                None => mentions(&layer),
+            };
             invalid.into_iter().for_each(|error| self.report(error));
             mentions.iter().for_each(|mention| self.link(&layer, mention, &variables));
         }
@@ -125,6 +128,14 @@ impl<'a> Walk<'a> {
         }
     }
 
+    fn paths_in_place_of(&self, layer: &LoadedLayer) -> Option<&'a BTreeSet<String>> {
+        self.root_paths.filter(|_| chain_of(layer) == self.found.root)
+    }
+
+    fn location(&self, layer: &LoadedLayer, mention: &Mention) -> Option<Location> {
+        self.paths_in_place_of(layer).is_none().then(|| mention.location.clone())
+    }
+
     fn link(&mut self, layer: &LoadedLayer, mention: &Mention, variables: &Variables) {
         let path = match mention.role {
             Role::Template => mention.path.as_str().into(),
@@ -140,9 +151,10 @@ impl<'a> Walk<'a> {
         if self.rules == Rules::Listing && targets.is_empty() {
             return;
         }
+        let location = self.location(layer, mention);
         let links = &mut self.found.files.entry(chain_of(layer)).or_default().links;
         let link = links.entry(mention.path.clone()).or_insert_with(|| Link {
-            location: mention.location.clone(),
+            location,
             is_needed: false,
             targets: BTreeMap::new(),
         });
@@ -176,22 +188,16 @@ impl<'a> Walk<'a> {
         variables: &Variables,
     ) -> Option<Target> {
         let (path, written) = arguments::split(asset_path);
-        let placed = |error: Error| match error.location() {
-            Some(_) => error,
-            None => error.at(mention.location.clone()),
+        let location = self.location(search.layer, mention);
+        let placed = |error: Error| match (error.location(), location) {
+            (None, Some(location)) => error.at(location),
+            _ => error,
         };
         let is_needed = mention.role != Role::Inactive;
         let found = match self.loader.find(path, search) {
             Ok(found) => found,
             Err(error) => return is_needed.then(|| self.report(placed(error))).and(None),
         };
-        if !self.follows_layers
-            && self.loader.0.formats.is_layer_extension(&found.resolved.extension())
-        {
-            let message = format!("the layer @{path}@ is not packed with a flattened stage");
-            self.warn(Error::new(ErrorKind::Unsupported, message));
-            return None;
-        }
         let opened = open_if_layer(self.loader, mention.kind, &found, arguments::parse(written));
         let (resolved, layer) =
             (chain(&found.path()), opened.as_ref().and_then(|it| it.as_ref().ok()));
