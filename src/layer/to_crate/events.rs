@@ -6,13 +6,10 @@ use super::super::events::{MetadataEffect, named_sets};
 use super::{ArrayInPieces, CrateWriter, Stored, values};
 #[cfg(doc)]
 use crate::Writer;
-use crate::check::{Declarations, check};
 use crate::decode::{ArrayPart, Literal, with_component};
 use crate::error::{Error, ErrorKind, Result, quote};
-use crate::parse::Parser;
 use crate::parse::event::{Event, Metadata, Property};
 use crate::scan::Cursor;
-use crate::source::Source;
 use crate::types::{FastMap, Form, ListPosition, Value};
 use crate::usdc::OpenArray;
 use crate::write::{Block, Declaration};
@@ -26,54 +23,27 @@ const MOST_REMEMBERED: usize = 16 << 10;
 pub(super) type Memo = FastMap<Box<str>, (Form, ListPosition, Stored)>;
 
 impl<W: Write + Seek> CrateWriter<W> {
-    /// Checks and writes all of `source`, in one pass. Its comments get a [warning](Self::warnings).
-    ///
-    /// ```
-    /// use std::io::Cursor;
-    /// use usda_stream::{CrateWriter, Source};
-    ///
-    /// let mut writer = CrateWriter::new(Cursor::new(Vec::new()));
-    /// writer.text(&Source::read("examples/scene.usda")?)?;
-    /// assert!(writer.finish()?.into_inner().starts_with(b"PXR-USDC"));
-    /// # Ok::<(), usda_stream::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`check`], and as [`event`](Self::event).
-    pub fn text(&mut self, source: &Source) -> Result<()> {
-        let (mut parser, mut declarations) =
-            (Parser::new(source).comments(true), Declarations::new());
-        let mut write = || {
-            while let Some(event) = parser.next().transpose()? {
-                let written = declarations.accept(&event).and_then(|_| self.event(event));
-                written.map_err(|error| parser.blame(error))?;
-            }
-            Result::<()>::Ok(())
-        };
-        // The parser has only skipped the values, so a check may find an earlier or a clearer cause.
-        write().map_err(|error| match error.kind() {
-            ErrorKind::Io | ErrorKind::Unsupported => error,
-            _ => check(source).err().unwrap_or(error),
-        })
-    }
-
     /// Writes one event of a parser or a stream: [`Writer::event`]. Its value is decoded, and so
     /// checked. An array of a stream goes out part by part.
     pub fn event(&mut self, event: Event<'_>) -> Result<()> {
-        self.copy(event).map_err(|error| {
-            let has_place = error.location().is_some() || error.io_error().is_some();
-            if has_place { error } else { error.at(event.location()) }
-        })?;
+        self.write_event(&event)?;
         if self.lost_comment.is_none() {
             self.lost_comment = comment_in(&event);
         }
         Ok(())
     }
 
-    fn copy(&mut self, event: Event<'_>) -> Result<()> {
+    #[inline]
+    pub(super) fn write_event(&mut self, event: &Event<'_>) -> Result<()> {
+        self.copy(event).map_err(|error| {
+            let has_place = error.location().is_some() || error.io_error().is_some();
+            if has_place { error } else { error.at(event.location()) }
+        })
+    }
+
+    fn copy(&mut self, event: &Event<'_>) -> Result<()> {
         let specs = &mut self.sink.specs;
-        match (event, self.scopes.block()) {
+        match (*event, self.scopes.block()) {
             (Event::Header(_) | Event::Comment(_), _) => Ok(()),
             (Event::PrimStart(prim), _) => {
                 let name = prim.name();
@@ -244,7 +214,7 @@ impl<W: Write + Seek> CrateWriter<W> {
 }
 
 /// The warning for the first comment that `event` is or has in it.
-fn comment_in(event: &Event<'_>) -> Option<Error> {
+pub(super) fn comment_in(event: &Event<'_>) -> Option<Error> {
     let (source, span) = (event.source(), event.range());
     let comment = match event {
         Event::Header(_) => None,

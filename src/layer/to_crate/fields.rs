@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::super::merge::merge;
 use crate::error::Result;
-use crate::types::{Form, ListPosition, SpecKind, Value, Variability};
+use crate::types::{FastMap, Form, ListPosition, Value, Variability};
 use crate::usdc::{Encoder, FieldId, TokenId, ValueRep};
 
 /// One statement about a field that later statements add to, such as `prepend references`.
@@ -40,109 +40,106 @@ impl Names {
     }
 
     /// The fields that OpenUSD writes for the declaration of a property.
-    #[inline]
     pub(super) fn of_declaration(
         &self,
-        kind: SpecKind,
-        (type_name, is_custom, variability): (TokenId, bool, Variability),
-    ) -> impl Iterator<Item = (TokenId, ValueRep)> {
-        let is_attribute = kind == SpecKind::Attribute;
-        [
-            (is_attribute || is_custom).then(|| (self.custom, ValueRep::of_flag(is_custom))),
-            (type_name != TokenId::EMPTY).then(|| (self.type_name, ValueRep::of_token(type_name))),
-            kind.is_property().then(|| (self.variability, ValueRep::of_variability(variability))),
-        ]
-        .into_iter()
-        .flatten()
+        encoder: &mut Encoder<impl Write + Seek>,
+        (type_name, is_custom, variability): Declared,
+    ) -> Vec<(TokenId, FieldId)> {
+        let fields = [
+            (type_name.is_some() || is_custom).then(|| (self.custom, ValueRep::of_flag(is_custom))),
+            type_name
+                .filter(|&it| it != TokenId::EMPTY)
+                .map(|it| (self.type_name, ValueRep::of_token(it))),
+            Some((self.variability, ValueRep::of_variability(variability))),
+        ];
+        fields
+            .into_iter()
+            .flatten()
+            .map(|(name, value)| (name, encoder.field(name, value)))
+            .collect()
     }
 }
 
-struct OpenField {
-    spec: usize,
-    name: TokenId,
-    value: ValueRep,
-    part: Option<Part>,
+/// A property's type if it is an attribute, whether it is custom, and its variability.
+pub(super) type Declared = (Option<TokenId>, bool, Variability);
+
+pub(super) struct OpenField {
+    pub(super) spec: usize,
+    pub(super) name: TokenId,
+    pub(super) id: FieldId,
+    pub(super) part: Option<Part>,
 }
 
-/// A stack, with the fields of the innermost prim on top.
+/// Makes the field set of one spec after another.
 #[derive(Default)]
-pub(super) struct OpenFields {
-    all: Vec<OpenField>,
-    /// The fields of one spec, each once, with what its parts add up to if it has several.
-    distinct: Vec<(OpenField, Option<Value>)>,
-    /// By its name, where a field last was in `distinct`.
-    places: Vec<u32>,
+pub(super) struct SetBuilder {
     set: Vec<FieldId>,
+    /// By its name, the number of the last spec that had a field.
+    last_owners: Vec<u64>,
+    owner: u64,
 }
 
-/// Gives the field sets of some specs, in the order of the specs.
-pub(super) struct Sets<'a> {
-    sorted: std::iter::Peekable<std::vec::Drain<'a, OpenField>>,
-    distinct: &'a mut Vec<(OpenField, Option<Value>)>,
-    places: &'a mut Vec<u32>,
-    set: &'a mut Vec<FieldId>,
-}
-
-impl OpenFields {
-    pub(super) fn len(&self) -> usize {
-        self.all.len()
-    }
-
+impl SetBuilder {
+    /// The fields that are `declared`, and then those that the `statements` come to.
     #[inline]
-    pub(super) fn push(&mut self, spec: usize, name: TokenId, value: ValueRep, part: Option<Part>) {
-        self.all.push(OpenField { spec, name, value, part });
-    }
-
-    /// Takes all fields but the `first` few.
-    pub(super) fn take_from(&mut self, first: usize) -> Sets<'_> {
-        let Self { all, distinct, places, set } = self;
-        all[first..].sort_by_key(|field| field.spec);
-        Sets { sorted: all.drain(first..).peekable(), distinct, places, set }
-    }
-}
-
-impl Sets<'_> {
-    /// The fields of `spec`, after those that are `declared`.
-    pub(super) fn next(
+    pub(super) fn build(
         &mut self,
         encoder: &mut Encoder<impl Write + Seek>,
-        spec: usize,
-        declared: impl Iterator<Item = (TokenId, ValueRep)>,
+        declared: &[(TokenId, FieldId)],
+        statements: &[OpenField],
     ) -> Result<&[FieldId]> {
-        self.distinct.clear();
-        for (name, value) in declared {
-            self.add(OpenField { spec, name, value, part: None });
-        }
-        while let Some(field) = self.sorted.next_if(|field| field.spec == spec) {
-            self.add(field);
-        }
+        let all = declared.iter().copied().chain(statements.iter().map(|it| (it.name, it.id)));
+        let mut has_repeat = false;
+        self.owner += 1;
         self.set.clear();
-        for (field, sum) in self.distinct.drain(..) {
-            let value = match sum.zip(field.part) {
-                Some((sum, part)) => encoder.value(&sum, part.1)?,
-                None => field.value,
-            };
-            self.set.push(encoder.field(field.name, value));
-        }
-        Ok(self.set)
-    }
-
-    #[inline]
-    fn add(&mut self, field: OpenField) {
-        let name = field.name.index();
-        if self.places.len() <= name {
-            self.places.resize(name + 1, 0);
-        }
-        let earlier = self.distinct.get_mut(self.places[name] as usize);
-        let Some((earlier, sum)) = earlier.filter(|(earlier, _)| earlier.name == field.name) else {
-            self.places[name] = self.distinct.len() as u32;
-            return self.distinct.push((field, None));
-        };
-        *sum = earlier.part.as_deref().zip(field.part.as_deref()).map(|(first, later)| {
-            let mut sum = sum.take().unwrap_or_else(|| first.0.clone());
-            merge(&mut sum, later.0.clone(), later.1, later.2);
-            sum
+        all.for_each(|(name, id)| {
+            if self.last_owners.len() <= name.index() {
+                self.last_owners.resize(name.index() + 1, 0);
+            }
+            has_repeat |=
+                std::mem::replace(&mut self.last_owners[name.index()], self.owner) == self.owner;
+            self.set.push(id);
         });
-        *earlier = field;
+        if has_repeat {
+            self.set = add_up(encoder, declared, statements)?;
+        }
+        Ok(&self.set)
     }
+}
+
+/// Each field once, in the place of its first statement. A later one replaces it or adds to it.
+#[cold]
+fn add_up(
+    encoder: &mut Encoder<impl Write + Seek>,
+    declared: &[(TokenId, FieldId)],
+    statements: &[OpenField],
+) -> Result<Vec<FieldId>> {
+    let declared = declared.iter().map(|&(name, id)| (name, id, None));
+    let all = declared.chain(statements.iter().map(|it| (it.name, it.id, it.part.as_deref())));
+    // With each field, the sum of its parts, and whether that is yet to be stored.
+    let (mut fields, mut places) =
+        (Vec::<(_, _, Option<(Value, Form)>, bool)>::new(), FastMap::default());
+    for (name, id, part) in all {
+        let place = *places.entry(name).or_insert(fields.len());
+        match (fields.get_mut(place), part) {
+            (Some((.., Some((sum, _)), is_new)), Some((value, form, position))) => {
+                merge(sum, value.clone(), *form, *position);
+                *is_new = true;
+            }
+            (earlier, part) => {
+                let field = (name, id, part.map(|(value, form, _)| (value.clone(), *form)), false);
+                match earlier {
+                    Some(earlier) => *earlier = field,
+                    None => fields.push(field),
+                }
+            }
+        }
+    }
+    let store = |(name, id, sum, is_new): (_, _, Option<(Value, Form)>, bool)| match sum
+        .filter(|_| is_new)
+    {
+        Some((sum, form)) => encoder.value(&sum, form).map(|value| encoder.field(name, value)),
+        None => Ok(id),
+    };
+    fields.into_iter().map(store).collect()
 }

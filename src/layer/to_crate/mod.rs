@@ -11,6 +11,7 @@ mod fields;
 mod own;
 mod sink;
 mod specs;
+mod text;
 mod values;
 
 use std::fmt;

@@ -6,10 +6,10 @@
 use std::io::{Seek, Write};
 
 use super::super::index_builder::in_order_of_time;
-use super::fields::{Names, OpenFields, Part};
-use crate::error::Result;
+use super::fields::{Declared, Names, OpenField, Part, SetBuilder};
+use crate::error::{Error, ErrorKind, Result, quote};
 use crate::types::{FastMap, SpecKind, Specifier, Variability};
-use crate::usdc::{Encoder, PathId, TokenId, ValueRep};
+use crate::usdc::{Encoder, FieldId, PathId, TokenId, ValueRep};
 use crate::write::Declaration;
 
 /// The lists that the children of a spec are in.
@@ -36,8 +36,7 @@ struct OpenSpec {
     /// By family, the time before which children are in no list. That is what OpenUSD makes of a
     /// variant or a variant set that is written twice.
     listed_from: [u64; 4],
-    /// For a property: its type, whether it is custom, and its variability.
-    declared: (TokenId, bool, Variability),
+    declared: Declared,
 }
 
 pub(super) struct OpenSpecs<W> {
@@ -46,7 +45,8 @@ pub(super) struct OpenSpecs<W> {
     /// The layer, the open prims and all that is in those. Of a prim that has ended, only the row
     /// that its parent lists is left.
     specs: Vec<OpenSpec>,
-    fields: OpenFields,
+    /// Those of the innermost prim come last.
+    fields: Vec<OpenField>,
     /// The specs that a later statement can come back to, by their parent.
     by_name: FastMap<(usize, Family, TokenId), usize>,
     /// The innermost prim, variant set or variant that is open, or else the layer.
@@ -58,6 +58,8 @@ pub(super) struct OpenSpecs<W> {
     /// The time samples so far of the block that is open.
     samples: Option<Vec<(f64, ValueRep)>>,
     clock: u64,
+    declarations: FastMap<Declared, Vec<(TokenId, FieldId)>>,
+    sets: SetBuilder,
     /// Room to sort children by their parent.
     children: Vec<(usize, Family, TokenId)>,
 }
@@ -69,13 +71,15 @@ impl<W: Write + Seek> OpenSpecs<W> {
             names: Names::new(&mut encoder),
             encoder,
             specs: Vec::new(),
-            fields: OpenFields::default(),
+            fields: Vec::new(),
             by_name: FastMap::default(),
             scope: 0,
             property: 0,
             set_names: Vec::new(),
             samples: None,
             clock: 0,
+            declarations: FastMap::default(),
+            sets: SetBuilder::default(),
             children: Vec::new(),
         };
         specs.add(Family::Prims, SpecKind::Layer, TokenId::EMPTY, PathId::ROOT);
@@ -88,7 +92,16 @@ impl<W: Write + Seek> OpenSpecs<W> {
         type_name: Option<&str>,
         name: &str,
     ) -> Result<()> {
-        let name = self.encoder.token(name)?;
+        let (text, name) = (name, self.encoder.token(name)?);
+        // Callers know the names in one block, but a variant can have several.
+        let key = (self.scope, Family::Prims, name);
+        if self.specs[self.scope].kind == SpecKind::Variant && self.by_name.insert(key, 0).is_some()
+        {
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!("there is a prim named {} already", quote(text)),
+            ));
+        }
         let type_name = type_name.map(|it| self.encoder.token(it)).transpose()?;
         let path = self.encoder.child_path(self.specs[self.scope].path, name, false);
         self.scope = self.add(Family::Prims, SpecKind::Prim, name, path);
@@ -138,7 +151,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
         let property = &mut self.specs[self.property];
         let (earlier_type, was_custom, _) = property.declared;
         let is_custom = was_custom || declaration.is_custom;
-        property.declared = (type_name.unwrap_or(earlier_type), is_custom, declaration.variability);
+        property.declared = (type_name.or(earlier_type), is_custom, declaration.variability);
         Ok(property.kind == kind)
     }
 
@@ -152,7 +165,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
         part: Option<Part>,
     ) {
         let spec = if is_of_property { self.property } else { self.scope };
-        self.fields.push(spec, name, value, part);
+        self.fields.push(OpenField { spec, name, id: self.encoder.field(name, value), part });
     }
 
     /// Starts the time samples of the last property.
@@ -206,7 +219,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
             started: self.clock,
             is_reopened: false,
             listed_from: [0; 4],
-            declared: (TokenId::EMPTY, false, Variability::Varying),
+            declared: (None, false, Variability::Varying),
         });
         self.specs.len() - 1
     }
@@ -237,7 +250,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
         let Self { encoder, names, specs, fields, scope, children, .. } = self;
         children.clear();
         for spec in &specs[*scope + 1..] {
-            if spec.family != Family::Prims {
+            if spec.family != Family::Prims || spec.parent != *scope {
                 self.by_name.remove(&(spec.parent, spec.family, spec.name));
             }
             if spec.started >= specs[spec.parent].listed_from[spec.family as usize] {
@@ -248,18 +261,33 @@ impl<W: Write + Seek> OpenSpecs<W> {
         for list in children.chunk_by(|left, right| (left.0, left.1) == (right.0, right.1)) {
             let (parent, family, _) = list[0];
             let list = encoder.names(list.iter().map(|&(.., name)| name))?;
-            fields.push(parent, names.children[family as usize], list, None);
+            let name = names.children[family as usize];
+            fields.push(OpenField {
+                spec: parent,
+                name,
+                id: encoder.field(name, list),
+                part: None,
+            });
         }
 
-        let mut sets = fields.take_from(specs[*scope].first_field);
+        let first_field = specs[*scope].first_field;
+        fields[first_field..].sort_by_key(|field| field.spec);
+        let mut rest = &fields[first_field..];
         for (place, spec) in specs.iter().enumerate().skip(*scope) {
-            if place == *scope || spec.kind != SpecKind::Prim {
-                let declared = names.of_declaration(spec.kind, spec.declared);
-                let set = sets.next(encoder, place, declared)?;
-                encoder.spec(spec.path, spec.kind, set);
-            }
+            let declared = match spec.family {
+                Family::Prims if place != *scope => continue,
+                Family::Properties => {
+                    let fields = self.declarations.entry(spec.declared);
+                    &fields.or_insert_with(|| names.of_declaration(encoder, spec.declared))[..]
+                }
+                _ => &[],
+            };
+            let own;
+            (own, rest) = rest.split_at(rest.iter().take_while(|it| it.spec == place).count());
+            let set = self.sets.build(encoder, declared, own)?;
+            encoder.spec(spec.path, spec.kind, set);
         }
-        drop(sets);
+        fields.truncate(first_field);
         specs.truncate(*scope + 1);
         Ok(())
     }

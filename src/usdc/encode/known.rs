@@ -1,6 +1,6 @@
 //! Tells equal data apart from new data, without keeping any.
 
-use std::hash::{BuildHasher, Hash, RandomState};
+use std::hash::{BuildHasher, RandomState};
 
 use twox_hash::XxHash3_128;
 
@@ -54,28 +54,32 @@ impl Digests {
 }
 
 /// What the file has, and where.
-pub(super) struct Known<V, K = Digest>(FastMap<K, V>);
+pub(super) struct Known<V>(FastMap<Digest, V>);
 
-impl<V, K> Default for Known<V, K> {
+impl<V> Default for Known<V> {
     fn default() -> Self {
         Self(FastMap::default())
     }
 }
 
-impl<V: Copy, K: Eq + Hash> Known<V, K> {
+impl<V: Copy> Known<V> {
     #[inline]
-    pub(super) fn get(&self, key: &K) -> Option<V> {
+    pub(super) fn get(&self, key: &Digest) -> Option<V> {
         self.0.get(key).copied()
     }
 
     #[inline]
-    pub(super) fn get_or_add(&mut self, key: K, add: impl FnOnce() -> V) -> V {
+    pub(super) fn get_or_add(&mut self, key: Digest, add: impl FnOnce() -> V) -> V {
         self.make_room();
         *self.0.entry(key).or_insert_with(add)
     }
 
     #[inline]
-    pub(super) fn get_or_try_add(&mut self, key: K, add: impl FnOnce() -> Result<V>) -> Result<V> {
+    pub(super) fn get_or_try_add(
+        &mut self,
+        key: Digest,
+        add: impl FnOnce() -> Result<V>,
+    ) -> Result<V> {
         use std::collections::hash_map::Entry;
 
         self.make_room();

@@ -9,6 +9,7 @@
 mod array;
 mod array_edit;
 mod dictionary;
+mod fields;
 mod known;
 mod lists;
 mod numbers;
@@ -23,12 +24,13 @@ mod value;
 use std::io::{Seek, Write};
 
 pub(crate) use self::array::OpenArray;
+pub(crate) use self::fields::FieldId;
+use self::fields::FieldTables;
 use self::known::{Digests, Known};
 use self::output::Output;
 pub(crate) use self::paths::PathId;
 use self::paths::PathTable;
-pub(crate) use self::tables::FieldId;
-use self::tables::SpecTables;
+use self::tables::SpecTable;
 pub(crate) use self::tokens::TokenId;
 use self::tokens::TokenTable;
 use super::rep::{Kind, ValueRep};
@@ -42,7 +44,8 @@ pub(crate) struct Encoder<W> {
     version: Version,
     tokens: TokenTable,
     paths: PathTable,
-    specs: SpecTables,
+    fields: FieldTables,
+    specs: SpecTable,
     digests: Digests,
     /// The values that are in the file, so that each is stored once.
     values: Known<ValueRep>,
@@ -60,7 +63,8 @@ impl<W: Write + Seek> Encoder<W> {
             version: Version::OLDEST_WRITTEN,
             tokens: TokenTable::new(),
             paths: PathTable::new(),
-            specs: SpecTables::default(),
+            fields: FieldTables::default(),
+            specs: SpecTable::new(),
             digests: Digests::new(),
             values: Known::default(),
             beginnings: Known::default(),

@@ -68,6 +68,12 @@ impl PathTable {
         self.add(parent, element)
     }
 
+    /// The name of the property at `path`, or for any other path the empty one.
+    #[inline]
+    pub(super) fn property_name(&self, path: PathId) -> TokenId {
+        TokenId(self.nodes[path.0 as usize].element.min(0).unsigned_abs())
+    }
+
     fn empty(&mut self) -> PathId {
         *self.empty.get_or_insert_with(|| {
             self.nodes.push(Node::default());

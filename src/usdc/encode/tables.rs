@@ -1,62 +1,29 @@
-//! The tables of fields, field sets and specs, and the end of the file.
+//! The table of specs, and the end of the file.
 
 use std::io::{Seek, Write};
 
 use super::super::integers::IntegerWriter;
-use super::super::lz4::{Compressor, LARGEST_BLOCK};
-use super::super::rep::ValueRep;
 use super::super::sections::SIGNATURE;
-use super::super::tables::{END_OF_SET, spec_kind_number};
-use super::known::Known;
+use super::super::tables::spec_kind_number;
 use super::output::Output;
-use super::{Encoder, PathId, TokenId, cannot_hold, put_count};
+use super::paths::PathTable;
+use super::{Encoder, FieldId, PathId, cannot_hold, put_count};
 use crate::error::Result;
 use crate::types::SpecKind;
 
-/// A row of the table of fields: a name with a value.
-pub(crate) type FieldId = u32;
-
-#[derive(Default)]
-pub(super) struct SpecTables {
-    field_names: Vec<TokenId>,
-    field_values: Compressor,
-    known_fields: Known<FieldId, (TokenId, ValueRep)>,
-    /// The fields of each set, and [`END_OF_SET`].
-    field_sets: Vec<FieldId>,
-    known_sets: Known<u32>,
-    /// By the index of its path, where the fields of each spec start among the sets.
-    specs: Vec<Option<(u32, SpecKind)>>,
-}
-
 impl<W: Write + Seek> Encoder<W> {
-    #[inline]
-    pub(crate) fn field(&mut self, name: TokenId, value: ValueRep) -> FieldId {
-        let SpecTables { field_names, field_values, known_fields, .. } = &mut self.specs;
-        known_fields.get_or_add((name, value), || {
-            field_names.push(name);
-            field_values.push(&value.to_bytes());
-            field_names.len() as FieldId - 1
-        })
-    }
-
     /// Adds the spec at `path`. No two of its `fields` have one name.
+    #[inline]
     pub(crate) fn spec(&mut self, path: PathId, kind: SpecKind, fields: &[FieldId]) {
-        let SpecTables { field_sets, known_sets, specs, .. } = &mut self.specs;
-        let set =
-            known_sets.get_or_add(self.digests.of_bytes(bytemuck::cast_slice(fields)), || {
-                let start = field_sets.len();
-                field_sets.extend(fields.iter().chain([&END_OF_SET]));
-                start as u32
-            });
-        let row = path.0 as usize;
-        specs.resize(specs.len().max(row + 1), None);
-        specs[row] = Some((set, kind));
+        let (set, row) = (self.fields.set(fields, self.digests), path.0 as usize);
+        self.specs.resize(self.specs.len().max(row + 1), None);
+        self.specs[row] = Some((set, kind));
     }
 
     /// Writes the tables and their table of contents, completes the header, and leaves the sink at
     /// the end of the file.
     pub(crate) fn finish(self) -> Result<W> {
-        let Self { mut out, version, mut tokens, paths, mut specs, .. } = self;
+        let Self { mut out, version, mut tokens, paths, fields, specs, .. } = self;
         out.seek_to_end()?;
         let mut contents = Vec::new();
         put_count(&mut contents, 6);
@@ -69,10 +36,10 @@ impl<W: Write + Seek> Encoder<W> {
         };
         section("TOKENS", &mut |out| tokens.write_tokens(out))?;
         section("STRINGS", &mut |out| tokens.write_strings(out))?;
-        section("FIELDS", &mut |out| specs.write_fields(out))?;
-        section("FIELDSETS", &mut |out| specs.write_field_sets(out))?;
+        section("FIELDS", &mut |out| fields.write_fields(out))?;
+        section("FIELDSETS", &mut |out| fields.write_sets(out))?;
         section("PATHS", &mut |out| paths.write(out))?;
-        section("SPECS", &mut |out| specs.write_specs(out))?;
+        section("SPECS", &mut |out| write_specs(out, &specs, &paths))?;
         let header = [SIGNATURE, &version.0, &[0; 5], &out.position().to_le_bytes()].concat();
         out.put(&contents)?;
         out.patch(0, &header)?;
@@ -80,28 +47,31 @@ impl<W: Write + Seek> Encoder<W> {
     }
 }
 
-impl SpecTables {
-    fn write_fields(&mut self, out: &mut Output<impl Write + Seek>) -> Result<()> {
-        if self.field_names.len() > LARGEST_BLOCK / size_of::<ValueRep>() {
-            return Err(too_many_rows());
-        }
-        out.put_count(self.field_names.len())?;
-        put_column(out, self.field_names.iter().map(|name| name.0.into()))?;
-        out.put_sized(&std::mem::take(&mut self.field_values).finish())
-    }
+/// By the index of its path, where the fields of each spec start among the sets.
+pub(super) type SpecTable = Vec<Option<(u32, SpecKind)>>;
 
-    fn write_field_sets(&self, out: &mut Output<impl Write + Seek>) -> Result<()> {
-        out.put_count(self.field_sets.len())?;
-        put_column(out, self.field_sets.iter().map(|&field| field.into()))
+fn write_specs(
+    out: &mut Output<impl Write + Seek>,
+    specs: &SpecTable,
+    paths: &PathTable,
+) -> Result<()> {
+    // Properties of one name tend to have the same fields, or else new ones each. Side by side, they
+    // give even steps in every column, which compress to almost nothing.
+    let in_order = || (0..).zip(specs).filter_map(|(path, spec)| Some((path, (*spec)?)));
+    let group = |path| paths.property_name(PathId(path)).index();
+    let mut starts = Vec::new();
+    for (path, _) in in_order() {
+        starts.resize(starts.len().max(group(path) + 1), 0);
+        starts[group(path)] += 1;
     }
-
-    fn write_specs(&self, out: &mut Output<impl Write + Seek>) -> Result<()> {
-        let rows = || (0..).zip(&self.specs).filter_map(|(path, spec)| Some((path, (*spec)?)));
-        out.put_count(rows().count())?;
-        put_column(out, rows().map(|(path, _)| path))?;
-        put_column(out, rows().map(|(_, (set, _))| set.into()))?;
-        put_column(out, rows().map(|(_, (_, kind))| spec_kind_number(kind).into()))
+    let count = starts.iter_mut().fold(0, |before, size| before + std::mem::replace(size, before));
+    let mut rows = vec![[0; 3]; count];
+    for (path, (set, kind)) in in_order() {
+        rows[starts[group(path)]] = [path, set, spec_kind_number(kind)];
+        starts[group(path)] += 1;
     }
+    out.put_count(count)?;
+    (0..3).try_for_each(|column| put_column(out, rows.iter().map(|row| row[column].into())))
 }
 
 /// Writes one column of a table, as compressed integers of 32 bits.
@@ -114,6 +84,6 @@ pub(super) fn put_column(
     if integers.fits_a_block() { out.put_sized(&integers.finish()) } else { Err(too_many_rows()) }
 }
 
-fn too_many_rows() -> crate::Error {
+pub(super) fn too_many_rows() -> crate::Error {
     cannot_hold("this many specs and fields: each of its tables ends at 2 GB")
 }

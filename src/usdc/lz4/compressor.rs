@@ -23,6 +23,7 @@ pub(in crate::usdc) struct Compressor {
 }
 
 impl Compressor {
+    #[inline]
     pub(in crate::usdc) fn push(&mut self, mut bytes: &[u8]) {
         while let Some(rest_of_piece) = bytes.split_off(..PIECE - self.input.len()) {
             self.input.extend_from_slice(rest_of_piece);
