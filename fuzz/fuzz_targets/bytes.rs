@@ -1,4 +1,4 @@
-//! Any bytes through the parser, the checker, a layer and the writer, which must agree, with threads
+//! Any bytes through the parser, the checker, a layer and both writers, which must agree, with threads
 //! and without.
 
 #![no_main]
@@ -6,9 +6,9 @@
 #[path = "../../tests/writing/scenes/facts.rs"]
 mod facts;
 
-use facts::{assert_same, cat, facts};
+use facts::{assert_same, cat, facts, facts_of};
 use usda_stream::{
-    Checker, Error, ErrorKind, Layer, Parser, ReadOptions, Result, Source, Writer, check,
+    Checker, CrateWriter, Error, ErrorKind, Layer, LayerFile, Parser, ReadOptions, Result, Source, Writer, check,
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -21,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     } else {
         invalid(&source)
     }
+    convert(&source);
     let shared = ReadOptions::new().parallel(true).read_bytes("fuzz.usda", bytes).unwrap();
     assert_eq!(outcome(&shared), outcome(&source));
 });
@@ -75,6 +76,25 @@ fn invalid(source: &Source) {
     }
     drop(cat(source));
     drop(through_layer(source));
+}
+
+/// The crate writer refuses what a check does, and makes the same of the events as of the layer.
+fn convert(source: &Source) {
+    let through = |write: &dyn Fn(&mut CrateWriter<_>) -> Result<()>| {
+        let mut writer = CrateWriter::new(std::io::Cursor::new(Vec::new()));
+        write(&mut writer)?;
+        let file = LayerFile::new("fuzz.usdc", writer.finish()?.into_inner(), &ReadOptions::new());
+        Result::<_>::Ok(facts_of(&file.unwrap().into_layer().unwrap()).unwrap())
+    };
+    match through(&|writer| writer.text(source)) {
+        Ok(found) => {
+            check(source).expect("the crate writer accepts what the checker refuses");
+            let expected = through(&|writer| writer.layer(&Layer::new(source.clone())?));
+            assert_same(&expected.unwrap(), &found, source.text());
+        }
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Encoding) => show(&error),
+        Err(error) => assert!(check(source).is_err(), "{error}"),
+    }
 }
 
 /// What the writer makes of the file's layer, where `cat` gives it the file's events.

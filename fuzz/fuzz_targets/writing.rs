@@ -3,6 +3,7 @@
 #![no_main]
 
 #[path = "../../tests/writing/scenes/mod.rs"]
+#[allow(dead_code, reason = "another target converts these scenes")]
 mod scenes;
 
 libfuzzer_sys::fuzz_target!(|entropy: &[u8]| {

@@ -7,7 +7,8 @@ use std::io::{self, Write};
 use usda_stream::asset::{Loader, MemoryResolver};
 use usda_stream::stage::{Predicate, StageOptions};
 use usda_stream::{
-    Element, Error, ErrorKind, Layer, LayerFile, LazyValue, ReadOptions, Scalar, Source, Writer,
+    CrateWriter, Element, Error, ErrorKind, Layer, LayerFile, LazyValue, ReadOptions, Scalar,
+    Source, Writer,
 };
 
 const MOST_VALUES: usize = 1000;
@@ -27,13 +28,22 @@ pub(crate) fn exercise(bytes: &[u8]) {
         let samples = spec.time_samples().into_iter().flat_map(|samples| samples.iter());
         spec.fields().map(|(_, field)| field).chain(samples.map(|(_, sample)| sample))
     });
-    values.take(MOST_VALUES).for_each(|value| decode(value, is_valid));
+    let values = Vec::from_iter(values.take(MOST_VALUES));
+    values.iter().for_each(|&value| decode(value, is_valid));
+    let is_small = values.len() < MOST_VALUES && !values.iter().any(is_long);
     write(&layer);
+    if is_small {
+        upgrade(&layer);
+    }
     compose(layer);
 }
 
+fn is_long(value: &LazyValue<'_>) -> bool {
+    value.count().is_ok_and(|count| count > MOST_ELEMENTS)
+}
+
 fn decode(value: LazyValue<'_>, is_valid: bool) {
-    if value.count().is_ok_and(|count| count > MOST_ELEMENTS) {
+    if is_long(&value) {
         return;
     }
     if let Err(error) = value.to_value() {
@@ -84,6 +94,19 @@ fn write(layer: &Layer) {
         Ok(Capped(text)) => {
             let text = Source::from(String::from_utf8(text).expect("the writer writes UTF-8"));
             usda_stream::check(&text).unwrap_or_else(|it| panic!("{it} in\n{}", text.text()));
+        }
+        Err(error) => assert_shows_well(&error),
+    }
+}
+
+/// Whatever crate file is written for the layer is sound, and has all its specs.
+fn upgrade(layer: &Layer) {
+    let mut writer = CrateWriter::new(io::Cursor::new(Vec::new()));
+    match writer.layer(layer).and_then(|()| writer.finish()) {
+        Ok(bytes) => {
+            let file = LayerFile::new("new.usdc", bytes.into_inner(), &ReadOptions::new()).unwrap();
+            file.problems(false).for_each(|problem| panic!("{problem}"));
+            assert_eq!(file.into_layer().unwrap().specs().count(), layer.specs().count());
         }
         Err(error) => assert_shows_well(&error),
     }

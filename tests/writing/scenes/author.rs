@@ -1,6 +1,5 @@
 //! Makes arbitrary calls to a writer, and notes what those that it accepts should mean.
 
-use arbitrary::Unstructured;
 use usda_stream::{
     Declaration, Dictionary, ListPosition, Path, Result, SpecKind, Specifier, Token, Value,
     ValueType, Variability, Writer,
@@ -11,9 +10,8 @@ use super::values::Dice;
 
 const DEEPEST: usize = 5;
 
-pub(super) fn write(entropy: Unstructured<'_>) -> (String, Facts) {
-    let (dice, writer) = (Dice::new(entropy), Writer::new(Vec::new()));
-    let mut author = Author { dice, writer, facts: Facts::new() };
+pub(super) fn write(dice: Dice<'_>) -> (String, Facts) {
+    let mut author = Author { dice, writer: Writer::new(Vec::new()), facts: Facts::new() };
     author.writer.header("1.4").unwrap();
     author.spec(&Path::root(), SpecKind::Layer, None, None);
     author.body(&Path::root(), SpecKind::Layer);
@@ -92,11 +90,11 @@ impl Author<'_> {
             if self.accepts(|writer| writer.start_variant(&name)) {
                 let path = prim.variant(&set, &name).unwrap();
                 let is_typed = self.dice.any::<bool>();
-                if is_typed {
-                    self.writer.metadata("specifier", Specifier::Def).unwrap();
-                    self.writer.metadata("typeName", "Sphere").unwrap();
-                }
-                let (specifier, ty) = is_typed.then_some((Specifier::Def, "Sphere")).unzip();
+                // The text of a crate file leaves it out, as OpenUSD's does.
+                let specifier = (is_typed && !self.dice.is_for_crate).then_some(Specifier::Def);
+                let ty = is_typed.then_some("Sphere");
+                specifier.inspect(|it| self.writer.metadata("specifier", *it).unwrap());
+                ty.inspect(|it| self.writer.metadata("typeName", *it).unwrap());
                 self.spec(&path, SpecKind::Variant, specifier, ty);
                 self.body(&path, SpecKind::Variant);
                 self.writer.end().unwrap();
@@ -175,7 +173,7 @@ impl Author<'_> {
     fn value(&mut self, ty: ValueType) -> Value {
         match self.dice.below(12) {
             11 => Value::Block,
-            10 => Value::Path(Some(self.dice.target())),
+            10 if !self.dice.is_for_crate => Value::Path(Some(self.dice.target())),
             9 if ty.name() == "int[]" => Value::ArrayEdit("edit [append 1; erase [0]]".into()),
             _ => self.dice.value(ty),
         }

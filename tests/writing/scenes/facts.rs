@@ -21,9 +21,13 @@ pub(crate) fn cat(source: &Source) -> Result<String> {
 }
 
 pub(crate) fn facts(source: &Source) -> Result<Facts> {
+    facts_of(&Layer::new(source.clone())?)
+}
+
+pub(crate) fn facts_of(layer: &Layer) -> Result<Facts> {
     let shown = |value: LazyValue<'_>| value.to_value().map(|value| format!("{value:?}"));
     let mut facts = Facts::new();
-    for spec in Layer::new(source.clone())?.specs() {
+    for spec in layer.specs() {
         let path = spec.path().to_string();
         let mut note = |field: &str, fact| facts.insert((path.clone(), field.into()), fact);
         let type_name = spec.type_name().map(|name| name.as_str());

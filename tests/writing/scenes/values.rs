@@ -24,11 +24,13 @@ pub(super) struct Dice<'a> {
     serial: usize,
     /// Whether the writer may be right to refuse something rolled since this was last reset.
     pub(super) is_risky: bool,
+    /// Whether to roll only what a crate file holds, and more of what it stores in ways of its own.
+    pub(super) is_for_crate: bool,
 }
 
 impl<'a> Dice<'a> {
-    pub(super) fn new(entropy: Unstructured<'a>) -> Self {
-        Self { entropy, serial: 0, is_risky: false }
+    pub(super) fn new(entropy: &'a [u8], is_for_crate: bool) -> Self {
+        Self { entropy: Unstructured::new(entropy), serial: 0, is_risky: false, is_for_crate }
     }
 
     pub(super) fn any<T: Arbitrary<'a> + Default>(&mut self) -> T {
@@ -57,7 +59,8 @@ impl<'a> Dice<'a> {
             7 => dice.any::<char>().to_string(),
             _ => dice.pick(HOSTILE).into(),
         };
-        self.some(6, piece).concat()
+        let text = self.some(6, piece).concat();
+        if self.is_for_crate { text.replace('\0', "") } else { text }
     }
 
     fn identifier(&mut self) -> String {
@@ -135,8 +138,9 @@ impl<'a> Dice<'a> {
             let value = if depth > 0 && dice.below(4) == 3 {
                 dice.dictionary(depth - 1).into()
             } else {
+                // Only the declaration of an attribute keeps a role in a crate file, as in OpenUSD.
                 let ty = dice.value_type();
-                dice.value(ty)
+                if dice.is_for_crate && ty.role().is_some() { true.into() } else { dice.value(ty) }
             };
             (dice.text(), value)
         };
@@ -159,6 +163,18 @@ impl<'a> Dice<'a> {
             (Scalar::Asset, true) => self.some(3, Self::asset).into(),
             (Scalar::PathExpression, false) => Value::PathExpression(expression(self)),
             (Scalar::PathExpression, true) => Value::PathExpressions(self.some(3, expression)),
+            // These are what a crate file inlines and compresses.
+            (Scalar::Int, _) if self.is_for_crate && self.any() => {
+                self.numbers(ty, |dice| dice.pick(&[0, 0, 1, -128, 128, 40_000]))
+            }
+            (Scalar::Half | Scalar::Float, _) if self.is_for_crate && self.any() => {
+                let few = self.few_reals();
+                self.numbers(ty, |dice| dice.pick(&few) as f32)
+            }
+            (Scalar::Double, _) if self.is_for_crate && self.any() => {
+                let few = self.few_reals();
+                self.numbers(ty, |dice| dice.pick(&few))
+            }
             (Scalar::Bool, _) => self.numbers(ty, Self::any::<bool>),
             (Scalar::UChar, _) => self.numbers(ty, Self::any::<u8>),
             (Scalar::Int, _) => self.numbers(ty, Self::any::<i32>),
@@ -171,8 +187,13 @@ impl<'a> Dice<'a> {
         }
     }
 
+    fn few_reals(&mut self) -> [f64; 4] {
+        [0.0, 0.0, 1.0, self.pick(&[0.0, -0.0, 0.5, 127.0, 128.0, 2147483648.0, f64::INFINITY])]
+    }
+
     fn numbers<T: Element>(&mut self, ty: ValueType, roll: impl Fn(&mut Self) -> T) -> Value {
-        let count = ty.width() * if ty.is_array() { self.below(6) } else { 1 };
+        let longest = if self.is_for_crate && ty.width() == 1 { 40 } else { 5 };
+        let count = ty.width() * if ty.is_array() { self.below(longest + 1) } else { 1 };
         let components: Vec<T> = (0..count).map(|_| roll(self)).collect();
         Numbers::new(ty, &components).unwrap().into()
     }
@@ -192,6 +213,14 @@ impl<'a> Dice<'a> {
             knot.pre_tangent = self.maybe(|dice| dice.tangent(spline.hermite));
             if knot.segment == Segment::Curve {
                 knot.post_tangent = self.maybe(|dice| dice.tangent(spline.hermite));
+            }
+            if self.is_for_crate {
+                // The file has both tangents, and gives those back that shape a curve or are not zero.
+                let follows_curve =
+                    spline.knots.last().is_some_and(|it| it.segment == Segment::Curve);
+                let mut roll = |is_used: bool| is_used.then(|| self.tangent(spline.hermite));
+                knot.pre_tangent = roll(follows_curve);
+                knot.post_tangent = roll(knot.segment == Segment::Curve);
             }
             knot.custom_data = self.dictionary(1);
             spline.knots.push(knot);
