@@ -1,4 +1,4 @@
-//! Reads and writes USDA, the text form of Universal Scene Description, and reads its binary form.
+//! Reads and writes USDA, the text form of Universal Scene Description, and its binary form.
 //!
 //! A [`Source`] is the text of a file. A [`Parser`] pulls [`Event`]s that borrow from it, and each
 //! value stays a [`Literal`] until it is decoded, to the same bits as in OpenUSD.
@@ -35,9 +35,11 @@
 //! | Filter a file, or write one | [`Writer`] | |
 //! | Look up the specs of one file | `Layer` | `layer` |
 //! | Open a binary crate file as a layer | `Layer::read` | `usdc` |
+//! | Write a binary crate file | `CrateWriter` | `usdc` |
 //! | Make a layer from values | `LayerBuilder` | `layer` |
 //! | Find the files of a scene | `asset::Loader` | `stage` |
 //! | Compose a scene | `stage::Stage` | `stage` |
+//! | Flatten or pack a scene | `edit` | `edit` |
 //! | Get posed geometry in world space, and its materials | `geom` | `stage` |
 //! | Write glTF, PLY, OBJ, NumPy, CSV or JSON | `export` | `export` |
 //! | Replace a file whole or not at all | `save` | `save` |
@@ -108,6 +110,9 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/pieces.md")]
 #[doc = include_str!("../docs/crate-files.md")]
 #[doc = include_str!("../docs/writing.md")]
+#[doc = include_str!("../docs/converting.md")]
+#[doc = include_str!("../docs/flattening.md")]
+#[doc = include_str!("../docs/packaging.md")]
 #[doc = include_str!("../docs/assets.md")]
 #[doc = include_str!("../docs/stage.md")]
 #[doc = include_str!("../docs/splines.md")]
