@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod changing_input;
 mod check;
+mod convert;
 mod events;
 mod extract;
 #[cfg(unix)]

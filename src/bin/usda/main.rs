@@ -12,8 +12,8 @@ use crate::commands::Command;
 use crate::io::output::{self, Output};
 use crate::io::{diagnostic, progress, watch};
 
-/// Reads, checks and converts USDA, the text form of Universal Scene Description, and reads its
-/// binary crate files and packages too.
+/// Reads, checks and converts USDA, the text form of Universal Scene Description, and its binary
+/// crate files and packages too.
 #[derive(Debug, Parser)]
 #[command(name = "usda", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Arguments {
@@ -25,6 +25,7 @@ const AFTER_HELP: &str = "\
 Examples:
   usda check scene.usda
   usda tree scene.usda
+  usda convert scan.usda -o scan.usdc
   usda extract scan.usda /World/Scan.points -o points.npy
 
 FILE may be `-` for standard input, and may be compressed with gzip or Zstandard.

@@ -67,6 +67,8 @@ pub struct CrateWriter<W> {
     array: Option<ArrayInPieces>,
     /// Where the first comment was.
     lost_comment: Option<Error>,
+    /// Why a layer was not written whole.
+    failure: Option<Error>,
     memo: events::Memo,
 }
 
@@ -93,24 +95,21 @@ impl<W: Write + Seek> CrateWriter<W> {
             is_property_copied: false,
             array: None,
             lost_comment: None,
+            failure: None,
             memo: events::Memo::default(),
         }
     }
 
-    /// Writes a whole layer, with its metadata and every spec: [`Writer::layer`]. After an error,
-    /// the writer cannot be finished.
+    /// Writes a whole layer, with its metadata and every spec: [`Writer::layer`]. An error stops
+    /// it midway, and [`finish`](Self::finish) then gives the same.
     pub fn layer(&mut self, layer: &Layer) -> Result<()> {
         self.scopes.check_finish()?;
         layer
             .root()
             .children()
             .try_for_each(|prim| self.scopes.admit(&Block::Prim, prim.name(), false))?;
-        // An error leaves some prim open, which no call of the caller's can end.
-        self.scopes.enter(Block::Parts, "");
-        layer.walk(&mut self.sink)?;
-        self.scopes.leave();
         self.head = None;
-        Ok(())
+        layer.walk(&mut self.sink).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     /// Ends what was started last: [`Writer::end`].
@@ -127,7 +126,7 @@ impl<W: Write + Seek> CrateWriter<W> {
 
     /// Writes the tables, flushes, and gives the sink back, at the end of the file: [`Writer::finish`].
     pub fn finish(self) -> Result<W> {
-        self.scopes.check_finish()?;
+        self.failure.map_or_else(|| self.scopes.check_finish(), Err)?;
         self.sink.finish()
     }
 

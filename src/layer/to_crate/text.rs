@@ -40,13 +40,14 @@ impl<W: Write + Seek> CrateWriter<W> {
     ///
     /// # Errors
     ///
-    /// As [`check`], and as [`event`](Self::event).
+    /// As [`check`], and as [`event`](Self::event). [`finish`](Self::finish) then gives the same.
     pub fn text(&mut self, source: &Source) -> Result<()> {
         // The parser has only skipped the values, so a check may find an earlier or a clearer cause.
-        self.write_batches(source).map_err(|error| match error.kind() {
+        let outcome = self.write_batches(source).map_err(|error| match error.kind() {
             ErrorKind::Io | ErrorKind::Unsupported => error,
             _ => check(source).err().unwrap_or(error),
-        })
+        });
+        outcome.inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     fn write_batches(&mut self, source: &Source) -> Result<()> {

@@ -78,3 +78,19 @@ fn a_stream_refuses_what_the_whole_block_is_refused_for() {
         assert_eq!(streamed(&bad, 7).ok(), Compressed(&bad).expand_up_to(usize::MAX).ok());
     }
 }
+
+#[test]
+fn pieces_that_are_compressed_apart_make_one_block() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for sizes in [[0, 0], [9, 3], [1 << 20, 5], [5, 1 << 20], [1_200_000, 2_200_000]] {
+        let parts = sizes.map(|size| sample(&mut random, size.max(1))[..size].to_vec());
+        let [mut first, second] = parts.each_ref().map(|part| {
+            let mut compressor = super::Compressor::default();
+            part.chunks(70_001).for_each(|piece| compressor.push(piece));
+            compressor
+        });
+        first.append(second);
+        let whole = parts.concat();
+        assert!(Compressed(&first.finish()).expand(whole.len()).unwrap() == whole, "{sizes:?}");
+    }
+}

@@ -31,6 +31,16 @@ pub(crate) struct AssetOptions {
 }
 
 impl AssetOptions {
+    /// One of these flags that was given, if any was.
+    pub(crate) fn first_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("--search-path", !self.search_path.is_empty()),
+            ("--mapping", !self.mapping.is_empty()),
+            ("--map-absolute", self.map_absolute),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
     pub(crate) fn loader(&self, input: &InputOptions) -> Result<Loader> {
         Ok(input.loader(self.resolver(input)?))
     }

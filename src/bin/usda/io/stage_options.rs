@@ -21,6 +21,11 @@ pub(crate) fn only_with_stage(flag: clap::Arg) -> clap::Arg {
     }
 }
 
+/// The same for `convert`, which composes only with `--flatten`, and finds assets for packages too.
+pub(crate) fn only_with_flatten(flag: clap::Arg) -> clap::Arg {
+    if flag.get_help_heading() == Some(HEADING) { flag.requires("flatten") } else { flag }
+}
+
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = HEADING)]
 pub(crate) struct StageArgs {

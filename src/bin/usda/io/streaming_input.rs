@@ -57,6 +57,11 @@ impl StreamingInput {
         Ok(Input::Whole(self.common.whole(name, bytes)))
     }
 
+    /// Whether `--max-statement-bytes` was given.
+    pub(crate) fn limits_statements(&self) -> bool {
+        self.max_statement_bytes.is_some()
+    }
+
     fn read_options(&self) -> ReadOptions {
         let limits = self.common.limits();
         let limits = self.max_statement_bytes.into_iter().fold(limits, Limits::statement_bytes);

@@ -10,11 +10,22 @@ use std::process::ExitCode;
 use usda_stream::{Error, ErrorKind, LayerFormat, Result};
 
 use crate::io::output::{self, Output};
-use crate::io::stage_options::StageArgs;
+use crate::io::stage_options::{self, StageArgs};
 use crate::io::streaming_input::StreamingInput;
 
 /// Write a layer as text or as a crate file, flatten a stage, or pack a scene as a .usdz.
+///
+/// One layer converts in flat memory, also from a pipe. A .usdz holds the layer with all that it
+/// depends on, or with --flatten one crate file and its textures.
 #[derive(Debug, clap::Args)]
+#[command(mut_args(stage_options::only_with_flatten))]
+#[command(after_help = "\
+Examples:
+  usda convert scan.usda -o scan.usdc
+  usda convert model.usdc -o model.usda
+  zstd -dc cache.usda.zst | usda convert - -o cache.usdc
+  usda convert shot.usda --flatten --mask /World/Hero -o hero.usdc
+  usda convert chair.usda --flatten -o chair.usdz")]
 pub(crate) struct Args {
     /// The layer, or `-` for standard input
     file: PathBuf,
@@ -44,7 +55,9 @@ enum Format {
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let format = match args.format()? {
+    let format = args.format()?;
+    args.check_flags(args.flatten || format == Format::Usdz)?;
+    let format = match format {
         Format::Usdz => return package::run(args, output),
         Format::Usda => LayerFormat::Text,
         Format::Usdc => LayerFormat::Crate,
@@ -53,6 +66,24 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
 }
 
 impl Args {
+    /// Refuses a flag that could do nothing. Only what `follows_assets` reads more than one layer.
+    fn check_flags(&self, follows_assets: bool) -> Result<()> {
+        let for_scenes =
+            self.stage.assets.first_flag().or(self.keep_going.then_some("--keep-going"));
+        let (message, help) = match (for_scenes, follows_assets) {
+            (Some(flag), false) => (
+                format!("{flag} cannot apply: converting one layer follows no asset paths"),
+                "give --flatten, write a .usdz, or leave the flag out",
+            ),
+            (_, true) if self.input.limits_statements() => (
+                "--max-statement-bytes cannot apply: only one layer by itself is streamed".into(),
+                "leave the flag out",
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::Usage, message).with_help(help))
+    }
+
     fn format(&self) -> Result<Format> {
         let extension = self.output.extension().unwrap_or_default().to_ascii_lowercase();
         let named = clap::ValueEnum::from_str(&extension.to_string_lossy(), false).ok();
