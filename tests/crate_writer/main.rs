@@ -20,7 +20,8 @@ fn writer() -> Binary {
 /// The finished file, which must be valid.
 fn finish(writer: Binary) -> Vec<u8> {
     let bytes = writer.finish().unwrap().into_inner();
-    support::file(&bytes).unwrap().problems(true).for_each(|problem| panic!("{problem}"));
+    let problem = support::file(&bytes).unwrap().problems(true).next();
+    assert_eq!(problem.map(|it| it.to_string()), None);
     bytes
 }
 

@@ -17,7 +17,8 @@ fn assert_keeps_its_meaning(text: &str) {
 #[test]
 fn the_version_is_the_lowest_that_holds_the_values() {
     for (body, minor) in [
-        ("float a = AnimationBlock\ntimecode t\nduration[] d = []", 8),
+        ("float a = AnimationBlock\ntimecode t", 8),
+        ("duration[] d = []", 16),
         ("timecode t = 1", 9),
         ("int a (customData = { timecode[] t = [1] })", 9),
         ("pathExpression p = \"/A//\"", 10),
@@ -71,9 +72,12 @@ fn a_variant_that_is_written_twice_lists_what_it_does_in_openusd() {
                 "red" { int old = 1; def "Old" {}
                 }
                 "blue" {}
+                "" { int nameless = 3; }
             }
             variantSet "look" = {
                 "red" { int new = 2; def "New" {}
+                }
+                "" { def "Nameless" {}
                 }
             }
         }

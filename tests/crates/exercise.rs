@@ -105,7 +105,7 @@ fn upgrade(layer: &Layer) {
     match writer.layer(layer).and_then(|()| writer.finish()) {
         Ok(bytes) => {
             let file = LayerFile::new("new.usdc", bytes.into_inner(), &ReadOptions::new()).unwrap();
-            file.problems(false).for_each(|problem| panic!("{problem}"));
+            assert_eq!(file.problems(false).next().map(|it| it.to_string()), None);
             assert_eq!(file.into_layer().unwrap().specs().count(), layer.specs().count());
         }
         Err(error) => assert_shows_well(&error),

@@ -26,5 +26,5 @@ fn arbitrary_scenes_keep_their_specs_and_bits_from_text_to_crate_to_text() {
         let entropy: Vec<u8> = (0..4096).map(|_| random.u8(..)).collect();
         versions.insert(scenes::conversion::convert_and_back(&entropy)[9]);
     }
-    assert!(versions.is_superset(&[8, 9, 10, 11, 14, 15, 16].into()), "{versions:?}");
+    assert!(versions.is_superset(&[8, 9, 10, 11, 12, 15, 16].into()), "{versions:?}");
 }

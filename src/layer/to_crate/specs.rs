@@ -27,7 +27,8 @@ struct OpenSpec {
     family: Family,
     kind: SpecKind,
     name: TokenId,
-    path: PathId,
+    /// `None` in a variant with no name, of which OpenUSD makes no spec.
+    path: Option<PathId>,
     /// How many fields there were before its own.
     first_field: usize,
     /// When its last block began, by a clock that counts specs and blocks.
@@ -82,7 +83,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
             sets: SetBuilder::default(),
             children: Vec::new(),
         };
-        specs.add(Family::Prims, SpecKind::Layer, TokenId::EMPTY, PathId::ROOT);
+        specs.add(Family::Prims, SpecKind::Layer, TokenId::EMPTY, Some(PathId::ROOT));
         specs
     }
 
@@ -103,7 +104,7 @@ impl<W: Write + Seek> OpenSpecs<W> {
             ));
         }
         let type_name = type_name.map(|it| self.encoder.token(it)).transpose()?;
-        let path = self.encoder.child_path(self.specs[self.scope].path, name, false);
+        let path = self.specs[self.scope].path.map(|it| self.encoder.child_path(it, name, false));
         self.scope = self.add(Family::Prims, SpecKind::Prim, name, path);
         self.set_field(false, self.names.specifier, ValueRep::of_specifier(of), None);
         if let Some(type_name) = type_name {
@@ -145,7 +146,8 @@ impl<W: Write + Seek> OpenSpecs<W> {
         let new = self.specs.len();
         self.property = *self.by_name.entry((self.scope, Family::Properties, name)).or_insert(new);
         if self.property == new {
-            let path = self.encoder.child_path(self.specs[self.scope].path, name, true);
+            let path =
+                self.specs[self.scope].path.map(|it| self.encoder.child_path(it, name, true));
             self.add(Family::Properties, kind, name, path);
         }
         let property = &mut self.specs[self.property];
@@ -201,7 +203,13 @@ impl<W: Write + Seek> OpenSpecs<W> {
         self.encoder.finish()
     }
 
-    fn add(&mut self, family: Family, kind: SpecKind, name: TokenId, path: PathId) -> usize {
+    fn add(
+        &mut self,
+        family: Family,
+        kind: SpecKind,
+        name: TokenId,
+        path: Option<PathId>,
+    ) -> usize {
         if let Some(parent) = self.specs.get_mut(self.scope)
             && parent.is_reopened
             && family <= Family::Properties
@@ -239,7 +247,8 @@ impl<W: Write + Seek> OpenSpecs<W> {
             self.scope = known;
             return Ok(());
         }
-        let path = self.encoder.variant_path(self.specs[prim].path, set, variant)?;
+        let prim = self.specs[prim].path.filter(|_| kind != SpecKind::Variant || !name.is_empty());
+        let path = prim.map(|prim| self.encoder.variant_path(prim, set, variant)).transpose()?;
         self.scope = self.add(family, kind, key.2, path);
         self.by_name.insert(key, self.scope);
         Ok(())
@@ -253,7 +262,9 @@ impl<W: Write + Seek> OpenSpecs<W> {
             if spec.family != Family::Prims || spec.parent != *scope {
                 self.by_name.remove(&(spec.parent, spec.family, spec.name));
             }
-            if spec.started >= specs[spec.parent].listed_from[spec.family as usize] {
+            if spec.path.is_some()
+                && spec.started >= specs[spec.parent].listed_from[spec.family as usize]
+            {
                 children.push((spec.parent, spec.family, spec.name));
             }
         }
@@ -285,7 +296,9 @@ impl<W: Write + Seek> OpenSpecs<W> {
             let own;
             (own, rest) = rest.split_at(rest.iter().take_while(|it| it.spec == place).count());
             let set = self.sets.build(encoder, declared, own)?;
-            encoder.spec(spec.path, spec.kind, set);
+            if let Some(path) = spec.path {
+                encoder.spec(path, spec.kind, set);
+            }
         }
         fields.truncate(first_field);
         specs.truncate(*scope + 1);

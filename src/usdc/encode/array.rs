@@ -117,10 +117,10 @@ impl<W: Write + Seek> Encoder<W> {
 
     fn short_array(&mut self, ty: ValueType, bytes: &[u8]) -> Result<ValueRep> {
         let kind = Kind::Plain(ty);
+        self.require_type(ty);
         if bytes.is_empty() {
             return Ok(ValueRep::stored(kind, 0));
         }
-        self.require_type(ty);
         let out = &mut self.out;
         self.values.get_or_try_add(self.digests.of(kind, bytes), || {
             if let Some(packer) = Packer::new(ty, bytes) {

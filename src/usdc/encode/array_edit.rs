@@ -23,6 +23,7 @@ impl<W: Write + Seek> Encoder<W> {
     pub(super) fn array_edit(&mut self, text: &str, ty: ValueType) -> Result<ValueRep> {
         let (edit, kind) = (ArrayEdit::parse(text, ty)?, Kind::ArrayEdit(ty));
         self.require(Version::ARRAY_EDITS);
+        self.require_type(ty);
         if edit.instructions().is_empty() {
             return Ok(ValueRep::stored(kind, 0));
         }

@@ -22,7 +22,7 @@ const MOST_HELD: usize = 48 << 20;
 const LARGEST_TABLE: usize = 1024;
 
 /// How many elements are expanded at a time.
-const BATCH: usize = 16 << 10;
+const BATCH: usize = 2048;
 
 enum Method {
     Integers,
@@ -146,7 +146,7 @@ fn expand<I: Lane + Into<i64>>(
     take: &mut dyn FnMut(i64) -> Result<()>,
 ) -> Result<()> {
     let mut reader = IntegerReader::<I>::new(Compressed(compressed), count as u64)?;
-    let mut batch = vec![I::zeroed(); BATCH];
+    let mut batch = [I::zeroed(); BATCH];
     (0..count).step_by(BATCH).try_for_each(|done| {
         let batch = &mut batch[..BATCH.min(count - done)];
         reader.read(batch)?;

@@ -132,7 +132,10 @@ impl Author<'_> {
     }
 
     fn attribute(&mut self, prim: &Path) {
-        let (ty, name) = (self.dice.value_type(), self.dice.name());
+        // Splines have a layout of their own in a crate file, and only doubles get one here.
+        let is_double = self.dice.is_for_crate && self.dice.below(4) == 3;
+        let double = ValueType::from_name("double").filter(|_| is_double);
+        let (ty, name) = (double.unwrap_or_else(|| self.dice.value_type()), self.dice.name());
         let Some((path, declaration)) = self.declare(prim, ty.name(), &name) else { return };
         self.spec(&path, SpecKind::Attribute, None, Some(ty.name()));
         let value = match self.dice.below(8) {
