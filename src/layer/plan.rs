@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::index::{Listing, SpecId};
-use super::weights::{LINE, Weights};
+use super::weights::Weights;
 use super::{Spec, TimeSamples};
 use crate::types::SpecKind;
 
@@ -49,12 +49,9 @@ pub(super) enum Items<'a> {
 }
 
 impl Step<'_> {
-    /// The weight of what is held in memory for it.
-    pub(super) fn weight(&self) -> usize {
-        match self {
-            Self::Run(Run { shared_weight: Some(weight), .. }) => *weight,
-            _ => LINE,
-        }
+    /// Its weight, if it is a run that is to be written apart.
+    pub(super) fn shared_weight(&self) -> Option<usize> {
+        if let Self::Run(run) = self { run.shared_weight } else { None }
     }
 }
 

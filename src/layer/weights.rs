@@ -9,7 +9,7 @@ use crate::threads;
 use crate::types::Value;
 
 /// The weight of a spec, a field or a time sample apart from its value: a line of text.
-pub(super) const LINE: usize = 4;
+const LINE: usize = 4;
 
 const BYTES_A_NUMBER: usize = 12;
 

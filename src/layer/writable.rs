@@ -55,11 +55,17 @@ impl<'a> LazyValue<'a> {
     #[cfg(feature = "usdc")]
     fn decoded(self) -> Result<Data<'a>> {
         const LONGEST_DECODED_WHOLE: usize = 4096;
-        let is_long = || self.count().is_ok_and(|count| count > LONGEST_DECODED_WHOLE);
-        match self.value_type().filter(|ty| ty.scalar().is_numeric() && is_long()) {
-            Some(ty) => crate::decode::with_component!(ty.scalar(), C => {
-                crate::write::Numeric::decoded::<C>(ty, self).map(Data::Numeric)
-            }),
+        let ty = self.value_type().filter(|ty| ty.scalar().is_numeric());
+        let (Held::Crate(held), Some(ty)) = (self.held(), ty) else {
+            return self.to_value().map(Data::owned);
+        };
+        match held.few_numbers(ty, LONGEST_DECODED_WHOLE) {
+            Some(numbers) => Ok(Data::owned(numbers)),
+            None if self.count().is_ok_and(|count| count > LONGEST_DECODED_WHOLE) => {
+                crate::decode::with_component!(ty.scalar(), C => {
+                    crate::write::Numeric::decoded::<C>(ty, self).map(Data::Numeric)
+                })
+            }
             None => self.to_value().map(Data::owned),
         }
     }

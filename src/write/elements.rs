@@ -1,26 +1,10 @@
-//! Spells runs of numeric elements, on threads if they are long.
-
-use std::ops::Range;
+//! Spells runs of numeric elements.
 
 use super::{decimals, digits};
-use crate::error::Result;
-use crate::threads;
 use crate::types::{Scalar, Shape, Storage, ValueType};
-
-/// The components that a thread spells at a time: some 100 KB of text.
-pub(super) const SHARE: usize = 8 << 10;
-
-/// How many shares each thread gets before they meet.
-const SHARES_A_THREAD: usize = 16;
-
-/// The most shares between two meetings, which bounds the memory.
-const MOST_SHARES: usize = 128;
 
 /// How many numbers are spelled before they are joined: two of the widest elements.
 const AT_ONCE: usize = 32;
-
-/// Takes the next part of the text.
-pub(super) type Put<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 /// How components are grouped and spelled.
 #[derive(Clone, Copy)]
@@ -46,91 +30,35 @@ impl From<ValueType> for Arrangement {
     }
 }
 
-/// Turns batches of components to text. The text of one is put out while the next is spelled.
-pub(super) struct Speller {
-    arrangement: Arrangement,
-    threads: usize,
-    /// The text of each share of the last batch, and room for that of the next.
-    ready: Vec<Vec<u8>>,
-    spare: Vec<Vec<u8>>,
-    /// What comes before the next share: a comma, but for the first.
-    separator: &'static [u8],
-}
-
-impl Speller {
-    /// For `count` components.
-    pub(super) fn new(arrangement: Arrangement, count: usize, is_parallel: bool) -> Self {
-        let threads = threads::count(is_parallel && count > 2 * SHARE);
-        Self { arrangement, threads, ready: Vec::new(), spare: Vec::new(), separator: b"" }
-    }
-
-    /// How many components a batch should have.
-    pub(super) fn batch_size(&self) -> usize {
-        let shares =
-            if self.threads == 1 { 1 } else { MOST_SHARES.min(SHARES_A_THREAD * self.threads) };
-        shares * (SHARE - SHARE % self.arrangement.width)
-    }
-
-    pub(super) fn take(&mut self, batch: &Storage, put: &mut Put<'_>) -> Result<()> {
-        let (arrangement, mut texts) = (self.arrangement, std::mem::take(&mut self.spare));
-        let share = SHARE - SHARE % arrangement.width;
-        texts.resize_with(batch.len().div_ceil(share), Vec::new);
-        let (threads, shares) = (self.threads, texts.iter_mut().enumerate());
-        let spell = |(index, slot): (usize, &mut Vec<u8>)| {
-            // Threads would slow each other if they kept writing to lengths that lie side by side.
-            let (mut text, end) = (std::mem::take(slot), batch.len().min((index + 1) * share));
-            text.clear();
-            arrangement.spell(batch, index * share..end, &mut text);
-            *slot = text;
-        };
-        threads::for_each_beside(|| self.flush(put), threads, shares, spell)?;
-        self.spare = std::mem::replace(&mut self.ready, texts);
-        Ok(())
-    }
-
-    /// Puts out the text of the last batch.
-    pub(super) fn flush(&mut self, put: &mut Put<'_>) -> Result<()> {
-        self.ready.iter().try_for_each(|text| {
-            put(std::mem::replace(&mut self.separator, b", "))?;
-            put(text)
-        })
-    }
-}
-
 impl Arrangement {
-    /// Appends `range` of `components`, which is whole elements, with commas between those.
-    pub(super) fn spell(self, components: &Storage, range: Range<usize>, text: &mut Vec<u8>) {
-        let fills_a_vector = range.len() >= decimals::GROUP;
+    /// Appends `components`, which are whole elements, with commas between those.
+    pub(super) fn spell(self, components: &Storage, text: &mut Vec<u8>) {
+        let fills_a_vector = components.len() >= decimals::GROUP;
         match components {
-            Storage::Int(all) if fills_a_vector => decimals::spell(self, &all[range], text),
+            Storage::Int(all) if fills_a_vector => decimals::spell(self, all, text),
             Storage::Float(all) if fills_a_vector && !self.is_half => {
-                decimals::spell(self, &all[range], text);
+                decimals::spell(self, all, text);
             }
-            _ => self.spell_plainly(components, range, text),
+            _ => self.spell_plainly(components, text),
         }
     }
 
     /// The same, a number at a time.
-    pub(super) fn spell_plainly(
-        self,
-        components: &Storage,
-        range: Range<usize>,
-        text: &mut Vec<u8>,
-    ) {
+    pub(super) fn spell_plainly(self, components: &Storage, text: &mut Vec<u8>) {
         match components {
             Storage::Bool(all) => {
-                self.spell_each(&all[range], text, |it, ()| if it { "true" } else { "false" });
+                self.spell_each(all, text, |it, ()| if it { "true" } else { "false" });
             }
-            Storage::UChar(all) => self.spell_integers(&all[range], text),
-            Storage::Int(all) => self.spell_integers(&all[range], text),
-            Storage::UInt(all) => self.spell_integers(&all[range], text),
-            Storage::Int64(all) => self.spell_integers(&all[range], text),
-            Storage::UInt64(all) => self.spell_integers(&all[range], text),
+            Storage::UChar(all) => self.spell_integers(all, text),
+            Storage::Int(all) => self.spell_integers(all, text),
+            Storage::UInt(all) => self.spell_integers(all, text),
+            Storage::Int64(all) => self.spell_integers(all, text),
+            Storage::UInt64(all) => self.spell_integers(all, text),
             Storage::Float(all) if self.is_half => {
-                self.spell_each(&all[range], text, digits::half);
+                self.spell_each(all, text, digits::half);
             }
-            Storage::Float(all) => self.spell_each(&all[range], text, digits::float),
-            Storage::Double(all) => self.spell_each(&all[range], text, digits::double),
+            Storage::Float(all) => self.spell_each(all, text, digits::float),
+            Storage::Double(all) => self.spell_each(all, text, digits::double),
         }
     }
 

@@ -113,7 +113,7 @@ impl<W: Write> Lines<W> {
             Last::Comment => spacing == Spacing::BlankLine,
             Last::Section => true,
         };
-        self.out.put(if is_set_apart { "\n" } else { "" })
+        if is_set_apart { self.out.put("\n") } else { Ok(()) }
     }
 
     /// Starts as if a body had just been opened, with `depth` of them open in all.
@@ -133,6 +133,7 @@ impl<W: Write> Lines<W> {
         self.out.put(text)
     }
 
+    #[inline]
     fn line(&mut self, text: &str, last: Last) -> Result<()> {
         (self.last, self.is_sealed) = (last, false);
         self.out.line(text)

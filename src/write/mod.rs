@@ -14,6 +14,7 @@ mod lines;
 mod numeric;
 mod output;
 mod parts;
+pub(crate) mod pipeline;
 mod prepared;
 mod prims;
 mod properties;

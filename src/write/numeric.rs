@@ -1,19 +1,25 @@
 //! Numbers, tuples, matrices and arrays of them as text.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::io::Write;
 use std::rc::Rc;
 
-use super::elements::{Arrangement, Put, SHARE, Speller};
+use super::elements::Arrangement;
 use super::output::Output;
+use super::pipeline::{self, Submit};
 use crate::decode::{Decode, with_component};
 use crate::error::{Error, ErrorKind, Result};
+use crate::threads;
 use crate::types::{
     Component, Element, Numbers, Scalar, Storage, ValueType, fits, with_components,
 };
 
 /// How many elements are decoded at a time to check them.
 const BATCH: usize = 2048;
+
+/// The components that a thread spells at a time: some 100 KB of text.
+const SHARE: usize = 8 << 10;
 
 /// Takes one batch of components.
 type Take<'a> = dyn FnMut(Storage) -> Result<()> + 'a;
@@ -221,20 +227,57 @@ impl<'a> Numeric<'a> {
         Err(Error::new(ErrorKind::Type, format!("{given} does not make a `{ty}`")))
     }
 
-    /// Gives `put` the elements with commas between them, a part at a time. If `is_parallel`, the
-    /// threads of the caller's pool may help.
-    pub(super) fn spell(
+    /// Writes the elements with commas between them. If `out` allows, the threads of the caller's
+    /// pool spell the next shares while one is written.
+    pub(super) fn write_elements<W: Write>(
         &self,
         arrangement: Arrangement,
-        is_parallel: bool,
-        put: &mut Put<'_>,
+        out: &mut Output<W>,
     ) -> Result<()> {
-        let mut speller = Speller::new(arrangement, self.len, is_parallel);
-        self.for_each_batch(
-            speller.batch_size().min(self.len.max(arrangement.width)),
-            &mut |batch| speller.take(&batch, put),
-        )?;
-        speller.flush(put)
+        let share = (SHARE - SHARE % arrangement.width).min(self.len.max(arrangement.width));
+        let mut is_first = true;
+        let mut separator = || if std::mem::take(&mut is_first) { "" } else { ", " };
+        match (&self.components, threads::count(out.is_parallel && self.len > 2 * SHARE)) {
+            (Components::Stored(all), _) if self.len <= SHARE => {
+                out.put_with(|text| arrangement.spell(all, text))
+            }
+            (_, 1) => self.for_each_batch(share, &mut |batch| {
+                out.put(separator())?;
+                out.put_with(|text| arrangement.spell(&batch, text))
+            }),
+            (_, threads) => self.spell_on_threads(arrangement, share, threads, &mut |text| {
+                out.put(separator())?;
+                out.put(text)
+            }),
+        }
+    }
+
+    /// Gives `put` the text of each `share` of the components.
+    fn spell_on_threads(
+        &self,
+        arrangement: Arrangement,
+        share: usize,
+        threads: usize,
+        put: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let spare = RefCell::new(Vec::<Vec<u8>>::new());
+        let produce = |submit: &mut Submit<'_, _>| {
+            self.for_each_batch(share, &mut |batch| {
+                let text = spare.borrow_mut().pop().unwrap_or_default();
+                submit((batch, text))
+            })
+        };
+        pipeline::run(
+            threads,
+            produce,
+            &|(batch, text)| arrangement.spell(batch, text),
+            &mut |(_, mut text)| {
+                put(&text)?;
+                text.clear();
+                spare.borrow_mut().push(text);
+                Ok(())
+            },
+        )
     }
 
     /// Writes the elements, in brackets if this is an array.
@@ -243,16 +286,12 @@ impl<'a> Numeric<'a> {
         arrangement: Arrangement,
         out: &mut Output<W>,
     ) -> Result<()> {
-        let [open, close] = if arrangement.is_array { ["[", "]"] } else { ["", ""] };
-        out.put(open)?;
-        match &self.components {
-            // Most values are a few numbers, for which a speller's buffers cost more than the digits.
-            Components::Stored(all) if self.len <= SHARE => {
-                out.put_with(|text| arrangement.spell(all, 0..self.len, text))?;
-            }
-            _ => self.spell(arrangement, out.is_parallel, &mut |text| out.put(text))?,
+        if !arrangement.is_array {
+            return self.write_elements(arrangement, out);
         }
-        out.put(close)
+        out.put("[")?;
+        self.write_elements(arrangement, out)?;
+        out.put("]")
     }
 
     /// What [`write`](Self::write) writes.

@@ -67,7 +67,8 @@ impl Slot<'_> {
         Ok(vec![(ListPosition::Explicit, single)])
     }
 
-    fn numbers(self, numeric: Numeric<'_>) -> Result<Prepared<'_>> {
+    #[inline]
+    pub(super) fn numbers(self, numeric: Numeric<'_>) -> Result<Prepared<'_>> {
         let arrangement = numeric.arrange(self.numeric_type()?)?;
         Ok(Prepared::Numbers(numeric, arrangement))
     }

@@ -194,7 +194,7 @@ impl<W: Write> Writer<W> {
         {
             self.lines.out.put(", ")?;
         }
-        numeric.spell(arrangement, self.lines.out.is_parallel, &mut |text| self.lines.out.put(text))
+        numeric.write_elements(arrangement, &mut self.lines.out)
     }
 
     /// The name of the property written last.
@@ -240,7 +240,7 @@ impl<W: Write> Writer<W> {
         self.lines.statement(spacing, false)?;
         self.position(position)?;
         self.lines.declaration.clear();
-        self.lines.declaration.extend(declaration.words());
+        self.lines.declaration.extend(declaration.words().into_iter().filter(|it| !it.is_empty()));
         self.lines.out.put_all(&[&self.lines.declaration, suffix])?;
 
         let owner = declaration.kind();

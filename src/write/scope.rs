@@ -71,17 +71,22 @@ pub(crate) struct Scopes {
     outer: Vec<Scope>,
     /// The children and the properties of every open scope.
     names: NameTable<Option<Declared>>,
+    /// Whether all names come from one layer, where no two clash, and so need not be noted.
+    is_of_one_layer: bool,
 }
 
 impl Scopes {
     pub(crate) fn new() -> Self {
-        Self::inside(Block::Layer, Path::root())
+        let (block, path) = (Block::Layer, Path::root());
+        let inner = Scope { block, path, prim_depth: 0, variant_depth: 0, names: 0 };
+        Self { inner, outer: Vec::new(), names: NameTable::new(), is_of_one_layer: false }
     }
 
-    /// With `block` open at `path`, and nothing known of what is around it.
+    /// For part of a layer, with `block` open at `path` and nothing known of what is around it.
+    #[cfg(feature = "layer")]
     pub(super) fn inside(block: Block, path: Path) -> Self {
-        let inner = Scope { block, path, prim_depth: 0, variant_depth: 0, names: 0 };
-        Self { inner, outer: Vec::new(), names: NameTable::new() }
+        let new = Self::new();
+        Self { inner: Scope { block, path, ..new.inner }, is_of_one_layer: true, ..new }
     }
 
     /// Whether nothing is open, and no name has been taken.
@@ -120,7 +125,7 @@ impl Scopes {
     /// Takes `name` for a `block` in the innermost scope, and says whether it was free.
     pub(super) fn claim(&mut self, block: &Block, name: &str) -> bool {
         let kind = if let Block::Prim = block { SpecKind::Prim } else { SpecKind::Variant };
-        self.find_or_add(kind, name, None).is_none()
+        self.is_of_one_layer || self.find_or_add(kind, name, None).is_none()
     }
 
     fn find_or_add(
@@ -161,6 +166,9 @@ impl Scopes {
 
     /// Notes a property, unless it has been declared as something else.
     pub(super) fn declare(&mut self, declaration: &Declaration<'_>, is_copied: bool) -> Result<()> {
+        if self.is_of_one_layer {
+            return Ok(());
+        }
         let Declaration { type_name, name, variability, .. } = declaration;
         let usual = declaration.value_type().map_or("rel", ValueType::name);
         let kept = if usual == type_name { usual.into() } else { type_name.to_string().into() };

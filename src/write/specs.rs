@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::lines::Spacing;
+use super::numeric::Numeric;
 use super::prepared::{Prepared, Statements};
 use super::properties::Statement;
 use super::rules::is_prim_type;
@@ -141,6 +142,13 @@ impl<W: Write> Writer<W> {
     }
 
     fn set(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<()> {
+        // Most values are a few numbers, and a list of statements would cost as much as their text.
+        if let Data::Value(value) = value
+            && let Value::Numbers(numbers) = &**value
+            && let Ok(numbers) = self.slot(self.form_at(at)?).numbers(Numeric::lent(numbers))
+        {
+            return self.statements(at, &[(ListPosition::Explicit, numbers)]);
+        }
         let statements = self.copy_or_prepare(at, value)?;
         self.statements(at, &statements)
     }

@@ -1,6 +1,7 @@
 //! What text can say of a crate layer, and which version of it that takes.
 
 use super::super::binary::BinaryValue;
+use super::super::index::Stored;
 use super::super::value::Held;
 use super::super::{Layer, LazyValue, Spec};
 use super::check::distinct;
@@ -9,7 +10,7 @@ use crate::decode::Arrays;
 use crate::error::{Error, ErrorKind, Result};
 use crate::once::get_or_keep_first;
 use crate::types::{Form, Scalar, Shape, SpecKind, Value, ValueType};
-use crate::usdc::{Kind, Version, metadata_form};
+use crate::usdc::{Kind, ValueRep, Version, metadata_form};
 use crate::write::{Needs, spell_value};
 
 impl CrateBacking {
@@ -18,9 +19,14 @@ impl CrateBacking {
         let find = || {
             let mut needs = Needs::default();
             layer.specs().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
-            for value in
-                distinct(layer.specs().flat_map(Spec::values).filter(may_need_late_version))
-            {
+            // Few layers have such a field, and the table of all is quick to look through.
+            let mut fields = layer.index.statements.iter();
+            let has_field =
+                fields.any(|it| matches!(it.value, Stored::Crate(rep) if self.may_need(rep)));
+            let specs = layer.specs().filter(|spec| has_field || spec.time_samples().is_some());
+            let may_need =
+                |it: &LazyValue<'_>| matches!(it.held(), Held::Crate(it) if self.may_need(it.rep));
+            for value in distinct(specs.flat_map(Spec::values).filter(may_need)) {
                 // What cannot be spelled is an error when it is written, and with its place.
                 let spelled = spell_value(&value.read(Arrays::Skip)?, value.form);
                 needs.include(spelled.map(|(_, needs)| needs).unwrap_or_default());
@@ -29,16 +35,16 @@ impl CrateBacking {
         };
         get_or_keep_first(&self.minor_version, find).clone()
     }
-}
 
-fn may_need_late_version(value: &LazyValue<'_>) -> bool {
-    let Held::Crate(value) = value.held() else { return false };
-    match value.rep.kind() {
-        Kind::ArrayEdit(_) | Kind::Spline => true,
-        Kind::Dictionary | Kind::ListOp(_) | Kind::Unregistered => {
-            value.backing.file.version() >= Version::DURATIONS
+    /// Whether `value` is of one of the few kinds that can need a late version.
+    fn may_need(&self, value: ValueRep) -> bool {
+        match value.kind() {
+            Kind::ArrayEdit(_) | Kind::Spline => true,
+            Kind::Dictionary | Kind::ListOp(_) | Kind::Unregistered => {
+                self.file.version() >= Version::DURATIONS
+            }
+            _ => false,
         }
-        _ => false,
     }
 }
 

@@ -6,9 +6,9 @@ use super::super::Spec;
 use super::super::binary::{BinaryValue, ComponentReader};
 use super::super::index::Stored;
 use super::CrateBacking;
-use crate::decode::{Actual, Arrays};
+use crate::decode::{Actual, Arrays, with_component};
 use crate::error::Result;
-use crate::types::{Component, ComponentSlice, Element, Form, Value, ValueType};
+use crate::types::{Component, ComponentSlice, Element, Form, Numbers, Value, ValueType};
 use crate::usdc::{Kind, NumberReader, ValueRep};
 
 #[derive(Clone, Copy)]
@@ -41,6 +41,20 @@ impl CrateValue<'_> {
     pub(in crate::layer) fn sharing_key(&self) -> Option<u64> {
         let is_numeric = self.rep.value_type().is_some_and(|ty| ty.scalar().is_numeric());
         (!is_numeric).then_some(self.rep.0)
+    }
+
+    /// What [`read`](Self::read) gives with less ado, if that is at most `most` elements of `ty`.
+    #[inline]
+    pub(in crate::layer) fn few_numbers(&self, ty: ValueType, most: usize) -> Option<Numbers> {
+        self.rep.value_type()?;
+        let mut reader = self.open(ty).ok().filter(|it| it.left() <= most * ty.width())?;
+        with_component!(ty.scalar(), C => {
+            // A zeroed allocation would pass the allocator's fast way by.
+            let mut components = Vec::with_capacity(reader.left());
+            components.resize(reader.left(), C::default());
+            reader.fill(ComponentSlice::new(&mut components)).ok()?;
+            Some(Numbers::from_components(ty, components))
+        })
     }
 
     /// Sees that the value is whole. An array of numbers takes constant memory.

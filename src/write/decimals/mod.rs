@@ -32,11 +32,12 @@ pub(super) const GROUP: usize = 8;
 /// The characters in the record of one number.
 const RECORD: usize = 16;
 
-/// Room for the text of a batch: a number takes at most 16 bytes, and its punctuation 6.
-const TEXT_BYTES: usize = 1024;
+/// The most bytes that a number takes with its punctuation.
+const LONGEST: usize = 16 + 6;
 
-/// How far the writes for one number may reach.
-const REACH: usize = 64;
+/// How far a read or a write for one number could reach, from an offset of one byte. With that
+/// much room, no bounds have to be checked.
+const REACH: usize = 256 + 2 * RECORD;
 
 /// `digits / 10^decimals`, with at most nine digits and twelve decimals.
 #[derive(Clone, Copy)]
@@ -50,18 +51,22 @@ pub(super) struct Decimal {
 
 /// A type of which most numbers are a [`Decimal`].
 pub(super) trait Short: Copy + Default {
+    const HAS_FRACTION: bool;
+
     fn decimal(self) -> Decimal;
 
     /// Spells any number at the start of `out`, and returns its length.
-    fn spell(self, out: &mut [u8; REACH]) -> usize;
+    fn spell(self, out: &mut [u8]) -> u8;
 }
 
-fn copy(text: &str, out: &mut [u8; REACH]) -> usize {
+fn copy(text: &str, out: &mut [u8]) -> u8 {
     out[..text.len()].copy_from_slice(text.as_bytes());
-    text.len()
+    text.len() as u8
 }
 
 impl Short for i32 {
+    const HAS_FRACTION: bool = false;
+
     #[inline(always)]
     fn decimal(self) -> Decimal {
         let is_short = self.unsigned_abs() < 1_000_000_000;
@@ -70,12 +75,14 @@ impl Short for i32 {
     }
 
     #[inline(never)]
-    fn spell(self, out: &mut [u8; REACH]) -> usize {
+    fn spell(self, out: &mut [u8]) -> u8 {
         copy(itoa::Buffer::new().format(self), out)
     }
 }
 
 impl Short for f32 {
+    const HAS_FRACTION: bool = true;
+
     /// The number is scaled by the power of ten that puts its neighbours from 1 to 10 away. What
     /// lies within half of that distance reads back as the number. So the nearest integer does, and
     /// at most one multiple of ten, which has fewer digits and is taken if there is one.
@@ -112,7 +119,7 @@ impl Short for f32 {
     }
 
     #[inline(never)]
-    fn spell(self, out: &mut [u8; REACH]) -> usize {
+    fn spell(self, out: &mut [u8]) -> u8 {
         copy(digits::tidy(digits::float(self, &mut zmij::Buffer::new())), out)
     }
 }
@@ -140,16 +147,14 @@ fn count_above<const N: usize>(bounds: [u32; N], number: u32) -> u32 {
 
 /// The records of some numbers, and what to take from each.
 struct Batch {
-    /// Four characters to a word. One more record follows the last, for the reads that pass its end.
-    records: [[u32; 4]; BATCH + 1],
-    cuts: [Cuts; BATCH],
+    /// Four characters to a word.
+    records: [[u32; 4]; BATCH + REACH / RECORD],
+    /// A byte each: where in the record the whole part starts, and the fraction; and where in the
+    /// text the whole part starts, and ends. A vector stores them at once.
+    cuts: [u32; BATCH],
     /// Of the text of each number, or zero for one that is not short.
     lengths: [u32; BATCH],
 }
-
-/// Where the whole part and the fraction start in a record, and where the whole part starts and
-/// ends in the text. They share a word, a byte each, so that a vector stores them at once.
-type Cuts = u32;
 
 impl Batch {
     /// Makes the records of the first `N` of a batch. One long loop would keep the processor
@@ -184,7 +189,7 @@ impl Batch {
             let fraction = RECORD as u32 - decimals[at];
             let whole = (RECORD as u32 - 9 + count_above(POWERS, digits[at])).min(fraction - 1);
             let point = signs[at] + fraction - whole;
-            self.cuts[at] = whole | fraction << 8 | signs[at] << 16 | point << 24;
+            self.cuts[at] = (whole | fraction << 8 | signs[at] << 16 | point << 24).to_le();
 
             let more_zeros = if low[at] == 0 { count_above(BYTES, high[at]) } else { 0 };
             let kept = decimals[at].saturating_sub(count_above(BYTES, low[at]) + more_zeros);
@@ -194,18 +199,19 @@ impl Batch {
 
     /// Writes `number`, which has this `index`, at the start of `out`, and returns its length.
     #[inline(always)]
-    fn join(&self, index: usize, number: impl Short, out: &mut [u8; REACH]) -> usize {
-        // The remainder changes nothing that is kept. It spares the checks of the bounds.
-        let [whole, fraction, sign, point] =
-            self.cuts[index].to_le_bytes().map(|cut| usize::from(cut) % RECORD);
-        let record = &bytemuck::cast_slice::<_, u8>(&self.records)[index * RECORD..][..2 * RECORD];
+    fn join<C: Short>(&self, index: usize, number: &C, out: &mut [u8; REACH]) -> u8 {
+        let cuts: &[u8; 4] = bytemuck::cast_ref(&self.cuts[index]);
+        let [whole, fraction, sign, point] = [0, 1, 2, 3].map(|at| usize::from(cuts[at]));
+        let record = &bytemuck::cast_slice::<_, u8>(&self.records)[index * RECORD..][..REACH];
         out[0] = b'-';
         out[sign..][..RECORD].copy_from_slice(&record[whole..][..RECORD]);
-        out[point] = b'.';
-        out[point + 1..][..RECORD].copy_from_slice(&record[fraction..][..RECORD]);
-        match self.lengths[index] {
+        if C::HAS_FRACTION {
+            out[point] = b'.';
+            out[point + 1..][..RECORD].copy_from_slice(&record[fraction..][..RECORD]);
+        }
+        match self.lengths[index] as u8 {
             0 => number.spell(out),
-            length => length as usize,
+            length => length,
         }
     }
 }
@@ -234,14 +240,20 @@ pub(super) fn spell<C: Short>(arrangement: Arrangement, components: &[C], out: &
 fn spell_batches<C: Short>(arrangement: Arrangement, components: &[C], out: &mut Vec<u8>) {
     let Arrangement { width, row_width, .. } = arrangement;
     let brackets = usize::from(width > 1) + usize::from(width > row_width);
-    let mut following = [BETWEEN[0]; WIDEST];
-    (row_width..width).step_by(row_width).for_each(|end| following[end - 1] = BETWEEN[1]);
-    following[width - 1] = BETWEEN[brackets];
+    // The punctuation after each number of a batch, wherever in an element that starts.
+    let mut following = [BETWEEN[0]; WIDEST + BATCH];
+    let needed = components.len().min(following.len());
+    for (step, closed) in [(row_width, 1), (width, brackets)] {
+        let mut end = step;
+        while end <= needed {
+            following[end - 1] = BETWEEN[closed];
+            end += step;
+        }
+    }
     out.extend_from_slice(&b"(("[..brackets]);
 
-    let mut batch = Batch { records: [[0; 4]; BATCH + 1], cuts: [0; BATCH], lengths: [0; BATCH] };
-    let (mut text, mut place) = ([0; TEXT_BYTES + REACH], 0);
-    let mut rest = components;
+    let mut batch = Batch { records: [[0; 4]; _], cuts: [0; BATCH], lengths: [0; BATCH] };
+    let (mut rest, mut end, mut place) = (components, out.len(), 0);
     while !rest.is_empty() {
         let count = if let Some(numbers) = rest.first_chunk::<BATCH>() {
             batch.fill(numbers);
@@ -252,18 +264,18 @@ fn spell_batches<C: Short>(arrangement: Arrangement, components: &[C], out: &mut
             batch.fill(&numbers);
             count
         };
-        let mut end = 0;
-        for (index, &number) in rest[..count].iter().enumerate() {
-            let room = text[end % TEXT_BYTES..].first_chunk_mut().expect("the text has a margin");
-            let length = batch.join(index, number, room);
-            let punctuation = &following[place % WIDEST];
-            room[length % (REACH / 2)..][..8].copy_from_slice(punctuation);
+        out.resize(end + count * LONGEST + REACH, 0);
+        let text = &mut out[..];
+        for (index, (number, punctuation)) in
+            rest[..count].iter().zip(&following[place..]).enumerate()
+        {
+            let room = text[end..].first_chunk_mut().expect("there is room for the longest text");
+            let length = usize::from(batch.join(index, number, room));
+            room[length..][..8].copy_from_slice(punctuation);
             end += length + usize::from(punctuation[7]);
-            place = if place + 1 == width { 0 } else { place + 1 };
         }
-        out.extend_from_slice(&text[..end]);
-        rest = &rest[count..];
+        (rest, place) = (&rest[count..], (place + count) % width);
     }
     // The last element was followed by the start of another.
-    out.truncate(out.len() - ", ".len() - brackets);
+    out.truncate(end - ", ".len() - brackets);
 }

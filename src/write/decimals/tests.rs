@@ -8,7 +8,7 @@ fn compare<C: Short + Component>(type_name: &str, numbers: &[C]) {
     let arrangement = Arrangement::from(ValueType::from_name(type_name).unwrap());
     let numbers = &numbers[..numbers.len() - numbers.len() % arrangement.width];
     let [mut plain, mut native, mut portable] = [b"x"; 3].map(Vec::from);
-    arrangement.spell_plainly(&C::store(numbers.to_vec()), 0..numbers.len(), &mut plain);
+    arrangement.spell_plainly(&C::store(numbers.to_vec()), &mut plain);
     spell(arrangement, numbers, &mut native);
     spell_batches(arrangement, numbers, &mut portable);
     assert_eq!(str::from_utf8(&native), str::from_utf8(&plain));
