@@ -11,12 +11,16 @@ mod descriptor;
 mod destination;
 mod output_file;
 mod replacement;
+#[cfg(any(feature = "edit", feature = "export"))]
+mod scratch;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use destination::Destination;
 pub use output_file::OutputFile;
+#[cfg(any(feature = "edit", feature = "export"))]
+pub(crate) use scratch::Scratch;
 
 /// What [`Destination::on_temporary_name`] was given.
 type NameHook = Arc<dyn Fn(&Path) + Send + Sync>;

@@ -8,6 +8,8 @@ use super::prepared::Prepared;
 use super::scope::Block;
 use super::writable::Data;
 use super::{Declaration, Writable, Writer};
+#[cfg(doc)]
+use crate::error::ErrorKind;
 use crate::error::Result;
 use crate::types::{Element, Form, ListOp, ListPosition, Path, PathUse, Scalar};
 

@@ -1,18 +1,16 @@
 //! Holds the crate files that are written for a package, until it is known that they fit.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
-
-use tempfile::SpooledTempFile;
+use std::path::Path;
 
 use super::zip;
+use crate::save::Scratch;
 
 const MOST_IN_MEMORY: usize = 16 << 20;
 
-/// Bytes in memory while they are few, and then in a nameless file. It takes no more than a package.
+/// A scratch file that reports its growth, and takes no more than a package.
 pub(super) struct Spool<'a> {
-    file: SpooledTempFile,
-    folder: PathBuf,
+    file: Scratch,
     position: u64,
     /// Gets the position after each write.
     progress: &'a dyn Fn(u64),
@@ -20,13 +18,7 @@ pub(super) struct Spool<'a> {
 
 impl<'a> Spool<'a> {
     pub(super) fn new(folder: Option<&Path>, progress: &'a dyn Fn(u64)) -> Self {
-        let folder = folder.map_or_else(tempfile::env::temp_dir, Path::to_owned);
-        Self {
-            file: tempfile::spooled_tempfile_in(MOST_IN_MEMORY, &folder),
-            folder,
-            position: 0,
-            progress,
-        }
+        Self { file: Scratch::new(folder, MOST_IN_MEMORY), position: 0, progress }
     }
 
     pub(super) fn position(&self) -> u64 {
@@ -36,11 +28,6 @@ impl<'a> Spool<'a> {
     pub(super) fn is_overfull(&self) -> bool {
         self.position > zip::MOST_BYTES
     }
-
-    fn explain(&self, cause: io::Error) -> io::Error {
-        let message = format!("a temporary file in the folder {}: {cause}", self.folder.display());
-        io::Error::new(cause.kind(), message)
-    }
 }
 
 impl Write for Spool<'_> {
@@ -48,7 +35,7 @@ impl Write for Spool<'_> {
         if self.is_overfull() {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
-        let length = self.file.write(bytes).map_err(|cause| self.explain(cause))?;
+        let length = self.file.write(bytes)?;
         self.position += length as u64;
         (self.progress)(self.position);
         Ok(length)
@@ -61,7 +48,7 @@ impl Write for Spool<'_> {
 
 impl Read for Spool<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.file.read(buffer).map_err(|cause| self.explain(cause))?;
+        let length = self.file.read(buffer)?;
         self.position += length as u64;
         Ok(length)
     }
@@ -69,7 +56,7 @@ impl Read for Spool<'_> {
 
 impl Seek for Spool<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = self.file.seek(to).map_err(|cause| self.explain(cause))?;
+        self.position = self.file.seek(to)?;
         Ok(self.position)
     }
 }

@@ -1,30 +1,24 @@
 //! Holds the part of a file that is made early and written late.
 
-use std::io::{self, BufWriter, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
 
-use tempfile::{SpooledData, SpooledTempFile};
+use crate::save::Scratch;
 
 const MEMORY_BYTES: usize = 32 << 20;
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// Bytes in memory while they are few, and then in a nameless file.
+/// A buffered scratch file that knows its length.
 pub(super) struct Spool {
-    file: BufWriter<SpooledTempFile>,
-    folder: Option<PathBuf>,
+    file: BufWriter<Scratch>,
     len: u64,
 }
 
 impl Spool {
     /// The file will lie in `folder`, or else in the temporary folder.
     pub(super) fn new(folder: Option<&Path>) -> Self {
-        let file = match folder {
-            Some(folder) => tempfile::spooled_tempfile_in(MEMORY_BYTES, folder),
-            None => tempfile::spooled_tempfile(MEMORY_BYTES),
-        };
         Self {
-            file: BufWriter::with_capacity(BUFFER_BYTES, file),
-            folder: folder.map(Path::to_owned),
+            file: BufWriter::with_capacity(BUFFER_BYTES, Scratch::new(folder, MEMORY_BYTES)),
             len: 0,
         }
     }
@@ -35,19 +29,7 @@ impl Spool {
 
     pub(super) fn drain_into(mut self, out: &mut impl Write) -> io::Result<()> {
         self.flush()?;
-        match self.file.into_parts().0.into_inner() {
-            SpooledData::InMemory(bytes) => out.write_all(bytes.get_ref()),
-            SpooledData::OnDisk(mut file) => {
-                file.rewind().and_then(|()| io::copy(&mut file, out)).map(drop)
-            }
-        }
-    }
-
-    #[cold]
-    fn explain(&self, cause: &io::Error) -> io::Error {
-        let folder = self.folder.clone().unwrap_or_else(tempfile::env::temp_dir);
-        let message = format!("a temporary file in the folder {}: {cause}", folder.display());
-        io::Error::new(cause.kind(), message)
+        self.file.into_parts().0.drain_into(out)
     }
 }
 
@@ -59,12 +41,12 @@ impl Write for Spool {
     // Inlined, a write of one vertex is a few moves and no call to `memcpy`.
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.file.write_all(bytes).map_err(|cause| self.explain(&cause))?;
+        self.file.write_all(bytes)?;
         self.len += bytes.len() as u64;
         Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.flush().map_err(|cause| self.explain(&cause))
+        self.file.flush()
     }
 }

@@ -75,7 +75,7 @@ impl Packer {
             _ => self.push_bits(bytes.as_chunks::<8>().0.iter().map(bits_of)),
         }
         match &bytes[(self.integers.count() - before) * size..] {
-            [] if self.integers.size() <= MOST_HELD && self.integers.fits_a_block() => Ok(()),
+            [] if self.integers.size() <= MOST_HELD && self.integers.fits() => Ok(()),
             rest => Err(rest),
         }
     }

@@ -81,7 +81,7 @@ pub(super) fn put_column(
 ) -> Result<()> {
     let mut integers = IntegerWriter::new(size_of::<u32>());
     integers.extend(column);
-    if integers.fits_a_block() { out.put_sized(&integers.finish()) } else { Err(too_many_rows()) }
+    if integers.fits() { out.put_sized(&integers.finish()) } else { Err(too_many_rows()) }
 }
 
 pub(super) fn too_many_rows() -> crate::Error {

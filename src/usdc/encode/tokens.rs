@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use super::super::lz4::{Compressor, LARGEST_BLOCK};
+use super::super::lz4::Compressor;
 use super::cannot_hold;
 use super::output::Output;
 use crate::error::{Result, quote};
@@ -59,7 +59,7 @@ impl TokenTable {
         if text.contains('\0') {
             return Err(cannot_hold(format_args!("the NUL in {}", quote(text))));
         }
-        if self.size + text.len() >= LARGEST_BLOCK {
+        if !self.text.has_room_for(text.len() + 1) {
             return Err(cannot_hold("more than 2 GB of different names and strings"));
         }
         let id = TokenId(self.ids.len() as u32);

@@ -54,14 +54,18 @@ impl IntegerWriter {
         self.codes.size() + self.deltas.size()
     }
 
-    /// Whether one block holds this many integers, whatever they are. Readers make room for the worst.
-    pub(in crate::usdc) fn fits_a_block(&self) -> bool {
-        self.count < LARGEST_BLOCK / (self.width + 1)
+    /// Whether the integers so far are few enough to be stored.
+    pub(in crate::usdc) fn fits(&self) -> bool {
+        [&self.codes, &self.deltas].iter().all(|part| part.has_room_for(BATCH * self.width))
     }
 
     /// The compressed bytes.
     pub(in crate::usdc) fn finish(mut self) -> Vec<u8> {
         self.encode_batch();
+        // OpenUSD makes room for the worst case, and cannot give one block more than 2 GB of that.
+        if self.count >= LARGEST_BLOCK / (self.width + 1) {
+            return Compressor::finish_chunks([self.codes, self.deltas]);
+        }
         self.codes.append(self.deltas);
         self.codes.finish()
     }

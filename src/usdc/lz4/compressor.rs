@@ -20,6 +20,8 @@ pub(in crate::usdc) struct Compressor {
     sequences: Vec<u8>,
     /// What follows the last match.
     literals: Vec<u8>,
+    /// How many bytes `sequences` and `literals` stand for.
+    expanded: usize,
 }
 
 impl Compressor {
@@ -37,12 +39,18 @@ impl Compressor {
         self.sequences.len() + self.literals.len()
     }
 
+    /// Whether one block can hold the bytes so far, and so many `more`.
+    pub(in crate::usdc) fn has_room_for(&self, more: usize) -> bool {
+        self.expanded + self.input.len() + more <= LARGEST_BLOCK
+    }
+
     /// Goes on with all that `later` was given.
     pub(in crate::usdc) fn append(&mut self, mut later: Self) {
         if later.size() > 0 {
             self.compress_input();
             later.end_block();
             self.join(&later.sequences);
+            self.expanded += later.expanded;
         }
         self.push(&later.input);
     }
@@ -55,6 +63,18 @@ impl Compressor {
         self.sequences
     }
 
+    /// The blocks of `parts` as chunks, each with its size, after a byte that says how many there are.
+    pub(in crate::usdc) fn finish_chunks(parts: [Self; 2]) -> Vec<u8> {
+        let mut chunks = vec![0];
+        for part in parts.into_iter().filter(|part| part.expanded + part.input.len() > 0) {
+            let block = &part.finish()[1..];
+            chunks[0] += 1;
+            chunks.extend((block.len() as u32).to_le_bytes());
+            chunks.extend_from_slice(block);
+        }
+        chunks
+    }
+
     fn end_block(&mut self) {
         let literals = &std::mem::take(&mut self.literals);
         Sequence { literals, ..Sequence::default() }.write(&mut self.sequences);
@@ -63,6 +83,7 @@ impl Compressor {
     fn compress_input(&mut self) {
         if !self.input.is_empty() {
             self.join(&lz4_flex::block::compress(&self.input));
+            self.expanded += self.input.len();
             self.input.clear();
         }
     }

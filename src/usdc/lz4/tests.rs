@@ -1,4 +1,4 @@
-use super::{Compressed, Stream};
+use super::{Compressed, Compressor, Stream};
 use crate::error::Result;
 
 /// Long runs of noise, of one byte and of short repeats, so that every kind of cut is made.
@@ -80,17 +80,21 @@ fn a_stream_refuses_what_the_whole_block_is_refused_for() {
 }
 
 #[test]
-fn pieces_that_are_compressed_apart_make_one_block() {
+fn pieces_that_are_compressed_apart_make_one_block_or_chunks() {
     let mut random = fastrand::Rng::with_seed(3);
-    for sizes in [[0, 0], [9, 3], [1 << 20, 5], [5, 1 << 20], [1_200_000, 2_200_000]] {
+    for sizes in [[1, 0], [9, 3], [1 << 20, 5], [5, 1 << 20], [1_200_000, 2_200_000]] {
         let parts = sizes.map(|size| sample(&mut random, size.max(1))[..size].to_vec());
-        let [mut first, second] = parts.each_ref().map(|part| {
-            let mut compressor = super::Compressor::default();
-            part.chunks(70_001).for_each(|piece| compressor.push(piece));
-            compressor
-        });
+        let compressors = || {
+            parts.each_ref().map(|part| {
+                let mut compressor = Compressor::default();
+                part.chunks(70_001).for_each(|piece| compressor.push(piece));
+                compressor
+            })
+        };
+        let ([mut first, second], whole) = (compressors(), parts.concat());
         first.append(second);
-        let whole = parts.concat();
-        assert!(Compressed(&first.finish()).expand(whole.len()).unwrap() == whole, "{sizes:?}");
+        for compressed in [first.finish(), Compressor::finish_chunks(compressors())] {
+            assert!(Compressed(&compressed).expand(whole.len()).unwrap() == whole, "{sizes:?}");
+        }
     }
 }
