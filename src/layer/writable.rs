@@ -30,14 +30,21 @@ impl<'a> LazyValue<'a> {
     /// text, any text in that has been checked. If not, there is one part.
     pub(super) fn give(&self, place: Place<'_>, sink: &mut dyn SpecSink) -> Result<()> {
         if !sink.is_text() {
-            return place.set(Data::new(*self)?, sink);
+            return match (self.held(), Data::new(*self)?) {
+                // A crate file may have one long array in any number of places.
+                #[cfg(feature = "usdc")]
+                (Held::Crate(held), Data::Numeric(array)) => {
+                    sink.set_shared(place, held.rep.0, &|| Ok(Data::Numeric(array.reborrow())))
+                }
+                (_, data) => place.set(data, sink),
+            };
         }
         match self.held() {
             #[cfg(feature = "usdc")]
             Held::Crate(held) if !held.has_text(self.field_name())? => Ok(()),
             #[cfg(feature = "usdc")]
             Held::Crate(held) => match held.sharing_key() {
-                Some(key) => sink.set_shared(place, key, &|| self.to_value()),
+                Some(key) => sink.set_shared(place, key, &|| self.to_value().map(Data::owned)),
                 None => place.set(self.decoded()?, sink),
             },
             _ if self.has_paths() => place.set(Data::owned(self.to_value()?), sink),

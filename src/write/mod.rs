@@ -54,7 +54,7 @@ pub(crate) use {
     writable::{Data, Opaque, Sealed},
 };
 #[cfg(feature = "usdc")]
-pub(crate) use {numeric::Numeric, spell::spell_value};
+pub(crate) use {numeric::Numeric, specs::DecodeShared, spell::spell_value};
 
 /// Writes USDA to any [`Write`], as it goes.
 ///

@@ -170,7 +170,7 @@ impl<'a> Numeric<'a> {
     }
 
     /// The same numbers, with no copy of them.
-    pub(super) fn reborrow(&self) -> Numeric<'_> {
+    pub(crate) fn reborrow(&self) -> Numeric<'_> {
         let components = match &self.components {
             Components::Stored(storage) => Components::Stored(Cow::Borrowed(storage)),
             Components::Batched(batches) => Components::Batched(batches.clone()),

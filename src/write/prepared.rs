@@ -109,7 +109,7 @@ impl Slot<'_> {
     }
 
     /// A default value of path expressions, in a form that reads back here.
-    fn readable_expressions(self, value: &Value) -> Option<Value> {
+    pub(crate) fn readable_expressions(self, value: &Value) -> Option<Value> {
         let readable = |text: &String| readable_at(text, self.anchor);
         let Form::Attribute(ty) = self.form else { return None };
         match value {

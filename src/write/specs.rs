@@ -40,12 +40,12 @@ pub(crate) trait SpecSink {
     /// Sets a value that the layer may have in many places, under the same `key` in each. A sink
     /// that knows the key has no need to `decode` it.
     #[cfg_attr(not(feature = "usdc"), allow(dead_code, reason = "only crate files share values"))]
-    fn set_shared(&mut self, at: Place<'_>, _key: u64, decode: Decode<'_>) -> Result<()> {
-        at.set(Data::owned(decode()?), self)
+    fn set_shared(&mut self, at: Place<'_>, _key: u64, decode: DecodeShared<'_>) -> Result<()> {
+        at.set(decode()?, self)
     }
 }
 
-type Decode<'a> = &'a dyn Fn() -> Result<Value>;
+pub(crate) type DecodeShared<'a> = &'a dyn Fn() -> Result<Data<'a>>;
 
 /// What a value is for: the other arguments of the call of a [`SpecSink`] that sets it.
 #[derive(Clone, Copy)]
@@ -112,11 +112,11 @@ impl<W: Write> SpecSink for Writer<W> {
         self.close()
     }
 
-    fn set_shared(&mut self, at: Place<'_>, key: u64, decode: Decode<'_>) -> Result<()> {
+    fn set_shared(&mut self, at: Place<'_>, key: u64, decode: DecodeShared<'_>) -> Result<()> {
         let (form, mut shared) = (self.form_at(at)?, std::mem::take(&mut self.shared));
         let known = shared.get(key, form).map(|statement| self.statements(at, &[statement]));
         let outcome = known.unwrap_or_else(|| {
-            let value = Data::owned(decode()?);
+            let value = decode()?;
             let statements = self.copy_or_prepare(at, &value)?;
             shared.keep(key, &statements);
             self.statements(at, &statements)

@@ -121,3 +121,20 @@ fn a_repeat_too_long_to_hold_leaves_room_for_one_copy_at_most() {
     assert_eq!((last.len(), last[last.len() - 1]), (pieces << 17, [0.5, 1.5]));
     assert_eq!(field(&layer, "/A.after", "default").as_slice(), Some(&[3.0f32, 4.5][..]));
 }
+
+#[test]
+fn arrays_that_two_crate_files_have_at_one_offset_stay_apart() {
+    let mut writer = crate::writer();
+    for (name, first) in [("A", 0.5f32), ("B", 1.5)] {
+        let mut part = crate::writer();
+        part.start_prim(usda_stream::Specifier::Def, None, name).unwrap();
+        for attribute in ["a", "b"] {
+            part.attribute(("float2[]", attribute), vec![[first; 2]; 5000]).unwrap();
+        }
+        part.end().unwrap();
+        writer.layer(&open(&crate::finish(part))).unwrap();
+    }
+    let layer = open(&crate::finish(writer));
+    let last = |path| field(&layer, path, "default").as_slice::<f32>().unwrap()[9999];
+    assert_eq!(["/A.a", "/A.b", "/B.a", "/B.b"].map(last), [0.5, 0.5, 1.5, 1.5]);
+}

@@ -103,6 +103,16 @@ fn small_values_keep_their_bits_where_they_could_be_inlined() {
 }
 
 #[test]
+fn an_expression_that_cannot_name_its_own_prim_stays_relative() {
+    let text = "#usda 1.0\ndef \"É\" {\npathExpression e = \"x + /A\"\n}\n";
+    let mut from_layer = writer();
+    from_layer.layer(&Layer::new(text.into()).unwrap()).unwrap();
+    for bytes in [convert(text).unwrap(), finish(from_layer)] {
+        assert_eq!(field(&open(&bytes), "/É.e", "default").to_str().unwrap(), "x + /A");
+    }
+}
+
+#[test]
 fn every_kind_of_array_edit_reads_back() {
     let edits = "edit [write 1 to [0]; write [1] to [-1]; insert 2 at [3]; insert [0] at [1]; append 3; \
                  append 4; prepend [2]; erase [0]; minsize 4; minsize 5 fill 6; resize 7; resize 8 fill 9; maxsize 2]";

@@ -109,6 +109,7 @@ impl<W: Write + Seek> CrateWriter<W> {
             .children()
             .try_for_each(|prim| self.scopes.admit(&Block::Prim, prim.name(), false))?;
         self.head = None;
+        self.sink.forget_shared();
         layer.walk(&mut self.sink).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
@@ -157,7 +158,8 @@ impl<W: Write + Seek> CrateWriter<W> {
 
     /// Stores a decoded statement.
     fn store(&mut self, value: Value, form: Form, position: ListPosition) -> Result<Stored> {
-        let stored = self.sink.specs.encoder.value(&value, form)?;
+        let stored =
+            values::store_value(&mut self.sink.specs.encoder, &value, form, self.scopes.path())?;
         Ok((stored, super::merge::accumulates(form).then(|| (value, form, position).into())))
     }
 

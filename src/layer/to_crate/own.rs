@@ -195,7 +195,7 @@ impl<W: Write + Seek> CrateWriter<W> {
                 values::store_numeric(encoder, numeric, ty)
             }
             (Data::Literal(text), Some(ty)) if is_same(text.value_type(), ty) => {
-                values::store(encoder, &data, form)
+                values::store(encoder, &data, form, self.scopes.path())
             }
             (Data::Value(value), Some(ty)) if is_same(value.value_type(), ty) => {
                 encoder.value(value, form)

@@ -5,24 +5,58 @@ use std::io::{Seek, Write};
 use super::specs::OpenSpecs;
 use super::values;
 use crate::error::Result;
-use crate::types::{Form, SpecKind, Specifier, Value};
-use crate::usdc::TokenId;
-use crate::write::{Data, Declaration, SpecSink};
+use crate::types::{FastMap, Form, SpecKind, Specifier, Value};
+use crate::usdc::{TokenId, ValueRep};
+use crate::write::{Block, Data, Declaration, DecodeShared, Place, Scopes, SpecSink};
 
 /// Writes the specs of a walk as a crate file.
 pub(in crate::layer) struct CrateSink<W> {
     pub(super) specs: OpenSpecs<W>,
-    /// The form of the time samples that are open.
-    sample_form: Form,
+    scopes: Scopes,
+    shared: FastMap<u64, ValueRep>,
 }
 
 impl<W: Write + Seek> CrateSink<W> {
     pub(in crate::layer) fn new(sink: W) -> Self {
-        Self { specs: OpenSpecs::new(sink), sample_form: Form::UnknownAttribute }
+        Self { specs: OpenSpecs::new(sink), scopes: Scopes::new(), shared: FastMap::default() }
     }
 
     pub(in crate::layer) fn finish(self) -> Result<W> {
         self.specs.finish()
+    }
+
+    /// Keys of shared values hold within one layer.
+    pub(super) fn forget_shared(&mut self) {
+        self.shared.clear();
+    }
+
+    fn store(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<ValueRep> {
+        let form = match at {
+            Place::Property(_, form) | Place::Field(.., form) => form,
+            Place::Sample(_) => self.scopes.sample_form()?,
+        };
+        values::store(&mut self.specs.encoder, value, form, self.scopes.path())
+    }
+
+    fn set_stored(&mut self, at: Place<'_>, value: ValueRep) -> Result<()> {
+        let specs = &mut self.specs;
+        let (is_of_property, name) = match at {
+            Place::Property(of, form) => {
+                specs.declare(of)?;
+                (true, specs.property_field(form)?)
+            }
+            Place::Field(owner, name, _) => (owner.is_property(), specs.encoder.token(name)?),
+            Place::Sample(time) => {
+                specs.add_sample(time, value);
+                return Ok(());
+            }
+        };
+        specs.set_field(is_of_property, name, value, None);
+        Ok(())
+    }
+
+    fn set(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<()> {
+        self.store(at, value).and_then(|value| self.set_stored(at, value))
     }
 }
 
@@ -32,14 +66,17 @@ impl<W: Write + Seek> SpecSink for CrateSink<W> {
     }
 
     fn start_prim(&mut self, of: Specifier, type_name: Option<&str>, name: &str) -> Result<()> {
+        self.scopes.enter(Block::Prim, name);
         self.specs.start_prim(of, type_name, name)
     }
 
     fn start_variant_set(&mut self, name: &str) -> Result<()> {
+        self.scopes.enter(Block::VariantSet { waiting: None }, name);
         self.specs.start_variant_set(name)
     }
 
     fn start_variant(&mut self, name: &str) -> Result<()> {
+        self.scopes.enter(Block::Variant, name);
         self.specs.start_variant(name)
     }
 
@@ -48,40 +85,37 @@ impl<W: Write + Seek> SpecSink for CrateSink<W> {
     }
 
     fn property_field(&mut self, of: &Declaration<'_>, form: Form, value: Data<'_>) -> Result<()> {
-        let value = values::store(&mut self.specs.encoder, &value, form)?;
-        let name = self.specs.property_field(form)?;
-        self.specs.declare(of)?;
-        self.specs.set_field(true, name, value, None);
-        Ok(())
+        self.set(Place::Property(of, form), &value)
     }
 
     fn field(&mut self, owner: SpecKind, name: &str, form: Form, value: Data<'_>) -> Result<()> {
         match (form, &value) {
             (Form::SubLayers, Data::Literal(text)) => self.specs.set_sublayers(&text.to_value()?),
             (Form::SubLayers, Data::Value(layers)) => self.specs.set_sublayers(layers),
-            _ => {
-                let name = self.specs.encoder.token(name)?;
-                let value = values::store(&mut self.specs.encoder, &value, form)?;
-                self.specs.set_field(owner.is_property(), name, value, None);
-                Ok(())
-            }
+            _ => self.set(Place::Field(owner, name, form), &value),
         }
     }
 
     fn start_time_samples(&mut self, attribute: &Declaration<'_>) -> Result<()> {
         self.specs.declare(attribute)?;
         self.specs.start_samples();
-        self.sample_form = Form::of_sample(attribute.value_type());
+        self.scopes.enter(Block::Samples { form: Form::of_sample(attribute.value_type()) }, "");
         Ok(())
     }
 
     fn time_sample(&mut self, time: f64, value: Data<'_>) -> Result<()> {
-        let value = values::store(&mut self.specs.encoder, &value, self.sample_form)?;
-        self.specs.add_sample(time, value);
-        Ok(())
+        self.set(Place::Sample(time), &value)
+    }
+
+    fn set_shared(&mut self, at: Place<'_>, key: u64, decode: DecodeShared<'_>) -> Result<()> {
+        let known = self.shared.get(&key).copied();
+        let value = known.map_or_else(|| self.store(at, &decode()?), Ok)?;
+        self.shared.insert(key, value);
+        self.set_stored(at, value)
     }
 
     fn end(&mut self) -> Result<()> {
+        self.scopes.leave();
         self.specs.end()
     }
 }

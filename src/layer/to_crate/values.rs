@@ -9,7 +9,7 @@ use crate::decode::{self, Arrays, Literal, ValueContext, with_component};
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{Form, Layout, Path, PathUse, Scalar, Value, ValueType, Words, with_components};
 use crate::usdc::{Encoder, Kind, ListItem, OpenArray, ValueRep};
-use crate::write::{Data, Numeric};
+use crate::write::{Data, LATEST_MINOR, Numeric, Slot};
 
 /// How many components of a long array are decoded at a time: enough to share among threads, and
 /// whole elements of any type.
@@ -18,17 +18,29 @@ const BATCH: usize = 144 * 4096;
 /// An array whose text is no longer than this is decoded whole.
 const LONGEST_DECODED_WHOLE: usize = 2 << 20;
 
-/// Stores the value of a field of `form`. Its paths are absolute.
+/// Stores a decoded value of a field of `form`, which stands in `scope`.
+pub(super) fn store_value(
+    encoder: &mut Encoder<impl Write + Seek>,
+    value: &Value,
+    form: Form,
+    scope: &Path,
+) -> Result<ValueRep> {
+    let readable = Slot { form, anchor: scope, version: LATEST_MINOR }.readable_expressions(value);
+    encoder.value(readable.as_ref().unwrap_or(value), form)
+}
+
+/// The same for a value in any state. Its paths are absolute.
 pub(super) fn store(
     encoder: &mut Encoder<impl Write + Seek>,
     data: &Data<'_>,
     form: Form,
+    scope: &Path,
 ) -> Result<ValueRep> {
     match data {
-        Data::Value(value) => encoder.value(value, form),
+        Data::Value(value) => store_value(encoder, value, form, scope),
         Data::Literal(literal) => match store_plain(encoder, literal) {
             Some(stored) => stored,
-            None => encoder.value(&literal.to_value()?, form),
+            None => store_value(encoder, &literal.to_value()?, form, scope),
         },
         Data::Numeric(numeric) => match numeric.value_type().or(form.value_type()) {
             Some(ty) => store_numeric(encoder, numeric, ty),

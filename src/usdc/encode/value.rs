@@ -5,7 +5,8 @@ use std::io::{Seek, Write};
 use super::super::rep::{Kind, ValueRep};
 use super::super::version::Version;
 use super::{Encoder, OpenArray, TokenId, cannot_hold, put_count, put_nested};
-use crate::error::Result;
+use crate::decode::path_expression;
+use crate::error::{Result, quote};
 use crate::types::{
     Form, Scalar, Specifier, Value, ValueType, Variability, Words, with_components,
 };
@@ -115,6 +116,12 @@ impl<W: Write + Seek> Encoder<W> {
     pub(super) fn text_index(&mut self, ty: ValueType, text: &str) -> Result<u32> {
         match (ty.scalar(), ty.is_array()) {
             (Scalar::Token, _) | (Scalar::Asset, false) => self.token(text).map(|token| token.0),
+            (Scalar::PathExpression, _) if path_expression::normalize(text, None).is_err() => {
+                Err(cannot_hold(format_args!(
+                    "{}, which no reader takes for an expression",
+                    quote(text)
+                )))
+            }
             _ => self.tokens.string(text),
         }
     }
