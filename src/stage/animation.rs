@@ -46,7 +46,9 @@ impl<'a> Attribute<'a> {
             &Winner::Spline(opinion, field) => {
                 let ty = spline::value_type(opinion.spec(), field)?;
                 let Value::Spline(spline) = field.to_value()? else { return Ok(Animation::None) };
-                return Ok(Animation::Spline(spline.retimed(opinion.offset(), ty.scalar())?, ty));
+                let is_crate = opinion.spec().layer().is_crate();
+                let spline = spline.retimed(opinion.offset(), ty.scalar(), is_crate)?;
+                return Ok(Animation::Spline(spline, ty));
             }
             Winner::ClipSplines(track) => {
                 let (spline, ty) = track.joined_spline()?;

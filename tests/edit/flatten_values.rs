@@ -119,6 +119,14 @@ fn splines_move_with_their_offset() {
 }
 
 #[test]
+fn a_loop_keeps_the_tangents_that_a_crate_file_would_shorten() {
+    let knots = "0: 0; pre (1, 0); post linear, 1: 5; post curve (3, 4), 1.5: 0; pre (3, 1)";
+    faithful(&layered(&format!("double x.spline = {{loop: (0, 1.4, 0, 9, 0), {knots}}}"), ""));
+    let knots = "-1: 0; post curve (3, 0), 0: 0; pre (3, 2); post curve (1, 0), 9: 5";
+    faithful(&layered(&format!("double x.spline = {{loop: (0, 8, 0, 2, 1), {knots}}}"), ""));
+}
+
+#[test]
 fn time_can_run_backwards() {
     for animation in
         SPLINES.into_iter().chain(["double x.timeSamples = {-30: 1, -20: None, -10: 2, 0: 5}"])

@@ -9,23 +9,48 @@ use crate::error::Result;
 use crate::types::{LayerOffset, Scalar};
 
 impl Spline {
-    /// The curve that this is where `offset` leads. Its values have the type `scalar`.
-    pub(crate) fn retimed(self, offset: LayerOffset, scalar: Scalar) -> Result<Self> {
-        if offset.is_identity() {
+    /// The curve that this is where `offset` leads, in a layer of either format. Its values have the
+    /// type `scalar`, and it `is_crate` if it comes from a crate file.
+    pub(crate) fn retimed(
+        self,
+        offset: LayerOffset,
+        scalar: Scalar,
+        is_crate: bool,
+    ) -> Result<Self> {
+        let depends_on_format = self.depends_on_format(scalar);
+        if offset.is_identity() && !depends_on_format {
             return Ok(self);
         }
-        let (own, values) = (Evaluator::new(&self, scalar)?, offset_of_values(scalar, offset));
+        let own = Evaluator::of_layer(&self, scalar, is_crate)?;
+        let values = offset_of_values(scalar, offset);
         // The sides of a knot are not alike, so a spline cannot be turned around knot by knot. And
         // rounding can merge two knots, or move one into the stretch that an inner loop hides.
         let moved = self.moved_knots(offset, values, scalar);
         let is_alike = |it: Evaluator| it.knots_against_loop().eq(own.knots_against_loop());
-        if offset.scale() > 0.0 && Evaluator::new(&moved, scalar).is_ok_and(is_alike) {
+        if offset.scale() > 0.0
+            && !depends_on_format
+            && Evaluator::new(&moved, scalar).is_ok_and(is_alike)
+        {
             return Ok(moved);
         }
         let mut parts = Vec::new();
         Unrolled::new(&own)?.parts_in([f64::NEG_INFINITY, f64::INFINITY], &mut parts)?;
         Part::move_all(&mut parts, offset, values);
         Ok(Self::joined(&parts, scalar))
+    }
+
+    /// Whether it has an inner loop, and tangents that are [shortened](Evaluator::of_layer) when they
+    /// are read from a crate file.
+    fn depends_on_format(&self, scalar: Scalar) -> bool {
+        let widths = |is_crate| {
+            let read = Evaluator::of_layer(self, scalar, is_crate)
+                .ok()
+                .filter(|it| it.repetition.is_some())?;
+            Some(Vec::from_iter(
+                read.knots.iter().map(|it| [it.pre.width, it.post.width].map(f64::to_bits)),
+            ))
+        };
+        self.inner_loop.is_some() && widths(false) != widths(true)
     }
 
     fn moved_knots(mut self, offset: LayerOffset, values: LayerOffset, scalar: Scalar) -> Self {
