@@ -54,9 +54,11 @@ mod typed;
 mod variant_set;
 mod writable;
 
+#[cfg(feature = "edit")]
 pub(crate) use animation::Animation;
 pub use attribute::Attribute;
 pub use interpolate::Interpolation;
+#[cfg(feature = "edit")]
 pub(crate) use metadata::is_structural;
 pub use open::Stage;
 pub use opinion::{Opinion, Opinions};
@@ -67,6 +69,7 @@ pub use query::AttributeQuery;
 pub use relationship::Relationship;
 pub use resolve::ResolveTarget;
 pub use resolved::{ResolvedValue, ValueSource};
+#[cfg(feature = "edit")]
 pub(crate) use sampler::{ALL_TIMES, SampleKey, Sampler};
 pub use traverse::{Children, Predicate, Prims};
 pub use variant_set::VariantSet;
