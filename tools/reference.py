@@ -196,8 +196,10 @@ def encode_briefly(value: Any, number: type[float]) -> Json:
     return encode(value, number)
 
 
-def stage_json(stage: Usd.Stage, time: float | None, fallbacks: bool = False, is_brief: bool = False) -> Json:
-    everything = Usd.TraverseInstanceProxies(Usd.PrimAllPrimsPredicate)
+def stage_json(
+    stage: Usd.Stage, time: float | None, fallbacks: bool = False, is_brief: bool = False, only_active: bool = False
+) -> Json:
+    everything = Usd.TraverseInstanceProxies(Usd.PrimIsActive if only_active else Usd.PrimAllPrimsPredicate)
     result: Json = {}
     for prim in Usd.PrimRange(stage.GetPseudoRoot(), everything):
         fields: Json = {"primChildren": [child.GetName() for child in prim.GetFilteredChildren(everything)]}

@@ -50,7 +50,7 @@ pub(crate) use computed::ComputedValue;
 pub use file::LayerFile;
 #[cfg(feature = "usdc")]
 pub use format::LayerFormat;
-#[cfg(feature = "usdc")]
+#[cfg(feature = "edit")]
 pub(crate) use format::SinkOptions;
 use index::Index;
 pub(crate) use index::SpecId;

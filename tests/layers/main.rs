@@ -5,6 +5,7 @@
 mod building;
 mod decoding;
 mod saving;
+#[allow(dead_code, reason = "the tests of writing also convert these scenes")]
 #[path = "../writing/scenes/mod.rs"]
 mod scenes;
 #[cfg(feature = "stage")]
