@@ -1,7 +1,7 @@
 //! The fields of the specs that are open, and what several statements about one come to.
 
 use std::io::{Seek, Write};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::super::merge::merge;
 use crate::error::Result;
@@ -9,7 +9,7 @@ use crate::types::{FastMap, Form, ListPosition, Value, Variability};
 use crate::usdc::{Encoder, FieldId, TokenId, ValueRep};
 
 /// One statement about a field that later statements add to, such as `prepend references`.
-pub(super) type Part = Rc<(Value, Form, ListPosition)>;
+pub(super) type Part = Arc<(Value, Form, ListPosition)>;
 
 /// The names of the fields that most specs have.
 pub(super) struct Names {
@@ -107,6 +107,15 @@ impl SetBuilder {
     }
 }
 
+/// What the statements so far about one field come to.
+struct Sum {
+    name: TokenId,
+    /// `None` once a part has been added to `value`, which then has to be stored.
+    stored: Option<FieldId>,
+    /// Only if later parts can add to it.
+    value: Option<(Value, Form)>,
+}
+
 /// Each field once, in the place of its first statement. A later one replaces it or adds to it.
 #[cold]
 fn add_up(
@@ -116,30 +125,24 @@ fn add_up(
 ) -> Result<Vec<FieldId>> {
     let declared = declared.iter().map(|&(name, id)| (name, id, None));
     let all = declared.chain(statements.iter().map(|it| (it.name, it.id, it.part.as_deref())));
-    // With each field, the sum of its parts, and whether that is yet to be stored.
-    let (mut fields, mut places) =
-        (Vec::<(_, _, Option<(Value, Form)>, bool)>::new(), FastMap::default());
+    let (mut sums, mut places) = (Vec::new(), FastMap::default());
     for (name, id, part) in all {
-        let place = *places.entry(name).or_insert(fields.len());
-        match (fields.get_mut(place), part) {
-            (Some((.., Some((sum, _)), is_new)), Some((value, form, position))) => {
+        let alone = || Sum { name, stored: Some(id), value: part.map(|it| (it.0.clone(), it.1)) };
+        let place = *places.entry(name).or_insert(sums.len());
+        match (sums.get_mut(place), part) {
+            (Some(Sum { stored, value: Some((sum, _)), .. }), Some((value, form, position))) => {
                 merge(sum, value.clone(), *form, *position);
-                *is_new = true;
+                *stored = None;
             }
-            (earlier, part) => {
-                let field = (name, id, part.map(|(value, form, _)| (value.clone(), *form)), false);
-                match earlier {
-                    Some(earlier) => *earlier = field,
-                    None => fields.push(field),
-                }
-            }
+            (Some(earlier), _) => *earlier = alone(),
+            (None, _) => sums.push(alone()),
         }
     }
-    let store = |(name, id, sum, is_new): (_, _, Option<(Value, Form)>, bool)| match sum
-        .filter(|_| is_new)
-    {
-        Some((sum, form)) => encoder.value(&sum, form).map(|value| encoder.field(name, value)),
-        None => Ok(id),
-    };
-    fields.into_iter().map(store).collect()
+    for sum in &mut sums {
+        if let (None, Some((value, form))) = (sum.stored, &sum.value) {
+            let value = encoder.value(value, *form)?;
+            sum.stored = Some(encoder.field(sum.name, value));
+        }
+    }
+    Ok(sums.into_iter().filter_map(|sum| sum.stored).collect())
 }

@@ -28,7 +28,7 @@ use crate::{ErrorKind, Writer};
 
 /// Writes a binary crate file, as it goes.
 ///
-/// It takes what a [`Writer`] does, by the same rules: the [`event`](Self::event)s of a parser, a
+/// It follows the rules of a [`Writer`], and takes the [`event`](Self::event)s of a parser, a
 /// [`layer`](Self::layer), a scene of your own, or a mix. Arrays go out in chunks, so memory grows
 /// with the number of specs and not with the data. The file has the earliest version that holds the
 /// layer, and the same input always gives the same bytes.

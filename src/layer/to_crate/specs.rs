@@ -59,6 +59,7 @@ pub(super) struct OpenSpecs<W> {
     /// The time samples so far of the block that is open.
     samples: Option<Vec<(f64, ValueRep)>>,
     clock: u64,
+    /// The fields of each declaration so far. Few differ.
     declarations: FastMap<Declared, Vec<(TokenId, FieldId)>>,
     sets: SetBuilder,
     /// Room to sort children by their parent.
@@ -96,12 +97,10 @@ impl<W: Write + Seek> OpenSpecs<W> {
         let (text, name) = (name, self.encoder.token(name)?);
         // Callers know the names in one block, but a variant can have several.
         let key = (self.scope, Family::Prims, name);
-        if self.specs[self.scope].kind == SpecKind::Variant && self.by_name.insert(key, 0).is_some()
-        {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!("there is a prim named {} already", quote(text)),
-            ));
+        let is_in_variant = self.specs[self.scope].kind == SpecKind::Variant;
+        if is_in_variant && self.by_name.insert(key, self.specs.len()).is_some() {
+            let message = format!("there is a prim named {} already", quote(text));
+            return Err(Error::new(ErrorKind::Invalid, message));
         }
         let type_name = type_name.map(|it| self.encoder.token(it)).transpose()?;
         let path = self.specs[self.scope].path.map(|it| self.encoder.child_path(it, name, false));
@@ -122,12 +121,8 @@ impl<W: Write + Seek> OpenSpecs<W> {
 
     pub(super) fn start_variant(&mut self, name: &str) -> Result<()> {
         let (prim, set) = (self.specs[self.scope].parent, self.set_names.last().cloned());
-        self.enter(
-            Family::Variants,
-            SpecKind::Variant,
-            name,
-            (prim, &set.unwrap_or_default(), name),
-        )
+        let set = set.unwrap_or_default();
+        self.enter(Family::Variants, SpecKind::Variant, name, (prim, &set, name))
     }
 
     /// Has the variant sets so far of the open prim or variant left out of its list.
@@ -254,8 +249,8 @@ impl<W: Write + Seek> OpenSpecs<W> {
         Ok(())
     }
 
-    /// Writes the prim or the layer that is open, with all that is in it but the prims.
-    fn write_scope(&mut self) -> Result<()> {
+    /// Gives the lists of their children to the prim or the layer that is open, and to all in it.
+    fn list_children(&mut self) -> Result<()> {
         let Self { encoder, names, specs, fields, scope, children, .. } = self;
         children.clear();
         for spec in &specs[*scope + 1..] {
@@ -280,7 +275,13 @@ impl<W: Write + Seek> OpenSpecs<W> {
                 part: None,
             });
         }
+        Ok(())
+    }
 
+    /// Writes the prim or the layer that is open, with all that is in it but the prims.
+    fn write_scope(&mut self) -> Result<()> {
+        self.list_children()?;
+        let Self { encoder, names, specs, fields, scope, .. } = self;
         let first_field = specs[*scope].first_field;
         fields[first_field..].sort_by_key(|field| field.spec);
         let mut rest = &fields[first_field..];
