@@ -1,7 +1,6 @@
 //! The two formats in which a layer can be written.
 
 use std::io::{Seek, Write};
-use std::path::Path;
 
 use super::to_crate::CrateSink;
 use crate::error::Result;
@@ -27,16 +26,6 @@ pub(crate) struct SinkOptions {
 }
 
 impl LayerFormat {
-    /// The format for a file that ends in `.usda`, `.usdc` or `.usd`. The last is a crate file, as
-    /// in OpenUSD.
-    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        match path.as_ref().extension()?.to_ascii_lowercase().to_str()? {
-            "usda" => Some(Self::Text),
-            "usdc" | "usd" => Some(Self::Crate),
-            _ => None,
-        }
-    }
-
     /// Writes the specs that `walk` gives as one whole layer, from where `out` stands, and leaves
     /// `out` at its end. Text never seeks. A crate file does, to fill in its header and the length of each long array.
     pub(crate) fn write_specs(

@@ -4,8 +4,8 @@
 //! times as long as copying its text. Large scenes say the same few again and again, and a crate
 //! file stores each once, so it is known which are the same.
 
-use std::cell::RefCell;
 use std::io::Write;
+use std::sync::OnceLock;
 
 use super::layout;
 use super::output::Output;
@@ -30,8 +30,8 @@ pub(super) struct SharedValue {
     source: Source,
     form: Form,
     position: ListPosition,
-    /// The indentation at which it was last written, and the text that it had there.
-    laid_out: RefCell<Option<(usize, Vec<u8>)>>,
+    /// The indentation at which it was first written, and the text that it had there.
+    laid_out: OnceLock<Option<(usize, Vec<u8>)>>,
 }
 
 impl SharedValues {
@@ -50,7 +50,7 @@ impl SharedValues {
         if self.0.len() == MOST_VALUES {
             self.0.clear();
         }
-        let (source, laid_out) = (source.clone(), RefCell::default());
+        let (source, laid_out) = (source.clone(), OnceLock::new());
         self.0.insert(key, SharedValue { source, form, position, laid_out });
     }
 }
@@ -65,13 +65,11 @@ fn depends_on_prim(text: &str, form: Form) -> bool {
 
 impl SharedValue {
     pub(super) fn write<W: Write>(&self, out: &mut Output<W>) -> Result<()> {
-        match &mut *self.laid_out.borrow_mut() {
+        let literal = Literal::whole(&self.source, self.form, ListPosition::Explicit);
+        let lay_out = || Output::capture(out.depth, |out| layout::copy(out, literal));
+        match self.laid_out.get_or_init(|| lay_out().ok().map(|text| (out.depth, text))) {
             Some((depth, text)) if *depth == out.depth => out.put(text),
-            laid_out => {
-                let literal = Literal::whole(&self.source, self.form, ListPosition::Explicit);
-                let text = Output::capture(out.depth, |out| layout::copy(out, literal))?;
-                out.put(&laid_out.insert((out.depth, text)).1)
-            }
+            _ => layout::copy(out, literal),
         }
     }
 }
