@@ -25,6 +25,7 @@ fn the_name_or_the_flag_gives_the_format() {
     folder.run("convert a.usda -o c.txt").exits(2, &["cannot tell the format"]);
     folder.run("convert a.usda -o -").exits(2, &["--format"]);
     folder.run("convert a.usda --format usda -o c.usdc").exits(2, &["contradicts"]);
+    folder.run("convert a.usda --format usdz -o c.usd").exits(2, &["contradicts"]);
 }
 
 #[test]

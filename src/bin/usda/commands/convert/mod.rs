@@ -86,17 +86,21 @@ impl Args {
 
     fn format(&self) -> Result<Format> {
         let extension = self.output.extension().unwrap_or_default().to_ascii_lowercase();
-        let named = clap::ValueEnum::from_str(&extension.to_string_lossy(), false).ok();
-        match (self.format, named) {
-            (Some(asked), Some(named)) if asked != named => {
+        let suitable: &[Format] = match extension.to_str() {
+            Some("usda") => &[Format::Usda],
+            Some("usdc") => &[Format::Usdc],
+            Some("usd") => &[Format::Usdc, Format::Usda],
+            Some("usdz") => &[Format::Usdz],
+            _ => &[],
+        };
+        match self.format.or(suitable.first().copied()) {
+            Some(format) if suitable.is_empty() || suitable.contains(&format) => Ok(format),
+            Some(_) => {
                 let message = format!("--format contradicts the name {}", self.output.display());
-                Err(Error::new(ErrorKind::Usage, message).with_help(
-                    "USD goes by the extension; only a .usd may be text or a crate file",
-                ))
+                let help = "USD goes by the extension; only a .usd may be text or a crate file";
+                Err(Error::new(ErrorKind::Usage, message).with_help(help))
             }
-            (Some(format), _) | (None, Some(format)) => Ok(format),
-            (None, None) if extension == "usd" => Ok(Format::Usdc),
-            (None, None) => Err(output::unknown_format(&self.output, ".usda, .usdc, .usd, .usdz")),
+            None => Err(output::unknown_format(&self.output, ".usda, .usdc, .usd, .usdz")),
         }
     }
 }
