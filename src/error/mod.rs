@@ -16,7 +16,9 @@ pub(crate) use limits::too_deep;
 pub use location::{Location, Span};
 pub(crate) use location::{Origin, Snapshot, first_line_and_column, line_and_column_after};
 #[cfg(all(unix, feature = "stage"))]
-pub(crate) use quote::{CARRIED_BYTES, carried_byte};
+pub(crate) use quote::CARRIED_BYTES;
+#[cfg(any(all(unix, feature = "stage"), feature = "edit"))]
+pub(crate) use quote::carried_byte;
 pub(crate) use quote::{Printable, quote};
 
 /// A result whose error is this crate's [`Error`].
