@@ -8,7 +8,8 @@ mod facts;
 
 use facts::{assert_same, cat, facts, facts_of};
 use usda_stream::{
-    Checker, CrateWriter, Error, ErrorKind, Layer, LayerFile, Parser, ReadOptions, Result, Source, Writer, check,
+    Checker, CrateWriter, Error, ErrorKind, Layer, LayerFile, Parser, ReadOptions, Result, Source,
+    Writer, check,
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -92,7 +93,9 @@ fn convert(source: &Source) {
             let expected = through(&|writer| writer.layer(&Layer::new(source.clone())?));
             assert_same(&expected.unwrap(), &found, source.text());
         }
-        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Encoding) => show(&error),
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Encoding) => {
+            show(&error)
+        }
         Err(error) => assert!(check(source).is_err(), "{error}"),
     }
 }
