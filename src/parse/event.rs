@@ -28,7 +28,7 @@ use std::fmt;
 
 pub use crate::decode::ArrayPart;
 use crate::decode::{Literal, unescape};
-use crate::error::{Location, Span};
+use crate::error::{Error, Location, Span};
 use crate::scan::{Cursor, Quoted};
 use crate::source::Source;
 use crate::types::{Form, ListPosition, SpecKind, Specifier, ValueType, Variability};
@@ -94,6 +94,13 @@ impl<'src> Event<'src> {
 
     pub(crate) fn location(&self) -> Location {
         self.source().location(self.range())
+    }
+
+    /// Places an error in writing this event here, unless it has a place or is about the output.
+    #[cold]
+    pub(crate) fn place(&self, error: Error) -> Error {
+        let has_place = error.location().is_some() || error.io_error().is_some();
+        if has_place { error } else { error.at(self.location()) }
     }
 
     /// The name of the property that this event is part of: its declaration, its time samples,

@@ -9,7 +9,7 @@ use super::scope::Block;
 use super::writable::Data;
 use super::{Declaration, Writer};
 use crate::decode::Literal;
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::parse::event::{Comment, CommentPosition, Event, Metadata, Property};
 use crate::types::Form;
 
@@ -43,47 +43,44 @@ impl<W: Write> Writer<W> {
     /// [`ErrorKind::Invalid`](crate::ErrorKind::Invalid) if it repeats a prim or changes the type
     /// of a property.
     pub fn event(&mut self, event: Event<'_>) -> Result<()> {
-        self.copy(event, spacing(&event)).map_err(|error| {
-            let has_place = error.location().is_some() || error.io_error().is_some();
-            if has_place { error } else { error.at(event.location()) }
-        })
+        self.copy(event, spacing(&event)).map_err(|error| event.place(error))
     }
 
     fn copy(&mut self, event: Event<'_>, spacing: Spacing) -> Result<()> {
-        match (event, self.scopes.block()) {
-            (Event::Header(header), _) => self.header(header.version()),
-            (Event::Comment(comment), _) => self.copy_comment(comment, spacing),
-            (Event::PrimStart(prim), _) => {
+        match event {
+            Event::Header(header) => self.header(header.version()),
+            Event::Comment(comment) => self.copy_comment(comment, spacing),
+            Event::PrimStart(prim) => {
                 self.scopes.admit(&Block::Prim, &prim.name(), false)?;
                 self.prim(prim.specifier(), prim.type_name().as_deref(), &prim.name(), spacing)
             }
             // A file may open a variant set or a variant again.
-            (Event::VariantSetStart(set), _) => {
+            Event::VariantSetStart(set) => {
                 self.scopes.admit(&Block::VariantSet { waiting: None }, &set.name(), true)?;
                 self.variant_set(&set.name(), spacing)
             }
-            (Event::VariantStart(variant), _) => {
+            Event::VariantStart(variant) => {
                 self.scopes.admit(&Block::Variant, &variant.name(), true)?;
                 self.variant(&variant.name(), spacing)
             }
-            (Event::Metadata(field), _) => {
+            Event::Metadata(field) => {
                 self.check_property(event.property())?;
                 self.copy_metadata(field, spacing)
             }
-            (Event::Reorder(order), _) => {
+            Event::Reorder(order) => {
                 let (_, keyword) = self.scopes.order_key(order.name())?;
                 self.order(keyword, &Prepared::Copied(order.value()), spacing)
             }
-            (Event::Attribute(property), _) => self.copy_property(property, "", spacing),
-            (Event::Connections(property), _) => self.copy_property(property, ".connect", spacing),
-            (Event::Spline(property), _) => self.copy_property(property, ".spline", spacing),
-            (Event::Relationship(property), _) => {
+            Event::Attribute(property) => self.copy_property(property, "", spacing),
+            Event::Connections(property) => self.copy_property(property, ".connect", spacing),
+            Event::Spline(property) => self.copy_property(property, ".spline", spacing),
+            Event::Relationship(property) => {
                 self.copy_property(property, property.suffix().unwrap_or_default(), spacing)
             }
-            (Event::TimeSamplesStart(property), _) => {
+            Event::TimeSamplesStart(property) => {
                 self.samples(&property.into(), Statement::copied(spacing))
             }
-            (Event::TimeSample(sample), _) => {
+            Event::TimeSample(sample) => {
                 let (form, value) = (self.scopes.sample_form()?, sample.value());
                 if value.form == form && value.is_in_parts() {
                     self.sample_time(sample.time(), spacing)?;
@@ -94,13 +91,13 @@ impl<W: Write> Writer<W> {
                     self.time_sample(sample.time(), value)
                 }
             }
-            (Event::ArrayPart(part), _) => self.copy_part(part),
-            (Event::PrimEnd(_), Block::Prim)
-            | (Event::VariantSetEnd(_), Block::VariantSet { .. })
-            | (Event::VariantEnd(_), Block::Variant)
-            | (Event::TimeSamplesEnd(_), Block::Samples { .. }) => self.close(),
-            (_, block) => {
-                Err(self.scopes.misuse(format!("this does not end {}", block.description())))
+            Event::ArrayPart(part) => self.copy_part(part),
+            Event::PrimEnd(_)
+            | Event::VariantSetEnd(_)
+            | Event::VariantEnd(_)
+            | Event::TimeSamplesEnd(_) => {
+                self.scopes.check_ended_by(&event)?;
+                self.close()
             }
         }
     }
@@ -124,9 +121,9 @@ impl<W: Write> Writer<W> {
     /// Keeps the metadata of a property that was left out from going to the one before it.
     fn check_property(&self, name: Option<&str>) -> Result<()> {
         match name {
-            Some(name) if self.is_property_copied && name != self.property_name() => Err(self
-                .scopes
-                .misuse(format!("this belongs to {}, which was left out", quote(name)))),
+            Some(name) if self.is_property_copied && name != self.property_name() => {
+                Err(self.scopes.left_out(name))
+            }
             _ => Ok(()),
         }
     }

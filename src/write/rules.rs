@@ -5,6 +5,7 @@ use super::Declaration;
 use super::scope::{Block, Scopes};
 use super::spell::is_plain_word;
 use crate::error::{Error, ErrorKind, Result, quote};
+use crate::parse::event::Event;
 use crate::types::{
     Form, Meaning, STRING, SpecKind, ValueType, is_identifier, is_variant_name,
     is_variant_set_name, keyword_of, meaning,
@@ -164,6 +165,23 @@ impl Scopes {
             Block::Parts => Err(self.misplaced("an end")),
             _ => Ok(()),
         }
+    }
+
+    /// Sees that `event` is the end of what is open.
+    #[inline]
+    pub(crate) fn check_ended_by(&self, event: &Event<'_>) -> Result<()> {
+        match (event, self.block()) {
+            (Event::PrimEnd(_), Block::Prim)
+            | (Event::VariantSetEnd(_), Block::VariantSet { .. })
+            | (Event::VariantEnd(_), Block::Variant)
+            | (Event::TimeSamplesEnd(_), Block::Samples { .. }) => Ok(()),
+            (_, block) => Err(self.misuse(format!("this does not end {}", block.description()))),
+        }
+    }
+
+    /// The error for an event of a `property` that a filter has left out.
+    pub(crate) fn left_out(&self, property: &str) -> Error {
+        self.misuse(format!("this belongs to {}, which was left out", quote(property)))
     }
 
     /// Sees that everything has been ended.

@@ -36,7 +36,7 @@ pub(crate) struct Waiting {
 }
 
 impl Block {
-    pub(crate) fn description(&self) -> &'static str {
+    pub(super) fn description(&self) -> &'static str {
         match self {
             Self::Layer => "the layer itself",
             Self::Prim => "a prim",

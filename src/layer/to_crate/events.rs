@@ -7,7 +7,7 @@ use super::{ArrayInPieces, CrateWriter, Stored, values};
 #[cfg(doc)]
 use crate::Writer;
 use crate::decode::{ArrayPart, Literal, with_component};
-use crate::error::{Error, ErrorKind, Result, quote};
+use crate::error::{Error, ErrorKind, Result};
 use crate::parse::event::{Event, Metadata, Property};
 use crate::scan::Cursor;
 use crate::types::{FastMap, Form, ListPosition, Value};
@@ -35,17 +35,14 @@ impl<W: Write + Seek> CrateWriter<W> {
 
     #[inline]
     pub(super) fn write_event(&mut self, event: &Event<'_>) -> Result<()> {
-        self.copy(event).map_err(|error| {
-            let has_place = error.location().is_some() || error.io_error().is_some();
-            if has_place { error } else { error.at(event.location()) }
-        })
+        self.copy(event).map_err(|error| event.place(error))
     }
 
     fn copy(&mut self, event: &Event<'_>) -> Result<()> {
         let specs = &mut self.sink.specs;
-        match (*event, self.scopes.block()) {
-            (Event::Header(_) | Event::Comment(_), _) => Ok(()),
-            (Event::PrimStart(prim), _) => {
+        match *event {
+            Event::Header(_) | Event::Comment(_) => Ok(()),
+            Event::PrimStart(prim) => {
                 let name = prim.name();
                 self.scopes.admit(&Block::Prim, &name, false)?;
                 specs.start_prim(prim.specifier(), prim.type_name().as_deref(), &name)?;
@@ -53,43 +50,40 @@ impl<W: Write + Seek> CrateWriter<W> {
                 Ok(())
             }
             // A file may open a variant set or a variant again.
-            (Event::VariantSetStart(set), _) => {
+            Event::VariantSetStart(set) => {
                 let (name, block) = (set.name(), Block::VariantSet { waiting: None });
                 self.scopes.admit(&block, &name, true)?;
                 specs.start_variant_set(&name)?;
                 self.enter(block, &name);
                 Ok(())
             }
-            (Event::VariantStart(variant), _) => {
+            Event::VariantStart(variant) => {
                 self.scopes.admit(&Block::Variant, &variant.name(), true)?;
                 specs.start_variant(&variant.name())?;
                 self.enter(Block::Variant, &variant.name());
                 Ok(())
             }
-            (Event::Metadata(field), _) => {
+            Event::Metadata(field) => {
                 self.check_owner(&field, event.property())?;
                 self.copy_field(&field)
             }
-            (Event::Reorder(order), _) => {
+            Event::Reorder(order) => {
                 self.scopes.order_key(order.name())?;
                 self.copy_field(&order).map(|()| self.head = None)
             }
-            (
-                Event::Attribute(it)
-                | Event::Connections(it)
-                | Event::Spline(it)
-                | Event::Relationship(it),
-                _,
-            ) => self.copy_property(it),
-            (Event::TimeSamplesStart(attribute), _) => self.open_samples(&attribute.into(), true),
-            (Event::TimeSample(sample), _) => self.copy_sample(sample.time(), sample.value()),
-            (Event::ArrayPart(part), _) => self.copy_part(part),
-            (Event::PrimEnd(_), Block::Prim)
-            | (Event::VariantSetEnd(_), Block::VariantSet { .. })
-            | (Event::VariantEnd(_), Block::Variant)
-            | (Event::TimeSamplesEnd(_), Block::Samples { .. }) => self.close(),
-            (_, block) => {
-                Err(self.scopes.misuse(format!("this does not end {}", block.description())))
+            Event::Attribute(it)
+            | Event::Connections(it)
+            | Event::Spline(it)
+            | Event::Relationship(it) => self.copy_property(it),
+            Event::TimeSamplesStart(attribute) => self.open_samples(&attribute.into(), true),
+            Event::TimeSample(sample) => self.copy_sample(sample.time(), sample.value()),
+            Event::ArrayPart(part) => self.copy_part(part),
+            Event::PrimEnd(_)
+            | Event::VariantSetEnd(_)
+            | Event::VariantEnd(_)
+            | Event::TimeSamplesEnd(_) => {
+                self.scopes.check_ended_by(event)?;
+                self.close()
             }
         }
     }
@@ -97,9 +91,9 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// Sees that metadata follows what had it, which for that of a `property` has this name.
     fn check_owner(&self, field: &Metadata<'_>, property: Option<&str>) -> Result<()> {
         match property {
-            Some(name) if self.is_property_copied && name != self.property => Err(self
-                .scopes
-                .misuse(format!("this belongs to {}, which was left out", quote(name)))),
+            Some(name) if self.is_property_copied && name != self.property => {
+                Err(self.scopes.left_out(name))
+            }
             _ if self.head != Some(field.owner()) => Err(self.scopes.stray_metadata()),
             _ => Ok(()),
         }

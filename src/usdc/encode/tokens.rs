@@ -27,7 +27,6 @@ pub(super) struct TokenTable {
     ids: FastMap<Box<str>, TokenId>,
     /// Each token with a zero byte after it.
     text: Compressor,
-    size: usize,
     /// A string is a token with a second number.
     strings: Vec<TokenId>,
     string_ids: FastMap<TokenId, u32>,
@@ -38,7 +37,7 @@ impl TokenTable {
         let (mut text, ids) =
             (Compressor::default(), FastMap::from_iter([("".into(), TokenId::EMPTY)]));
         text.push(&[0]);
-        Self { ids, text, size: 1, strings: Vec::new(), string_ids: FastMap::default() }
+        Self { ids, text, strings: Vec::new(), string_ids: FastMap::default() }
     }
 
     #[inline]
@@ -66,13 +65,12 @@ impl TokenTable {
         self.ids.insert(text.into(), id);
         self.text.push(text.as_bytes());
         self.text.push(&[0]);
-        self.size += text.len() + 1;
         Ok(id)
     }
 
     pub(super) fn write_tokens(&mut self, out: &mut Output<impl Write + Seek>) -> Result<()> {
         out.put_count(self.ids.len())?;
-        out.put_count(self.size)?;
+        out.put_count(self.text.taken())?;
         out.put_sized(&std::mem::take(&mut self.text).finish())
     }
 

@@ -39,9 +39,14 @@ impl Compressor {
         self.sequences.len() + self.literals.len()
     }
 
+    /// How many bytes it has been given.
+    pub(in crate::usdc) fn taken(&self) -> usize {
+        self.expanded + self.input.len()
+    }
+
     /// Whether one block can hold the bytes so far, and so many `more`.
     pub(in crate::usdc) fn has_room_for(&self, more: usize) -> bool {
-        self.expanded + self.input.len() + more <= LARGEST_BLOCK
+        self.taken() + more <= LARGEST_BLOCK
     }
 
     /// Goes on with all that `later` was given.
@@ -66,7 +71,7 @@ impl Compressor {
     /// The blocks of `parts` as chunks, each with its size, after a byte that says how many there are.
     pub(in crate::usdc) fn finish_chunks(parts: [Self; 2]) -> Vec<u8> {
         let mut chunks = vec![0];
-        for part in parts.into_iter().filter(|part| part.expanded + part.input.len() > 0) {
+        for part in parts.into_iter().filter(|part| part.taken() > 0) {
             let block = &part.finish()[1..];
             chunks[0] += 1;
             chunks.extend((block.len() as u32).to_le_bytes());
