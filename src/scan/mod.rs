@@ -1,5 +1,6 @@
 //! The tokenizer: a cursor that steps over space, comments and single tokens.
 
+mod braces;
 mod errors;
 mod search;
 mod skip;

@@ -6,10 +6,10 @@ use crate::error::{Result, Span};
 use crate::source::bare_numbers;
 
 /// How far a skip runs before it tells the source what it has passed.
-const STRIDE: usize = 2 << 20;
+pub(super) const STRIDE: usize = 2 << 20;
 
 /// A stretch with nothing structural in it that is longer than this is likely an array.
-const NEAR: usize = 256;
+pub(super) const NEAR: usize = 256;
 
 /// Whether `byte` is a square bracket or a brace, or starts something that may hide one.
 #[inline(always)]
@@ -124,6 +124,9 @@ impl Cursor<'_> {
         nesting: &mut Nesting,
         limit: Option<usize>,
     ) -> Result<bool> {
+        if limit.is_none() {
+            self.approach_brace(&mut nesting.braces)?;
+        }
         let mut reported = self.at;
         while let Some(next) = self.next_structural_before(limit, &mut reported) {
             match next {
@@ -229,7 +232,7 @@ impl Cursor<'_> {
     }
 
     /// Steps over a string, an asset path, a scene path, a comment or a lone `/`.
-    fn skip_opaque(&mut self) -> Result<()> {
+    pub(super) fn skip_opaque(&mut self) -> Result<()> {
         match self.peek() {
             Some(b'"' | b'\'') => self.string("a string").map(drop),
             Some(b'@') => self.asset().map(drop),
