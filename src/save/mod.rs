@@ -11,6 +11,7 @@ mod descriptor;
 mod destination;
 mod output_file;
 mod replacement;
+mod reservation;
 #[cfg(any(feature = "edit", feature = "export"))]
 mod scratch;
 

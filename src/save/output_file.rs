@@ -72,6 +72,13 @@ impl OutputFile {
         }
     }
 
+    /// Does the part of a commit that can find the disk full, and that takes its time.
+    #[cfg(feature = "stage")]
+    pub(crate) fn store(&mut self) -> io::Result<()> {
+        let OpenFile::Replacement(replacement) = &mut self.file else { return Ok(()) };
+        replacement.store().map_err(|cause| self.add_path(&cause))
+    }
+
     /// Gives the new file its name. On Windows, the old one must no longer be open or mapped.
     ///
     /// # Errors
@@ -90,7 +97,11 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.as_file().write(bytes).map_err(|cause| self.add_path(&cause))
+        match &mut self.file {
+            OpenFile::Direct(file) => file.write(bytes),
+            OpenFile::Replacement(replacement) => replacement.write(bytes),
+        }
+        .map_err(|cause| self.add_path(&cause))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,17 +1,20 @@
 //! Writes a file beside its target and renames it, so that a failure leaves the old file or none.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, io};
 
 use tempfile::{Builder, NamedTempFile, TempPath};
 
+use super::reservation::Reservation;
 use super::{NameHook, attributes, folder_of};
 use crate::error::Error;
 
 /// The new contents of a regular file, which take its place on [`commit`](Self::commit).
 pub(super) struct Replacement {
     file: File,
+    reservation: Reservation,
     /// The name that the file has meanwhile, if any. Dropping it removes the file.
     temporary: Option<TempPath>,
     target: FinalName,
@@ -41,23 +44,32 @@ impl Replacement {
         };
         let old = fs::metadata(path).ok();
         let warning = old.as_ref().map_or(Ok(None), |old| attributes::inherit(&file, path, old))?;
-        Ok(Self { file, temporary, target, has_predecessor: old.is_some(), warning })
+        let (reservation, has_predecessor) = (Reservation::default(), old.is_some());
+        Ok(Self { file, reservation, temporary, target, has_predecessor, warning })
     }
 
     pub(super) fn file(&self) -> &File {
         &self.file
     }
 
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.reservation.grow(&self.file, bytes.len());
+        self.file.write(bytes)
+    }
+
     pub(super) fn warnings(&self) -> &[Error] {
         self.warning.as_slice()
     }
 
-    pub(super) fn commit(self) -> io::Result<()> {
-        let Self { file, temporary, target, has_predecessor, .. } = self;
-        // Some file systems report a full disk only now, and the old file must outlast that.
-        if has_predecessor {
-            file.sync_data()?;
-        }
+    /// Some file systems report a full disk only now, and the old file must outlast that.
+    pub(super) fn store(&mut self) -> io::Result<()> {
+        self.reservation.trim(&self.file)?;
+        if self.has_predecessor { self.file.sync_data() } else { Ok(()) }
+    }
+
+    pub(super) fn commit(mut self) -> io::Result<()> {
+        self.store()?;
+        let Self { file, temporary, target, .. } = self;
         let temporary = temporary.map_or_else(|| give_name(&file, &target), Ok)?;
         drop(file);
         attributes::replace(&temporary, &target.path).map_err(|it| blame_folder(&target.path, &it))
@@ -130,7 +142,6 @@ fn give_name(_: &File, _: &FinalName) -> io::Result<TempPath> {
 /// Linux takes the named route only on file systems that a test cannot count on.
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
     use std::sync::{Arc, mpsc};
 
     use super::*;
