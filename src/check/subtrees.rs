@@ -12,13 +12,10 @@ use super::declarations::Declarations;
 use crate::decode::{self, Arrays, ValueContext};
 use crate::error::{Result, Span};
 use crate::parse::event::Event;
-use crate::parse::{Parser, Values};
+use crate::parse::{MOST_WRONG_GUESSES, Parser, Values, next_prim};
 use crate::scan::Cursor;
 use crate::source::Source;
 use crate::types::Path;
-
-/// A wrong guess can cost a scan of all the text that may be read.
-const MOST_WRONG_GUESSES: usize = 8;
 
 /// What is made of the events of a piece.
 pub(crate) trait EventSink: Send {
@@ -159,18 +156,6 @@ impl<S: EventSink> Piece<S> {
             after: self.sink.mark(),
             ..prim
         });
-    }
-}
-
-/// The first line in `span` that may start a prim, or the start of the span if that may.
-fn next_prim(bytes: &[u8], span: Span) -> Option<usize> {
-    let (mut at, searched) = (span.start, &bytes[..span.end.min(bytes.len())]);
-    loop {
-        at += searched.get(at..)?.iter().position(|byte| !byte.is_ascii_whitespace())?;
-        if ["def ", "over ", "class "].iter().any(|word| bytes[at..].starts_with(word.as_bytes())) {
-            return Some(at);
-        }
-        at += memchr::memchr(b'\n', &searched[at..])?;
     }
 }
 

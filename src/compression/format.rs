@@ -9,7 +9,7 @@ use super::peek::Peekable;
 const INPUT_BYTES: usize = 128 << 10;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Gzip,
     Zstandard,
 }
@@ -18,7 +18,7 @@ impl Format {
     /// How many bytes tell the format.
     pub(super) const SIGNATURE: usize = 4;
 
-    pub(super) fn of(start: &[u8]) -> Option<Self> {
+    pub(crate) fn of(start: &[u8]) -> Option<Self> {
         match start {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
             // The second is a skippable frame, with which `pzstd` starts.

@@ -22,7 +22,7 @@ mod second_thread;
 use std::fmt;
 use std::io::{self, Read};
 
-use format::Format;
+pub(crate) use format::Format;
 use peek::Peekable;
 
 use crate::error::{Error, ErrorKind, Result};

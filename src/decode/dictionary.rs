@@ -36,7 +36,10 @@ fn walk<'src>(
             }
             visit(cursor, Step::Leave)?;
         } else {
-            let step = declaration(cursor)?;
+            let step = match entry_head(cursor)? {
+                (key, Some(ty)) => Step::Entry(key, ty),
+                (key, None) => Step::Enter(key),
+            };
             let enters = matches!(step, Step::Enter(_));
             visit(cursor, step)?;
             if enters {
@@ -53,8 +56,10 @@ fn walk<'src>(
     steps(cursor).map_err(|error| cursor.inside(open, error))
 }
 
-/// Reads `TYPE KEY =`.
-fn declaration<'src>(cursor: &mut Cursor<'src>) -> Result<Step<'src>> {
+/// Reads `TYPE KEY =`. Returns the key, and the type unless that is `dictionary`.
+pub(crate) fn entry_head<'src>(
+    cursor: &mut Cursor<'src>,
+) -> Result<(Cow<'src, str>, Option<ValueType>)> {
     let start = cursor.at;
     let name = cursor.word();
     if name.is_empty() || cursor.peek().is_none() {
@@ -74,10 +79,7 @@ fn declaration<'src>(cursor: &mut Cursor<'src>) -> Result<Step<'src>> {
         word => word.into(),
     };
     cursor.expect_padded(b'=')?;
-    Ok(match ty {
-        Some(ty) => Step::Entry(key, ty),
-        None => Step::Enter(key),
-    })
+    Ok((key, ty))
 }
 
 /// Reads a dictionary. Arrays that are skipped are left out.

@@ -22,6 +22,8 @@ mod unknown;
 mod value;
 
 pub(crate) use array::{Buffer, TextReader, too_small};
+#[cfg(feature = "edit")]
+pub(crate) use dictionary::entry_head;
 pub use interface::Decode;
 pub(crate) use interface::implement_decode;
 pub(crate) use interface::sealed::Sealed;

@@ -57,6 +57,8 @@ pub enum ErrorKind {
     Geometry,
     /// Calls were made in an order or with arguments that make no sense.
     Usage,
+    /// A file that is to be saved has changed since it was read.
+    Conflict,
 }
 
 /// Any failure of this crate: a kind, a message and, where there is one, a place.
@@ -135,6 +137,13 @@ impl Error {
     #[must_use]
     pub fn with_subject(mut self, subject: impl fmt::Display) -> Self {
         self.0.subject = Some(quote::shorten(subject.to_string()));
+        self
+    }
+
+    /// The same error, with a message that is made from its own.
+    #[cfg(feature = "edit")]
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
         self
     }
 

@@ -256,8 +256,8 @@ impl<'src> Comment<'src> {
 pub struct Prim<'src> {
     pub(super) source_span: SourceSpan<'src>,
     pub(super) specifier: Specifier,
-    pub(super) type_name: &'src str,
-    pub(super) name: Quoted<'src>,
+    pub(crate) type_name: &'src str,
+    pub(crate) name: Quoted<'src>,
 }
 
 impl<'src> Prim<'src> {
@@ -303,7 +303,7 @@ fn joined(name: &str) -> Cow<'_, str> {
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'src> {
     pub(super) source_span: SourceSpan<'src>,
-    pub(super) name: Quoted<'src>,
+    pub(crate) name: Quoted<'src>,
 }
 
 impl<'src> Name<'src> {

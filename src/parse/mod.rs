@@ -2,6 +2,8 @@
 
 mod detached;
 pub mod event;
+#[cfg(any(feature = "parallel", feature = "edit"))]
+mod guess;
 mod header;
 mod metadata;
 mod prims;
@@ -14,6 +16,8 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use event::{Comment, CommentPosition, Event, Property, SourceSpan};
+#[cfg(any(feature = "parallel", feature = "edit"))]
+pub(crate) use guess::{MOST_WRONG_GUESSES, next_prim};
 use scopes::Scopes;
 pub(crate) use scopes::span_in;
 pub(crate) use suspended::Suspended;
@@ -135,6 +139,14 @@ impl<'src> Parser<'src> {
     ///
     /// If the prim does not end.
     pub fn skip_prim(&mut self) -> Result<()> {
+        self.skip_prim_with(|_, _| Ok(()))
+    }
+
+    /// The same, where `approach` may go any part of the way through the body.
+    pub(crate) fn skip_prim_with(
+        &mut self,
+        approach: impl FnOnce(&mut Cursor<'src>, &mut Nesting) -> Result<()>,
+    ) -> Result<()> {
         self.leave();
         if self.depth() == 0 {
             return Ok(());
@@ -146,8 +158,10 @@ impl<'src> Parser<'src> {
             return Ok(());
         }
         let mut nesting = self.unwind_to_prim();
-        let ended = self.cursor.skip_to_brace(&mut nesting, None).and_then(|_| self.end_scope());
-        ended.map_err(|error| self.fail(error))
+        approach(&mut self.cursor, &mut nesting)
+            .and_then(|()| self.cursor.skip_to_brace(&mut nesting, None))
+            .and_then(|_| self.end_scope())
+            .map_err(|error| self.fail(error))
     }
 
     /// Whether a `{` or a `)` has to come first. Until then, a prim is not a pair of braces to count.
@@ -163,8 +177,19 @@ impl<'src> Parser<'src> {
         Nesting::in_braces(open, braces + usize::from(in_samples))
     }
 
+    /// A parser at the statement that starts at `at`, in the body of a `parent` whose name it does
+    /// not know.
+    #[cfg(feature = "edit")]
+    pub(crate) fn inside(source: &'src Source, parent: SpecKind, at: usize) -> Self {
+        let mut parser = Self::new(source);
+        let name = crate::scan::Quoted { raw: "", has_escapes: false };
+        parser.scopes.push(parent, name, source.text());
+        (parser.state, parser.cursor.at, parser.reported) = (State::Body, at, at);
+        parser
+    }
+
     /// Starts again outside any prim, as if the file were only `span`.
-    #[cfg(feature = "parallel")]
+    #[cfg(any(feature = "parallel", feature = "edit"))]
     pub(crate) fn restart(&mut self, span: crate::error::Span) {
         let source = self.cursor.source;
         self.cursor =
@@ -189,7 +214,7 @@ impl<'src> Parser<'src> {
     }
 
     /// Goes from the start of a prim to its `}`, which is at `close`.
-    #[cfg(feature = "parallel")]
+    #[cfg(any(feature = "parallel", feature = "edit"))]
     pub(crate) fn jump_to_brace(&mut self, close: usize) {
         (self.state, self.cursor.at) = (State::Body, close);
     }

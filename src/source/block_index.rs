@@ -160,7 +160,7 @@ pub(crate) fn bare_numbers(bytes: &[u8], most: usize) -> Option<usize> {
 }
 
 /// Whether more than half of the blocks that `span` reaches hold only bare numbers.
-#[cfg(feature = "parallel")]
+#[cfg(any(feature = "parallel", feature = "edit"))]
 pub(super) fn is_mostly_numbers(block_index: &[BlockCounts], span: std::ops::Range<usize>) -> bool {
     let end = span.end.div_ceil(BLOCK).min(block_index.len());
     let blocks = &block_index[end.min(span.start / BLOCK)..end];

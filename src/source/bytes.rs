@@ -91,6 +91,19 @@ impl Bytes {
         matches!(&*self.owner, Owner::Map(mapped) if mapped.has_changed())
     }
 
+    /// Whether a file that gave these bytes still has them, if it gives `now` when it is opened again.
+    /// Two maps are not read: they are the same if they are of one file that nothing has written to.
+    #[cfg(feature = "edit")]
+    pub(crate) fn is_same_as(&self, now: &Self) -> bool {
+        !self.has_changed()
+            && match (&*self.owner, &*now.owner) {
+                (Owner::Map(old), Owner::Map(new)) => {
+                    old.is_of_file(new) && self.range == now.range
+                }
+                _ => **self == **now,
+            }
+    }
+
     /// Part of these bytes, without a copy.
     ///
     /// # Panics

@@ -54,6 +54,12 @@ impl MappedFile {
         })
     }
 
+    /// Whether both are maps of one file, and not of two that have had the same name.
+    #[cfg(feature = "edit")]
+    pub(super) fn is_of_file(&self, other: &Self) -> bool {
+        self.stamp.is_of(other.stamp.metadata())
+    }
+
     pub(super) fn has_changed(&self) -> bool {
         match fs::metadata(&self.path).ok().filter(|now| self.stamp.is_of(now)) {
             Some(now) => self.stamp.is_modified(&now) || self.stamp.is_backdated(&now),

@@ -2,6 +2,8 @@
 
 mod block_index;
 mod bytes;
+#[cfg(feature = "edit")]
+mod encode;
 mod foreign;
 mod mapped_file;
 mod options;
@@ -53,6 +55,8 @@ struct Contents {
     milestones: Mutex<Vec<(usize, usize)>>,
     /// Whether offsets in the text are not those of the file.
     is_converted: bool,
+    #[cfg(feature = "edit")]
+    conversions: encode::Conversions,
     /// Only for the text of a [`Window`].
     frame: Option<Box<window::Frame>>,
 }
@@ -156,7 +160,7 @@ impl Source {
     }
 
     /// Whether most of `span` is inside long numeric arrays. This reads none of the text.
-    #[cfg(feature = "parallel")]
+    #[cfg(any(feature = "parallel", feature = "edit"))]
     pub(crate) fn is_mostly_numbers(&self, span: Span) -> bool {
         block_index::is_mostly_numbers(&self.0.block_index, span)
     }
@@ -166,6 +170,11 @@ impl Source {
     #[inline]
     pub(crate) fn passed(&self, span: Span) {
         pages::passed(&self.0, span);
+    }
+
+    /// Says that all of `span` is about to be read.
+    pub(crate) fn map_ahead(&self, span: Span) {
+        pages::map_ahead(&self.0.bytes, span);
     }
 
     /// Says that all the text was read, and is not needed again soon. It stays readable.
@@ -214,6 +223,8 @@ impl Contents {
             block_index: Vec::new(),
             milestones: Mutex::default(),
             is_converted: false,
+            #[cfg(feature = "edit")]
+            conversions: encode::Conversions::default(),
             frame: None,
         }
     }

@@ -11,6 +11,8 @@ use crate::error::{Error, Limits, Result};
 use crate::threads;
 
 type LegacyDecoder = dyn Fn(&[u8]) -> Result<String, usize> + Send + Sync;
+#[cfg(feature = "edit")]
+type LegacyEncoder = dyn Fn(&str) -> Option<Vec<u8>> + Send + Sync;
 type Report = dyn Fn(&str, usize, usize) + Send + Sync;
 
 /// Makes a [`Source`] from a file, from bytes or from a stream. The options stay with the source,
@@ -31,6 +33,8 @@ pub struct ReadOptions {
     pub(crate) parallel: bool,
     // Errors hold on to these through their location, and must stay usable across `catch_unwind`.
     pub(super) legacy_encoding: Option<Arc<AssertUnwindSafe<Box<LegacyDecoder>>>>,
+    #[cfg(feature = "edit")]
+    pub(super) legacy_encoder: Option<Arc<AssertUnwindSafe<Box<LegacyEncoder>>>>,
     pub(super) progress: Option<Arc<AssertUnwindSafe<Box<Report>>>>,
 }
 
@@ -65,6 +69,19 @@ impl ReadOptions {
         decode: impl Fn(&[u8]) -> Result<String, usize> + Send + Sync + 'static,
     ) -> Self {
         self.legacy_encoding = Some(Arc::new(AssertUnwindSafe(Box::new(decode))));
+        self
+    }
+
+    /// Lets an editor save a file in the [`legacy_encoding`](Self::legacy_encoding) that it was read
+    /// in. `encode` returns the bytes, or `None` if a character has no code. Without them, the file
+    /// is saved as UTF-8, with a [warning](crate::edit::LayerEditor::warnings).
+    #[cfg(feature = "edit")]
+    #[must_use]
+    pub fn legacy_encoder(
+        mut self,
+        encode: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        self.legacy_encoder = Some(Arc::new(AssertUnwindSafe(Box::new(encode))));
         self
     }
 

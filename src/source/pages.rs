@@ -30,6 +30,19 @@ pub(super) fn release_all(bytes: &Bytes, threads: usize) {
     }
 }
 
+/// Maps the pages of `span` in one call. A write from pages that are not mapped takes half as long
+/// again, since Linux starts it anew at each fault.
+#[cfg(target_os = "linux")]
+pub(super) fn map_ahead(bytes: &Bytes, span: Span) {
+    if let Some((map, offset)) = bytes.memory_map() {
+        // If this is refused, the pages come one fault at a time.
+        _ = map.advise_range(memmap2::Advice::PopulateRead, offset + span.start, span.len());
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn map_ahead(_: &Bytes, _: Span) {}
+
 #[inline]
 pub(super) fn passed(contents: &Contents, span: Span) {
     contents.options.passed(&contents.name, &contents.bytes, span);

@@ -12,6 +12,11 @@ impl Stamp {
         Self(metadata)
     }
 
+    #[cfg(feature = "edit")]
+    pub(super) fn metadata(&self) -> &Metadata {
+        &self.0
+    }
+
     pub(super) fn size(&self) -> u64 {
         self.0.len()
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "edit")]
+use super::encode::Conversion;
 use super::wide::WideEncoding;
 use super::{Contents, Source, foreign, utf8};
 use crate::error::{Error, ErrorKind, Result, Span};
@@ -19,6 +21,11 @@ pub(super) const NAMED_AS_BINARY: &str = "text under the name of a package or a 
 pub(super) fn read(mut contents: Contents) -> Result<Source> {
     let wide = WideEncoding::detect(&contents.bytes);
     if let Some(wide) = wide {
+        #[cfg(feature = "edit")]
+        contents.note(Conversion::Wide {
+            encoding: wide,
+            has_mark: wide.without_mark(&contents.bytes).len() < contents.bytes.len(),
+        });
         contents = convert_wide(contents, wide)?;
     }
     if let Some(error) = foreign::recognise(&contents.name, &contents.bytes) {
@@ -27,6 +34,8 @@ pub(super) fn read(mut contents: Contents) -> Result<Source> {
     if wide.is_none()
         && let Err(offset) = utf8::validate(&mut contents)
     {
+        #[cfg(feature = "edit")]
+        contents.note(Conversion::Legacy);
         contents = convert_legacy(contents, offset)?;
     }
     if is_named_as_binary(&contents.name) {
@@ -55,6 +64,11 @@ pub(super) fn finish(mut contents: Contents) -> Source {
     if let Some(at) = first_line_end(&contents.bytes)
         && is_lone_return(&contents.bytes, at)
     {
+        #[cfg(feature = "edit")]
+        contents.note(match contents.bytes[at..].starts_with(b"\r\r\n") {
+            true => Conversion::DoubledReturns,
+            false => Conversion::LoneReturns,
+        });
         let mut text = String::new();
         returns_to_line_feeds(&String::from_utf8_lossy(&contents.bytes), &mut text);
         contents = converted(contents, text, at..at, LONE_RETURNS);

@@ -1,4 +1,4 @@
-//! Recognises and decodes UTF-16 and UTF-32.
+//! Recognises, decodes and encodes UTF-16 and UTF-32.
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -60,6 +60,23 @@ impl WideEncoding {
     pub(super) fn without_mark(self, bytes: &[u8]) -> &[u8] {
         let mut rest = bytes;
         if self.take_unit(&mut rest) == Some(BYTE_ORDER_MARK) { rest } else { bytes }
+    }
+
+    #[cfg(feature = "edit")]
+    pub(super) fn encode(self, text: &str, has_mark: bool) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity((text.len() + 1) * self.unit_bytes);
+        let mut push = |unit: u32| match self.is_big_endian {
+            true => bytes.extend(&unit.to_be_bytes()[4 - self.unit_bytes..]),
+            false => bytes.extend(&unit.to_le_bytes()[..self.unit_bytes]),
+        };
+        if has_mark {
+            push(BYTE_ORDER_MARK);
+        }
+        match self.unit_bytes {
+            2 => text.encode_utf16().map(u32::from).for_each(push),
+            _ => text.chars().map(u32::from).for_each(push),
+        }
+        bytes
     }
 
     /// Appends to `text` up to the first error. Returns the end of `bytes` that is only part of a

@@ -26,6 +26,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Limits::statement_bytes`", "`--max-statement-bytes`"),
     ("`Limits::crate_expansion`", "`--expansion-limit`"),
     ("`Loader::expansion_limit`", "`--expansion-limit`"),
+    ("`set_type_name` or `set_specifier`", "--define"),
     ("`Placements::limit`", "`--max-instances`"),
     ("`ReadOptions::legacy_encoding`", "`--encoding`, as in `--encoding windows-1252`"),
     ("`SceneExporter::keep_going`", "--keep-going"),
