@@ -10,7 +10,9 @@ use crate::error::Result;
 use crate::types::{
     FastMap, Form, ListOp, ListPosition, Path, PathUse, SpecKind, Specifier, Token, Value,
 };
-use crate::write::{Block, Data, Declaration, LATEST_MINOR, Needs, Scopes, Slot, Writable};
+use crate::write::{
+    Block, Data, Declaration, LATEST_MINOR, Needs, Scopes, Slot, Writable, check_frame_rate,
+};
 #[cfg(doc)]
 use crate::{ErrorKind, Writer};
 
@@ -222,7 +224,7 @@ impl LayerBuilder {
         let owner = self.index.data(spec).kind;
         let key = self.scopes.metadata_key(owner, name)?;
         let values = self.coerce(key.form, data).and_then(|values| {
-            key.check_frame_rate(owner, || values.first()?.1.get()).map(|()| values)
+            check_frame_rate(owner, key.field, || values.first()?.1.get()).map(|()| values)
         });
         let values =
             values.map_err(|it| self.scopes.blame_metadata((owner, &self.property.1), name, it))?;

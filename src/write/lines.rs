@@ -113,7 +113,7 @@ impl<W: Write> Lines<W> {
             Last::Comment => spacing == Spacing::BlankLine,
             Last::Section => true,
         };
-        if is_set_apart { self.out.put("\n") } else { Ok(()) }
+        if is_set_apart { self.out.put(self.out.line_break()) } else { Ok(()) }
     }
 
     /// Starts as if a body had just been opened, with `depth` of them open in all.

@@ -9,6 +9,8 @@ mod elements;
 mod events;
 #[cfg(feature = "layer")]
 mod fragment;
+#[cfg(feature = "edit")]
+mod inserter;
 mod layout;
 mod lines;
 mod numeric;
@@ -48,10 +50,17 @@ pub use writable::Writable;
 pub(crate) use {
     fragment::Site,
     prepared::Slot,
+    rules::check_frame_rate,
     shared_values::SharedValues,
     specs::{Place, SpecSink},
     version::{LATEST_MINOR, Needs, minor},
     writable::{Data, Opaque, Sealed},
+};
+#[cfg(feature = "edit")]
+pub(crate) use {
+    inserter::Inserter,
+    rules::is_prim_type,
+    spell::{spell_entry_head, spell_statement},
 };
 #[cfg(feature = "usdc")]
 pub(crate) use {numeric::Numeric, specs::DecodeShared, spell::spell_value};

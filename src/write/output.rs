@@ -25,6 +25,19 @@ pub(super) struct Output<W> {
     pub(super) depth: usize,
     /// Whether threads may spell its numbers.
     pub(super) is_parallel: bool,
+    /// `None` for line feeds and four spaces.
+    pub(super) style: Option<LineStyle>,
+}
+
+/// How the lines start that are written into text of another's making.
+#[derive(Default)]
+pub(super) struct LineStyle {
+    pub(super) line_break: &'static str,
+    /// The indentation at depth 0, and what each level adds to it.
+    pub(super) margin: String,
+    pub(super) step: String,
+    /// Whether the next line has been started already.
+    pub(super) is_started: bool,
 }
 
 impl Output<Vec<u8>> {
@@ -41,7 +54,14 @@ impl Output<Vec<u8>> {
 
 impl<W: Write> Output<W> {
     pub(super) fn new(sink: W) -> Self {
-        Self { sink, buffer: Vec::new(), has_failed: false, depth: 0, is_parallel: false }
+        Self {
+            sink,
+            buffer: Vec::new(),
+            has_failed: false,
+            depth: 0,
+            is_parallel: false,
+            style: None,
+        }
     }
 
     #[inline]
@@ -73,14 +93,33 @@ impl<W: Write> Output<W> {
             start[0] = b'\n';
             start
         };
-        self.put(&START[..=4 * self.depth.min(DEEPEST_INDENT)])?;
+        match self.style {
+            None => self.put(&START[..=4 * self.depth.min(DEEPEST_INDENT)])?,
+            Some(_) => self.start_styled_line(),
+        }
         self.put(text)
     }
 
-    /// Writes a comment, markers included, with plain line ends.
+    #[inline(never)]
+    fn start_styled_line(&mut self) {
+        if let Some(style) = &mut self.style
+            && !std::mem::take(&mut style.is_started)
+        {
+            let steps = std::iter::repeat_n(&*style.step, self.depth.min(DEEPEST_INDENT));
+            for text in [style.line_break, &style.margin].into_iter().chain(steps) {
+                self.buffer.extend_from_slice(text.as_bytes());
+            }
+        }
+    }
+
+    pub(super) fn line_break(&self) -> &'static str {
+        self.style.as_ref().map_or("\n", |style| style.line_break)
+    }
+
+    /// Writes a comment, markers included, with the line ends of this output.
     pub(super) fn comment(&mut self, text: &str) -> Result<()> {
         text.split('\n').enumerate().try_for_each(|(index, line)| {
-            self.put(if index == 0 { "" } else { "\n" })?;
+            self.put(if index == 0 { "" } else { self.line_break() })?;
             self.put(line.trim_ascii_end())
         })
     }
@@ -118,7 +157,7 @@ impl<W: Write> Output<W> {
         self.sink.write_all(&self.buffer[..whole(&self.buffer)])?;
         self.buffer.drain(..whole(&self.buffer));
         let (blocks, rest) = then.split_at(whole(then));
-        self.sink.write_all(blocks)?;
+        blocks.chunks(BLOCK_BYTES).try_for_each(|block| self.sink.write_all(block))?;
         self.buffer.extend_from_slice(rest);
         self.has_failed = false;
         Ok(())
@@ -133,6 +172,9 @@ pub(super) fn pieces(
 ) -> Result<()> {
     for start in span.clone().step_by(PIECE_BYTES) {
         let piece = start..span.end.min(start + PIECE_BYTES);
+        if piece.len() >= BLOCK_BYTES {
+            source.map_ahead(piece.clone());
+        }
         visit(&source.text().as_bytes()[piece.clone()])?;
         source.passed(piece);
     }

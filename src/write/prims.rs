@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::lines::{Head, Spacing};
 use super::prepared::{Prepared, Slot};
+use super::rules::check_frame_rate;
 use super::scope::{Block, Waiting};
 use super::writable::Data;
 use super::{Writable, Writer};
@@ -84,7 +85,8 @@ impl<W: Write> Writer<W> {
         let owner = self.metadata_owner()?;
         let key = self.scopes.metadata_key(owner, name)?;
         let statements = self.slot(key.form).prepare(data).and_then(|statements| {
-            key.check_frame_rate(owner, || statements.first()?.1.number()).map(|()| statements)
+            check_frame_rate(owner, key.field, || statements.first()?.1.number())
+                .map(|()| statements)
         });
         let statements = statements
             .map_err(|it| self.scopes.blame_metadata((owner, self.property_name()), name, it))?;

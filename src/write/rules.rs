@@ -205,7 +205,7 @@ impl Scopes {
         self.misuse("metadata must come right after its layer, prim, variant or property")
     }
 
-    pub(super) fn illegal(&self, name: &str, what: &str) -> Error {
+    pub(crate) fn illegal(&self, name: &str, what: &str) -> Error {
         self.blame(Error::new(ErrorKind::Invalid, format!("{} cannot name {what}", quote(name))))
     }
 
@@ -231,21 +231,19 @@ impl Scopes {
 }
 
 /// Whether `name` can stand between the specifier of a prim and its name.
-pub(super) fn is_prim_type(name: &str) -> bool {
+pub(crate) fn is_prim_type(name: &str) -> bool {
     name.split('.').all(is_plain_word)
 }
 
-impl MetadataKey<'_> {
-    /// Checks the one field whose number has a rule. `number` is asked only for that field.
-    pub(crate) fn check_frame_rate(
-        &self,
-        owner: SpecKind,
-        number: impl FnOnce() -> Option<f64>,
-    ) -> Result<()> {
-        let is_rate = (owner, self.field) == (SpecKind::Layer, "framesPerSecond");
-        if !is_rate || number().is_some_and(|rate| rate > 0.0) {
-            return Ok(());
-        }
-        Err(Error::new(ErrorKind::Invalid, "`framesPerSecond` must be above 0"))
+/// Checks the one field whose number has a rule. `number` is asked only for that field.
+pub(crate) fn check_frame_rate(
+    owner: SpecKind,
+    field: &str,
+    number: impl FnOnce() -> Option<f64>,
+) -> Result<()> {
+    let is_rate = (owner, field) == (SpecKind::Layer, "framesPerSecond");
+    if !is_rate || number().is_some_and(|rate| rate > 0.0) {
+        return Ok(());
     }
+    Err(Error::new(ErrorKind::Invalid, "`framesPerSecond` must be above 0"))
 }

@@ -84,7 +84,7 @@ impl Scopes {
 
     /// For part of a layer, with `block` open at `path` and nothing known of what is around it.
     #[cfg(feature = "layer")]
-    pub(super) fn inside(block: Block, path: Path) -> Self {
+    pub(crate) fn inside(block: Block, path: Path) -> Self {
         let new = Self::new();
         Self { inner: Scope { block, path, ..new.inner }, is_of_one_layer: true, ..new }
     }

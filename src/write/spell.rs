@@ -46,6 +46,28 @@ pub(crate) fn spell_value(value: &Value, form: Form) -> Result<(String, Needs)> 
     Ok((speller.text, speller.needs))
 }
 
+/// The text of one statement: `value`, or its list at `position`.
+#[cfg(feature = "edit")]
+pub(crate) fn spell_statement(value: &Value, form: Form, position: ListPosition) -> Result<String> {
+    let mut speller = Speller::default();
+    speller.value(value, form, position).map(|()| speller.text)
+}
+
+/// Appends the `TYPE KEY = ` of an entry of a dictionary. Returns the type, unless it is `dictionary`.
+pub(crate) fn spell_entry_head(key: &str, value: &Value, text: &mut String) -> Option<ValueType> {
+    // A path keeps no declared type, and reads back under any.
+    let ty = if let Value::Path(_) = value { STRING.value_type() } else { value.value_type() };
+    text.extend([ty.map_or("dictionary", ValueType::name), " "]);
+    // Readers differ in their version of Unicode, and quotes always work.
+    if key.is_ascii() && is_identifier(key) {
+        text.push_str(key);
+    } else {
+        quoting::string(key, text);
+    }
+    text.push_str(" = ");
+    ty
+}
+
 impl Speller {
     /// Spells `value`, or its list at `position` if it is a list operation.
     pub(super) fn value(&mut self, value: &Value, form: Form, at: ListPosition) -> Result<()> {
@@ -166,18 +188,8 @@ impl Speller {
                 self.text.push_str(" }");
                 continue;
             };
-            // A path keeps no declared type, and reads back under any.
-            let ty =
-                if let Value::Path(_) = value { STRING.value_type() } else { value.value_type() };
-            let separator = if self.text.ends_with('{') { " " } else { "; " };
-            self.text.extend([separator, ty.map_or("dictionary", ValueType::name), " "]);
-            // Readers differ in their version of Unicode, and quotes always work.
-            if key.is_ascii() && is_identifier(key) {
-                self.text.push_str(key);
-            } else {
-                quoting::string(key, &mut self.text);
-            }
-            self.text.push_str(" = ");
+            self.text.push_str(if self.text.ends_with('{') { " " } else { "; " });
+            let ty = spell_entry_head(key, value, &mut self.text);
             match (value, ty) {
                 (Value::Dictionary(nested), _) => {
                     self.text.push('{');

@@ -58,7 +58,7 @@ impl<'a> Data<'a> {
     }
 
     /// Whether this is a spline, which goes to a field of its own and not to the default.
-    pub(super) fn is_spline(&self) -> bool {
+    pub(crate) fn is_spline(&self) -> bool {
         match self {
             Self::Literal(literal) => matches!(literal.form, Form::Spline(_)),
             Self::Value(value) => matches!(**value, Value::Spline(_)),

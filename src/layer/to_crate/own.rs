@@ -10,7 +10,9 @@ use crate::types::{
     Element, Form, ListOp, ListPosition, Path, PathUse, Specifier, Value, ValueType,
 };
 use crate::usdc::OpenArray;
-use crate::write::{Block, Data, Declaration, LATEST_MINOR, Needs, Slot, Writable};
+use crate::write::{
+    Block, Data, Declaration, LATEST_MINOR, Needs, Slot, Writable, check_frame_rate,
+};
 
 impl<W: Write + Seek> CrateWriter<W> {
     /// Starts a prim: [`Writer::start_prim`].
@@ -148,7 +150,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         let owner = self.head.ok_or_else(|| self.scopes.stray_metadata())?;
         let key = self.scopes.metadata_key(owner, name)?;
         let set = self.coerce(key.form, data).and_then(|values| {
-            key.check_frame_rate(owner, || values.first()?.1.get())?;
+            check_frame_rate(owner, key.field, || values.first()?.1.get())?;
             self.set_metadata(owner.is_property(), key.field, key.form, values)
         });
         set.map_err(|error| self.scopes.blame_metadata((owner, &self.property), name, error))
