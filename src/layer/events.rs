@@ -203,7 +203,8 @@ impl EventIndexer {
                 }
             }
         }
-        Layer { index: builder.finish(), backing: Backing::Text { source: source.clone(), starts } }
+        let backing = Backing::Text { source: source.clone(), starts, partial: None };
+        Layer { index: builder.finish(), backing }
     }
 }
 

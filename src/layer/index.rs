@@ -1,8 +1,9 @@
 //! The flat tables behind a layer.
 
 use std::ops::{Index as Indexing, Range};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use super::edits::Edits;
 use super::names::{NameId, Names};
 use crate::error::Span;
 use crate::types::{
@@ -23,8 +24,10 @@ const FEW_CHILDREN: usize = 16;
 /// How many rows a table starts with. Most layers of a large scene are so small that they need no more.
 pub(super) const FIRST_ROWS: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct Index {
-    /// In the order of first declaration, so a parent comes before its children.
+    /// In the order of first declaration, so a parent comes before its children. With `edits` that
+    /// no longer holds, and some rows belong to no tree.
     pub(super) specs: Vec<SpecData>,
     /// The children of each spec, side by side.
     pub(super) children: Vec<SpecId>,
@@ -32,14 +35,15 @@ pub(super) struct Index {
     by_name: OnceLock<FastMap<(SpecId, SpecKind, NameId), SpecId>>,
     /// The statements of each spec side by side, and among them those of each field.
     pub(super) statements: Vec<Statement>,
-    /// Where the samples of an attribute are in `times`, which attributes may share, and where
-    /// their values are.
-    pub(super) sampled: FastMap<SpecId, (Range<usize>, SampleValues)>,
+    /// Attributes may share their times.
+    pub(super) sampled: FastMap<SpecId, SampleRun>,
     pub(super) times: Vec<f64>,
     pub(super) samples: Vec<Stored>,
-    /// The values that are in no file.
-    pub(super) owned: Vec<Value>,
+    /// The values that are in no file. Copies of the index share them.
+    pub(super) owned: Vec<Arc<Value>>,
     pub(super) names: Names,
+    /// `None` unless an editor has changed these tables.
+    pub(super) edits: Option<Box<Edits>>,
 }
 
 #[derive(Clone)]
@@ -110,8 +114,11 @@ impl ShortOffset {
 
 const _: () = assert!(size_of::<Stored>() <= 16);
 
+/// Where the times of one attribute's samples are in [`Index::times`], and where their values are.
+pub(super) type SampleRun = (Range<usize>, SampleValues);
+
 /// Where the first value is of the time samples of one attribute. The others follow it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum SampleValues {
     /// A row of [`Index::samples`].
     Index(usize),
@@ -145,6 +152,11 @@ impl SpecData {
     pub(super) fn family(&self) -> SpecKind {
         if self.kind == SpecKind::Relationship { SpecKind::Attribute } else { self.kind }
     }
+
+    /// What tells it from every other spec.
+    fn key(&self) -> (SpecId, SpecKind, NameId) {
+        (self.parent, self.family(), self.name)
+    }
 }
 
 impl Indexing<SpecId> for Index {
@@ -157,7 +169,7 @@ impl Indexing<SpecId> for Index {
 }
 
 #[inline]
-fn widen(range: &Range<u32>) -> Range<usize> {
+pub(super) fn widen(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
@@ -173,7 +185,14 @@ impl Index {
             samples: Vec::new(),
             owned: Vec::new(),
             names: Names::new(),
+            edits: None,
         }
+    }
+
+    /// Keeps `value` in the layer.
+    pub(super) fn own(&mut self, value: Value) -> Stored {
+        self.owned.push(Arc::new(value));
+        Stored::Owned(self.owned.len() - 1)
     }
 
     #[inline]
@@ -216,12 +235,43 @@ impl Index {
         self.by_name.get_or_init(|| {
             let large = self.specs.iter().filter(|data| data.children.len() > FEW_CHILDREN);
             let members = large.flat_map(|data| &self.children[widen(&data.children)]);
-            members.map(|&id| ((self[id].parent, self[id].family(), self[id].name), id)).collect()
+            members.map(|&id| (self[id].key(), id)).collect()
         })
     }
 
+    /// Keeps [`find`](Self::find) right after `child` has joined the children of its parent.
+    pub(super) fn note_name(&mut self, child: SpecId) {
+        let siblings = &self.children[widen(&self[self[child].parent].children)];
+        let Some(by_name) = self.by_name.get_mut().filter(|_| siblings.len() > FEW_CHILDREN) else {
+            return;
+        };
+        let new = if siblings.len() == FEW_CHILDREN + 1 { siblings } else { &[child] };
+        by_name.extend(new.iter().map(|&id| (self.specs[id.0 as usize].key(), id)));
+    }
+
+    /// The same after it has left them.
+    pub(super) fn forget_name(&mut self, child: SpecId) {
+        let key = self[child].key();
+        self.by_name.get_mut().map(|by_name| by_name.remove(&key));
+    }
+
+    /// The specs that the lists of their parents lead to, parents first.
     pub(super) fn reachable(&self) -> impl Iterator<Item = SpecId> {
-        self.ids().filter(|&id| self[id].listing == Listing::Listed)
+        let is_edited = self.edits.is_some();
+        let rows = self.ids().take_while(move |_| !is_edited);
+        let tree = is_edited.then(|| self.subtree(SpecId::ROOT));
+        rows.filter(|&id| self[id].listing == Listing::Listed).chain(tree.into_iter().flatten())
+    }
+
+    /// `top` and the listed specs in it, depth first.
+    pub(super) fn subtree(&self, top: SpecId) -> impl Iterator<Item = SpecId> {
+        let mut pending = vec![top];
+        std::iter::from_fn(move || {
+            let id = pending.pop()?;
+            let children = self.children(id).iter().rev();
+            pending.extend(children.filter(|&&child| self[child].listing != Listing::Unlisted));
+            Some(id)
+        })
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = SpecId> + use<> {

@@ -52,7 +52,7 @@ fn index_with_threads(
     Ok(())
 }
 
-struct AllButArrays;
+pub(super) struct AllButArrays;
 
 impl<'src> Values<'src> for AllButArrays {
     fn pass(&mut self, cursor: &mut Cursor<'src>, context: ValueContext<'_>) -> Result<()> {

@@ -3,7 +3,7 @@
 use crate::types::{Form, ListOp, ListPosition, Value};
 
 /// Whether earlier statements about a field of `form` still count after a later one.
-pub(super) fn accumulates(form: Form) -> bool {
+pub(crate) fn accumulates(form: Form) -> bool {
     form.is_list_op() || matches!(form, Form::Selections | Form::Unknown)
 }
 

@@ -7,13 +7,17 @@
 //! ```text
 //! text --> load --> events ----+
 //! a crate file --> from_crate -+--> index_builder --> Index --> walk --> a writer
-//! a caller's own --> builder --+
+//! a caller's own --> builder --+                     ^
+//!                                 an editor --> draft +
 //! ```
 
 mod binary;
 mod builder;
 #[cfg(feature = "stage")]
 mod computed;
+#[cfg(feature = "edit")]
+mod draft;
+mod edits;
 mod events;
 mod file;
 #[cfg(feature = "usdc")]
@@ -29,6 +33,7 @@ mod load;
 mod merge;
 mod names;
 mod owned;
+mod partial;
 mod plan;
 mod reader;
 mod spec;
@@ -47,6 +52,8 @@ use std::sync::Arc;
 pub use builder::LayerBuilder;
 #[cfg(feature = "stage")]
 pub(crate) use computed::ComputedValue;
+#[cfg(feature = "edit")]
+pub(crate) use draft::{Declared, Draft, Step};
 pub use file::LayerFile;
 #[cfg(feature = "usdc")]
 pub use format::LayerFormat;
@@ -61,6 +68,8 @@ pub use time_samples::TimeSamples;
 #[cfg(feature = "usdc")]
 pub use to_crate::CrateWriter;
 pub use value::LazyValue;
+#[cfg(feature = "edit")]
+pub(crate) use {index_builder::compare_times, merge::accumulates};
 
 use crate::error::Result;
 use crate::source::Source;
@@ -92,14 +101,17 @@ pub struct Layer {
 }
 
 /// What a layer was made from.
+#[derive(Clone)]
 enum Backing {
     Text {
         source: Source,
-        /// Where each spec is declared, by its id.
+        /// Where each spec is declared, by its id. Those that an editor has added come after the last.
         starts: Vec<usize>,
+        /// What the index leaves out, if it is not of the whole text.
+        partial: Option<Arc<partial::Partial>>,
     },
     #[cfg(feature = "usdc")]
-    Crate(Box<from_crate::CrateBacking>),
+    Crate(Arc<from_crate::CrateBacking>),
     Memory {
         name: Arc<str>,
         /// The number after `1.` in the version that text would need for its values.

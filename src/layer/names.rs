@@ -36,6 +36,7 @@ impl NameId {
 }
 
 /// It probes by hand, because a `HashMap` would need each text twice or a token to search with.
+#[derive(Clone)]
 pub(super) struct Names {
     tokens: Vec<Token>,
     /// The low bits of a hash, and its token. A power of two long, and at most half full.

@@ -60,6 +60,18 @@ impl<'a> Spec<'a> {
         self.layer.index.path(self.id)
     }
 
+    /// The path that it would have in a parent at `parent`.
+    #[cfg(feature = "edit")]
+    pub(crate) fn path_under(self, parent: &Path) -> Path {
+        let name = self.name().clone();
+        match (self.kind(), parent.name_token(), parent.parent()) {
+            (SpecKind::Prim, ..) => parent.with_child(name),
+            (SpecKind::VariantSet, ..) => parent.with_variant(name, Token::default()),
+            (SpecKind::Variant, Some(set), Some(owner)) => owner.with_variant(set.clone(), name),
+            _ => parent.with_property(name),
+        }
+    }
+
     /// The spec that holds it. That of a variant is its variant set.
     #[inline]
     pub fn parent(self) -> Option<Self> {
@@ -68,15 +80,49 @@ impl<'a> Spec<'a> {
 
     /// Where it is declared.
     pub fn location(self) -> Location {
-        match &self.layer.backing {
-            Backing::Text { source, starts } => {
-                let start = starts[self.id.0 as usize];
-                source.location(start..start)
+        match (&self.layer.backing, self.text_start()) {
+            (Backing::Text { source, .. }, Some(start)) => source.location(start..start),
+            (Backing::Text { source, .. }, None) => {
+                Location::of_spec(source.name().into(), self.path())
             }
             #[cfg(feature = "usdc")]
-            Backing::Crate(backing) => Location::of_spec(backing.file.name().clone(), self.path()),
-            Backing::Memory { name, .. } => Location::of_spec(name.clone(), self.path()),
+            (Backing::Crate(backing), _) => {
+                Location::of_spec(backing.file.name().clone(), self.path())
+            }
+            (Backing::Memory { name, .. }, _) => Location::of_spec(name.clone(), self.path()),
         }
+    }
+
+    /// The offset of its declaration, if that is in the text of its layer.
+    pub(crate) fn text_start(self) -> Option<usize> {
+        let Backing::Text { starts, .. } = &self.layer.backing else { return None };
+        starts.get(self.id.0 as usize).copied()
+    }
+
+    /// It and the specs in it, depth first.
+    #[cfg(feature = "edit")]
+    pub(crate) fn subtree(self) -> impl Iterator<Item = Self> {
+        self.layer.index.subtree(self.id).map(move |id| self.layer.by_id(id))
+    }
+
+    /// The specs right in it, of every kind, in the order of the file. Unlisted ones are among them.
+    #[inline]
+    pub(crate) fn members(
+        self,
+    ) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
+        self.layer.index.children(self.id).iter().map(move |&id| self.layer.by_id(id))
+    }
+
+    /// False for a member that the lists of its parent leave out.
+    #[cfg(feature = "edit")]
+    pub(crate) fn is_listed(self) -> bool {
+        self.data().listing != Listing::Unlisted
+    }
+
+    /// The list of its parent that it is in. Attributes and relationships share the first one's.
+    #[cfg(feature = "edit")]
+    pub(crate) fn family_kind(self) -> SpecKind {
+        self.data().family()
     }
 
     /// The specifier of a prim, or of a variant that has one.
@@ -124,8 +170,7 @@ impl<'a> Spec<'a> {
     /// Each prim that [`child`](Self::child) can find. In a variant that is written twice, not all
     /// of those are among its [`children`](Self::children).
     pub(crate) fn findable_children(self) -> impl Iterator<Item = Self> {
-        let all = self.layer.index.children(self.id).iter().map(move |&id| self.layer.by_id(id));
-        all.filter(|spec| spec.kind() == SpecKind::Prim)
+        self.members().filter(|spec| spec.kind() == SpecKind::Prim)
     }
 
     /// The prim in it that is called `name`.
@@ -172,14 +217,13 @@ impl<'a> Spec<'a> {
 
     #[inline]
     fn family(self, family: SpecKind) -> impl DoubleEndedIterator<Item = Self> + Clone {
-        let all = self.layer.index.children(self.id).iter().map(move |&id| self.layer.by_id(id));
-        all.filter(move |spec| {
+        self.members().filter(move |spec| {
             spec.data().family() == family && spec.data().listing != Listing::Unlisted
         })
     }
 
     #[inline]
-    fn member(self, family: SpecKind, name: &str) -> Option<Self> {
+    pub(crate) fn member(self, family: SpecKind, name: &str) -> Option<Self> {
         self.layer.index.find(self.id, family, name).map(|id| self.layer.by_id(id))
     }
 

@@ -1,6 +1,6 @@
 //! The time samples of one attribute in one layer.
 
-use super::index::SampleValues;
+use super::index::{SampleValues, Stored};
 use super::{LazyValue, Spec};
 
 /// The time samples of an attribute, in the order of their times. Only those asked for are read.
@@ -46,14 +46,18 @@ impl<'a> TimeSamples<'a> {
 
     #[inline]
     fn value(&self, index: usize) -> LazyValue<'a> {
+        LazyValue::of_sample(self.spec, self.stored(index))
+    }
+
+    #[inline]
+    pub(super) fn stored(&self, index: usize) -> Stored {
         let layer = self.spec.layer;
-        let stored = match self.values {
+        match self.values {
             SampleValues::Index(first) => layer.index.samples[first + index],
             #[cfg(feature = "usdc")]
             SampleValues::Crate(first) => {
                 super::from_crate::read_sample(layer.crate_backing(), first, index)
             }
-        };
-        LazyValue::of_sample(self.spec, stored)
+        }
     }
 }

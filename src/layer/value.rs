@@ -74,8 +74,20 @@ impl<'a> LazyValue<'a> {
     }
 
     #[inline]
-    pub(super) fn form(&self) -> Form {
+    pub(crate) fn form(&self) -> Form {
         self.last.form
+    }
+
+    /// How its last statement edits a list.
+    #[cfg(feature = "edit")]
+    pub(crate) fn position(&self) -> ListPosition {
+        self.last.position
+    }
+
+    /// The text of its last statement, if that is in the text of its layer.
+    #[cfg(feature = "edit")]
+    pub(crate) fn literal(&self) -> Option<Literal<'a>> {
+        if let Held::Text(literal) = self.held() { Some(literal) } else { None }
     }
 
     /// The name of its field, which is empty for a time sample.
@@ -104,7 +116,7 @@ impl<'a> LazyValue<'a> {
     }
 
     /// Each statement that counts, as a value by itself.
-    pub(super) fn statements(
+    pub(crate) fn statements(
         &self,
     ) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + use<'a> {
         let Self { spec, last, earlier } = *self;

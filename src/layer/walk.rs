@@ -63,6 +63,11 @@ impl Layer {
 
     /// The number after `1.` in the version of text that holds this layer.
     pub(crate) fn minor_version(&self) -> Result<u8> {
+        let edited = self.index.edits.as_ref().map_or(0, |edits| edits.minor_version);
+        Ok(self.unedited_minor_version()?.max(edited))
+    }
+
+    pub(crate) fn unedited_minor_version(&self) -> Result<u8> {
         match &self.backing {
             Backing::Memory { minor_version, .. } => Ok(*minor_version),
             #[cfg(feature = "usdc")]
@@ -76,6 +81,24 @@ impl Layer {
 }
 
 impl<'a> Spec<'a> {
+    /// Gives it and the specs in it to `sink`.
+    #[cfg(feature = "edit")]
+    pub(crate) fn walk(self, sink: &mut dyn SpecSink) -> Result<()> {
+        whole(self, sink)
+    }
+
+    /// Gives `sink` all of it that comes before the specs in it.
+    #[cfg(feature = "edit")]
+    pub(crate) fn walk_head(self, sink: &mut dyn SpecSink) -> Result<()> {
+        start(self, sink)
+    }
+
+    /// The declaration of a property, as text has it.
+    #[cfg(feature = "edit")]
+    pub(crate) fn declaration(self) -> Result<Declaration<'a>> {
+        declaration(self, true)
+    }
+
     /// The values of its fields, and then its time samples.
     pub(super) fn values(self) -> impl Iterator<Item = LazyValue<'a>> {
         let samples = self.time_samples().into_iter().flat_map(|samples| samples.iter());
@@ -156,6 +179,7 @@ fn locate(error: Error, spec: Spec<'_>) -> Error {
 
 /// The start, the metadata and the orders of what is not a property.
 fn head(spec: Spec<'_>, sink: &mut dyn SpecSink) -> Result<()> {
+    spec.check_complete()?;
     let (kind, name, type_name) = (spec.kind(), spec.name(), spec.type_name());
     match kind {
         SpecKind::Layer | SpecKind::Attribute | SpecKind::Relationship => {}

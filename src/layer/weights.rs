@@ -29,10 +29,16 @@ impl Weights {
                 *weight = own_weight(layer.by_id(SpecId(id as u32))).try_into().unwrap_or(u32::MAX);
             }
         });
-        // A parent comes before its children.
-        for (id, spec) in specs.iter().enumerate().skip(1).rev() {
-            let parent = spec.parent.0 as usize;
+        let mut add_to_parent = |id: usize| {
+            let parent = specs[id].parent.0 as usize;
             weights[parent] = weights[parent].saturating_add(weights[id]);
+        };
+        // A parent comes before its children in the table, unless the layer has been edited.
+        if layer.index.edits.is_none() {
+            (1..specs.len()).rev().for_each(add_to_parent);
+        } else {
+            let tree = Vec::from_iter(layer.index.reachable());
+            tree[1..].iter().rev().for_each(|id| add_to_parent(id.0 as usize));
         }
         Self(weights)
     }

@@ -78,7 +78,7 @@ impl<'a> LazyValue<'a> {
     }
 
     /// Whether its text may have relative paths, which would lead elsewhere from another prim.
-    fn has_paths(&self) -> bool {
+    pub(crate) fn has_paths(&self) -> bool {
         match self.form() {
             Form::Attribute(ty) => ty.scalar() == Scalar::PathExpression,
             form => matches!(form, Form::Paths(_)),

@@ -72,7 +72,7 @@ pub(super) fn load(
         composition_check: OnceLock::new(),
         minor_version: OnceLock::new(),
     };
-    Ok(Layer { index, backing: Backing::Crate(Box::new(backing)) })
+    Ok(Layer { index, backing: Backing::Crate(Arc::new(backing)) })
 }
 
 fn read(name: &Arc<str>, bytes: &Bytes, options: &ReadOptions) -> Result<(CrateFile, Indexed)> {

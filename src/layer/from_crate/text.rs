@@ -18,12 +18,14 @@ impl CrateBacking {
     pub(in crate::layer) fn minor_version(&self, layer: &Layer) -> Result<u8> {
         let find = || {
             let mut needs = Needs::default();
-            layer.specs().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
+            // Snapshots of an editor share the answer, so it covers the specs that some have lost.
+            let all = || layer.index.ids().map(|id| layer.by_id(id));
+            all().filter_map(Spec::value_type).for_each(|ty| needs.raise_for(ty));
             // Few layers have such a field, and the table of all is quick to look through.
             let mut fields = layer.index.statements.iter();
             let has_field =
                 fields.any(|it| matches!(it.value, Stored::Crate(rep) if self.may_need(rep)));
-            let specs = layer.specs().filter(|spec| has_field || spec.time_samples().is_some());
+            let specs = all().filter(|spec| has_field || spec.time_samples().is_some());
             let may_need =
                 |it: &LazyValue<'_>| matches!(it.held(), Held::Crate(it) if self.may_need(it.rep));
             for value in distinct(specs.flat_map(Spec::values).filter(may_need)) {

@@ -5,6 +5,7 @@ mod graft;
 #[cfg(feature = "usdc")]
 mod grouped;
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 #[cfg(feature = "parallel")]
@@ -144,8 +145,7 @@ impl IndexBuilder {
 
     /// Keeps `value` in the layer.
     pub(super) fn own(&mut self, value: Value) -> Stored {
-        self.index.owned.push(value);
-        Stored::Owned(self.index.owned.len() - 1)
+        self.index.own(value)
     }
 
     /// Sets the field that a statement about a property, with a value of `form`, is for.
@@ -219,11 +219,16 @@ impl IndexBuilder {
     }
 }
 
+/// The order of time samples, in which -0 and 0 are one time.
+#[inline]
+pub(crate) fn compare_times(left: f64, right: f64) -> Ordering {
+    let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
+    key(left).total_cmp(&key(right))
+}
+
 /// Sorts time samples. Of two at one time, the later wins.
 pub(super) fn in_order_of_time<T: Copy>(samples: &mut Vec<(f64, T)>) {
-    // Adding zero makes -0 and 0 one time.
-    let key = |time: f64| if time.is_nan() { f64::NAN } else { time + 0.0 };
-    let order = |left: &(f64, T), right: &(f64, T)| key(left.0).total_cmp(&key(right.0));
+    let order = |left: &(f64, T), right: &(f64, T)| compare_times(left.0, right.0);
     samples.sort_by(order);
     samples.dedup_by(|later, kept| {
         let is_repeat = order(later, kept).is_eq();
@@ -235,7 +240,7 @@ pub(super) fn in_order_of_time<T: Copy>(samples: &mut Vec<(f64, T)>) {
 }
 
 #[inline]
-fn check_count(count: usize) -> Result<()> {
+pub(super) fn check_count(count: usize) -> Result<()> {
     if count >> 31 == 0 {
         return Ok(());
     }

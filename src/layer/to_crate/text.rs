@@ -74,6 +74,14 @@ impl<W: Write + Seek> CrateWriter<W> {
     }
 }
 
+#[cfg(feature = "edit")]
+impl Source {
+    /// The warning for the first comment, which a crate file of this text would lack.
+    pub(crate) fn lost_comment(&self) -> Option<Error> {
+        Parser::new(self).comments(true).map_while(Result::ok).find_map(|event| comment_in(&event))
+    }
+}
+
 impl Reader<'_> {
     fn read_batch(&mut self) {
         let enough = self.parser.cursor.at + BATCH_BYTES;

@@ -1,0 +1,195 @@
+//! Skips the prims that a partial index leaves out, with the help of other threads.
+//!
+//! Each thread takes a piece of the text ahead, guesses where its prims start, and skips them. What
+//! it finds is a list of *runs*: prims that follow one another, and of which none is wanted. A guess
+//! may lie inside a string, so a run counts only if the parser arrives at its very first byte.
+
+use std::collections::VecDeque;
+
+use crate::error::{Result, Span};
+use crate::parse::event::Event;
+use crate::parse::{MOST_WRONG_GUESSES, Parser, Skip, next_prim};
+use crate::scan::{Cursor, Nesting};
+use crate::source::Source;
+use crate::threads;
+use crate::types::FastSet;
+
+/// One page table of a map, so threads do not contend for its lock.
+const PIECE_BYTES: usize = if cfg!(fuzzing) { 64 } else { 2 << 20 };
+
+pub(super) struct Skipper<'a> {
+    source: &'a Source,
+    /// The names of the prims that are wanted.
+    names: &'a FastSet<Box<str>>,
+    threads: usize,
+    piece_size: usize,
+    /// Each from the start of its first prim to past the `}` of its last, in order.
+    runs: VecDeque<Span>,
+    /// The text up to here has been searched for runs, or is not going to be.
+    searched: usize,
+}
+
+impl<'a> Skipper<'a> {
+    pub(super) fn new(source: &'a Source, names: &'a FastSet<Box<str>>) -> Self {
+        let threads = if source.text().len() > 2 * PIECE_BYTES { source.threads() } else { 1 };
+        Self { source, names, threads, piece_size: PIECE_BYTES, runs: VecDeque::new(), searched: 0 }
+    }
+
+    /// Skips the prim that `parser` has just begun at `start`, and perhaps unwanted ones after it.
+    pub(super) fn skip(&mut self, parser: &mut Parser<'_>, start: usize) -> Result<()> {
+        match self.next_run(start) {
+            Some(run) if run.start == start => {
+                parser.jump_to_brace(run.end - 1);
+                parser.skip_prim()
+            }
+            _ => parser.skip_prim_with(|cursor, nesting| self.approach_brace(cursor, nesting)),
+        }
+    }
+
+    /// Goes through the body of a prim from run to run, since the braces in each are balanced.
+    fn approach_brace(&mut self, cursor: &mut Cursor<'_>, nesting: &mut Nesting) -> Result<()> {
+        while let Some(run) = self.next_run(cursor.at) {
+            let start = cursor.at;
+            if cursor.skip_to_brace(nesting, Some(run.start))? || cursor.at != run.start {
+                break;
+            }
+            cursor.at = run.end;
+            self.source.passed(cursor.span_from(start));
+        }
+        Ok(())
+    }
+
+    /// The first run that starts at `at` or later.
+    fn next_run(&mut self, at: usize) -> Option<Span> {
+        loop {
+            match self.runs.front() {
+                Some(run) if run.start >= at => return Some(run.clone()),
+                Some(_) => drop(self.runs.pop_front()),
+                None if self.threads == 1 || self.searched == self.source.text().len() => {
+                    return None;
+                }
+                None => self.search(self.searched.max(at - at % self.piece_size)),
+            }
+        }
+    }
+
+    /// Finds the runs in as much text from `start` as may be in memory.
+    fn search(&mut self, start: usize) {
+        let end = self.source.text().len().min(start + self.source.window(self.threads));
+        let starts = (start..end).step_by(self.piece_size);
+        let mut pieces = Vec::from_iter(starts.map(|start| (start, Vec::new())));
+        threads::for_each(self.threads, pieces.iter_mut(), |(start, runs)| {
+            *runs = self.runs_in(*start..end.min(*start + self.piece_size));
+        });
+        self.runs.extend(pieces.into_iter().flat_map(|(_, runs)| runs));
+        self.source.passed(start..end);
+        self.searched = end;
+    }
+
+    /// The runs of the prims that start in `piece`. The last may go on for half a piece more.
+    fn runs_in(&self, piece: Span) -> Vec<Span> {
+        let mut runs = Vec::<Span>::new();
+        if self.source.is_mostly_numbers(piece.clone()) {
+            return runs;
+        }
+        let text = self.source.text();
+        let text = &text[..text.floor_char_boundary(piece.end + self.piece_size / 2)];
+        let (mut parser, mut at, mut wrong_guesses) = (Parser::new(self.source), piece.start, 0);
+        while wrong_guesses < MOST_WRONG_GUESSES
+            && let Some(start) = next_prim(text.as_bytes(), at..piece.end)
+        {
+            parser.restart(start..text.len());
+            let outcome = self.skip_unwanted(&mut parser);
+            wrong_guesses += usize::from(outcome.is_err());
+            let Ok(Some(end)) = outcome else {
+                at = start + 1;
+                continue;
+            };
+            match runs.last_mut() {
+                Some(run) if is_line_break(&text[run.end..start]) => run.end = end,
+                _ => runs.push(start..end),
+            }
+            at = end;
+        }
+        runs
+    }
+
+    /// Where the prim at `parser` ends, unless it is wanted or the real parser has to see it.
+    fn skip_unwanted(&self, parser: &mut Parser<'_>) -> Result<Option<usize>> {
+        parser.step(&mut Skip)?;
+        match parser.event {
+            Some(Event::PrimStart(prim)) if !self.names.contains(&*prim.name()) => {
+                parser.skip_prim()?;
+                Ok(parser.cursor.strict_violation.is_none().then_some(parser.cursor.at))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+/// Whether `gap` separates two prims wherever they stand.
+fn is_line_break(gap: &str) -> bool {
+    gap.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n')) && gap.contains('\n')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Prims, wanted or not, with text that looks like prims in strings and comments.
+    fn random_layer(random: &mut fastrand::Rng) -> String {
+        let (mut text, mut depth) = (String::from("#usda 1.0\n"), 0);
+        for _ in 0..200 {
+            let (part, step) = match random.usize(..12) {
+                0 => ("def \"Wanted\" {\n", 1),
+                1 => ("over 'A' (customData = {int x = 1}) {\n", 1),
+                2 => ("/*\ndef \"B\" {\n}\ndef \"B\" { */\n", 0),
+                3 if depth > 0 => ("string s = '''é\ndef \"C\" {}\ndef \"C\" {\n'''\n", 0),
+                4 if depth > 0 => ("int[] x = [1, 2] # }\n", 0),
+                5..8 if depth > 0 => ("}\n", -1),
+                8 => ("def \"Wanted\" {}\n", 0),
+                _ => ("  def Mesh \"D\" (doc = \"}\")\r\n  {\n  }\n\n", 0),
+            };
+            text += part;
+            depth += step;
+        }
+        text += &"}\n".repeat(depth as usize);
+        if random.usize(..4) == 0 {
+            let stray = random.choice(['{', '}', '"', '(']).unwrap();
+            text.insert(text.floor_char_boundary(random.usize(..text.len())), stray);
+        }
+        text
+    }
+
+    /// Where the events start that are not skipped, and how many skips that took.
+    fn events(mut skipper: Skipper<'_>) -> Result<(Vec<usize>, usize)> {
+        let (mut parser, mut kept, mut skips) = (Parser::new(skipper.source), Vec::new(), 0);
+        while let Some(event) = parser.next().transpose()? {
+            match event {
+                Event::PrimStart(prim) if prim.name() != "Wanted" => {
+                    skipper.skip(&mut parser, event.range().start)?;
+                    skips += 1;
+                }
+                _ => kept.push(event.range().start),
+            }
+        }
+        Ok((kept, skips))
+    }
+
+    #[test]
+    fn threads_skip_the_same_prims_in_fewer_steps() {
+        let (mut random, mut skips) = (fastrand::Rng::with_seed(1), [0, 0]);
+        let names = FastSet::from_iter(["Wanted".into()]);
+        for _ in 0..500 {
+            let (source, piece_size) = (random_layer(&mut random).into(), random.usize(16..600));
+            let outcomes = [1, 2].map(|threads| {
+                let skipper = Skipper { threads, piece_size, ..Skipper::new(&source, &names) };
+                let (kept, count) = events(skipper).map_err(|error| error.to_string())?;
+                skips[threads - 1] += count;
+                Ok::<_, String>(kept)
+            });
+            assert_eq!(outcomes[0], outcomes[1], "{}", source.text());
+        }
+        assert!(skips[1] < skips[0]);
+    }
+}
