@@ -10,6 +10,8 @@ use super::environment::{self, Environment};
 use super::file_paths::{absolute, decode_file_path, encode_file_path};
 use super::mapping::{Mapping, Rewrite};
 use super::resolver::{Resolver, not_found};
+#[cfg(feature = "save")]
+use super::{AssetWriter, file_writer};
 use super::{last_seen, paths, unresolved};
 use crate::{Bytes, Error, ErrorKind, ReadOptions, Result};
 
@@ -20,6 +22,9 @@ const SEARCH_PATH_VARIABLES: [&str; 3] =
 ///
 /// A path that starts with `./` or `../` is taken from the folder of the layer that wrote it. Any
 /// other relative path is tried there, then in the working directory, then along the search paths.
+///
+/// With the feature `save` it writes too, and replaces a file whole or not at all. A new asset goes
+/// beside its layer, or in the working directory: nothing is searched.
 ///
 /// ```
 /// use usda_stream::asset::{FileResolver, Loader};
@@ -300,6 +305,32 @@ impl Resolver for FileResolver {
         folders.sort_unstable();
         folders.dedup();
         Some(folders)
+    }
+
+    fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
+        if anchor.is_none() && exists(asset_path) {
+            return Ok(absolute(asset_path));
+        }
+        let written = self.rules.rewrite(asset_path);
+        let path = self.expand(&written);
+        if !paths::is_url(&path) {
+            return Ok(absolute(paths::beside(anchor.unwrap_or_default(), &path)));
+        }
+        // A URL that a rule has made may be for another resolver.
+        match path == asset_path {
+            true => Err(self.explain_missing(asset_path, asset_path, &[])),
+            false => Ok(path.into_owned()),
+        }
+    }
+
+    #[cfg(feature = "save")]
+    fn check_writable(&self, path: &str) -> Result<()> {
+        file_writer::destination(path).map(drop)
+    }
+
+    #[cfg(feature = "save")]
+    fn open_for_writing(&self, path: &str) -> Result<Box<dyn AssetWriter + '_>> {
+        Ok(Box::new(file_writer::FileWriter(file_writer::destination(path)?.open()?)))
     }
 }
 

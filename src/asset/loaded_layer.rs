@@ -9,7 +9,7 @@ use crate::{Bytes, Layer, LayerFile, Source};
 /// A [`Layer`] from a [`Loader`](super::Loader), with the names under which it was found.
 #[derive(Debug)]
 pub struct LoadedLayer {
-    pub(super) layer: Layer,
+    pub(super) layer: Arc<Layer>,
     pub(super) identifier: Arc<str>,
     pub(super) resolved: Option<Arc<str>>,
     /// What its relative paths start from: the resolved path, or a package's root layer.
@@ -18,6 +18,8 @@ pub struct LoadedLayer {
     /// `None` if a file format or the caller made it.
     #[cfg_attr(not(feature = "edit"), expect(dead_code))]
     pub(crate) contents: Option<LayerContents>,
+    #[cfg(feature = "edit")]
+    pub(crate) provenance: super::Provenance,
 }
 
 /// What a layer was read from, once that was unpacked and turned into UTF-8.
@@ -38,6 +40,12 @@ impl LayerContents {
 impl LoadedLayer {
     /// The layer itself.
     pub fn layer(&self) -> &Layer {
+        &self.layer
+    }
+
+    /// The same, for an editor to start from.
+    #[cfg(feature = "edit")]
+    pub(crate) fn shared_layer(&self) -> &Arc<Layer> {
         &self.layer
     }
 

@@ -338,6 +338,26 @@ impl Loader {
         }
     }
 
+    /// Forgets the asset at `path`, which has been written, and where paths led, which that may
+    /// change. Links give a file other paths, and those are known by the time that it had `before`.
+    #[cfg(feature = "edit")]
+    pub(crate) fn forget(&self, path: &str, before: Option<SystemTime>) {
+        self.0.findings.clear();
+        for (key, Opened { found, modified, .. }) in self.0.layers.entries() {
+            let ResolvedPath { file, resolver, .. } = &found.resolved;
+            let may_be_link = before.is_some() && modified == before;
+            if file == path || (may_be_link && resolver.modified(file) != before) {
+                self.0.locator.close_package(file);
+                self.0.layers.remove(&key);
+            }
+        }
+    }
+
+    #[cfg(feature = "edit")]
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// How many threads may work for this loader. Asking may start `rayon`'s global pool.
     pub(crate) fn threads(&self) -> usize {
         self.0.options.threads()
@@ -371,11 +391,11 @@ impl Loader {
         arguments: FormatArguments,
     ) -> Result<Arc<LoadedLayer>> {
         let (resolved, key) = (&found.resolved, (found.path(), arguments));
-        let open = || Opened {
+        let open = || {
             // Taken first, so that a change during the read shows at the next refresh.
-            modified: resolved.resolver.modified(&resolved.file),
-            found: Arc::clone(found),
-            layer: self.0.read_layer(found, &key.1).map(Arc::new),
+            let modified = resolved.resolver.modified(&resolved.file);
+            let layer = self.0.read_layer(found, &key.1, modified).map(Arc::new);
+            Opened { layer, found: Arc::clone(found), modified }
         };
         self.0.layers.get_within(&key, self.patience(), open).layer
     }
@@ -395,11 +415,13 @@ impl Loader {
 fn adopted(layer: Layer, contents: Option<LayerContents>) -> Arc<LoadedLayer> {
     Arc::new(LoadedLayer {
         identifier: layer.name().into(),
-        layer,
+        layer: Arc::new(layer),
         resolved: None,
         anchor: WORKING_DIRECTORY.into(),
         arguments: FormatArguments::new(),
         contents,
+        #[cfg(feature = "edit")]
+        provenance: super::Provenance::Nowhere,
     })
 }
 

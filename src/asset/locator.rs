@@ -19,7 +19,7 @@ pub(super) struct Resolvers {
 }
 
 impl Resolvers {
-    fn for_uri(&self, path: &str) -> Option<&Arc<dyn Resolver>> {
+    pub(super) fn for_uri(&self, path: &str) -> Option<&Arc<dyn Resolver>> {
         let scheme = (!self.schemes.is_empty()).then(|| paths::scheme(path))??;
         let latest = self.schemes.iter().rfind(|(known, _)| known.eq_ignore_ascii_case(scheme));
         latest.map(|(_, resolver)| resolver)
@@ -233,6 +233,11 @@ impl Locator {
             return Err(Error::new(ErrorKind::Usage, message));
         }
         Ok(ResolvedPath { file, members: Vec::new(), resolver })
+    }
+
+    #[cfg(feature = "edit")]
+    pub(super) fn close_package(&self, file: &str) {
+        self.packages.remove(file);
     }
 
     pub(super) fn close_packages(&self) {

@@ -19,14 +19,19 @@
 
 mod archive;
 pub(crate) mod arguments;
+mod asset_writer;
 mod caching_resolver;
 mod dependencies;
 mod environment;
 pub(crate) mod expression;
 mod file_paths;
 mod file_resolver;
+#[cfg(feature = "save")]
+mod file_writer;
 mod findings;
 mod format;
+#[cfg(feature = "edit")]
+mod home;
 mod last_seen;
 mod loaded_layer;
 mod loader;
@@ -34,11 +39,14 @@ mod locator;
 mod mapping;
 mod memory_resolver;
 mod once_map;
+mod overlay;
 mod package_check;
 pub(crate) mod paths;
 mod pins;
 mod read_layer;
 mod resolver;
+#[cfg(feature = "edit")]
+mod revision;
 mod search;
 mod transient;
 pub(crate) mod udim;
@@ -47,6 +55,7 @@ mod unresolved;
 
 pub use arguments::FormatArguments;
 pub(crate) use arguments::{argument_text, has_arguments};
+pub use asset_writer::AssetWriter;
 pub use caching_resolver::CachingResolver;
 pub use dependencies::{Dependencies, Dependency, DependencyKind};
 pub use file_paths::{decode_file_path, encode_file_path};
@@ -56,7 +65,12 @@ pub use loaded_layer::LoadedLayer;
 pub use loader::Loader;
 pub use mapping::Mapping;
 pub use memory_resolver::MemoryResolver;
+#[cfg(feature = "edit")]
+pub(crate) use overlay::LayerKey;
+pub(crate) use overlay::{Overlay, ReadingId};
 pub use resolver::Resolver;
 pub(crate) use search::Search;
 #[cfg(feature = "edit")]
-pub(crate) use {dependencies::inventory, loaded_layer::LayerContents};
+pub(crate) use {
+    dependencies::inventory, home::Home, home::Provenance, loaded_layer::LayerContents,
+};

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use super::arguments::{self, FormatArguments};
 use super::findings::Found;
@@ -16,6 +17,8 @@ use crate::{Bytes, LayerFile, Result, Source};
 struct Unwrapped<'a> {
     path: String,
     bytes: Bytes,
+    /// The same before they were unpacked.
+    stored: Bytes,
     /// `None` if it is built in.
     format: Option<&'a dyn FileFormat>,
     /// What OpenUSD would refuse in the packages around it, as a noun phrase.
@@ -23,13 +26,15 @@ struct Unwrapped<'a> {
 }
 
 impl Shared {
-    /// Reads the layer of an asset, and does not keep it.
+    /// Reads the layer of an asset, and does not keep it. `modified` is its time before the read.
+    #[cfg_attr(not(feature = "edit"), expect(unused_variables))]
     pub(super) fn read_layer(
         &self,
         found: &Found,
         arguments: &FormatArguments,
+        modified: Option<SystemTime>,
     ) -> Result<LoadedLayer> {
-        let Unwrapped { path, bytes, format, irregularity } =
+        let Unwrapped { path, bytes, stored, format, irregularity } =
             self.unwrap_packages(&found.resolved)?;
         let options = &self.options;
         let (contents, layer) = match format {
@@ -43,7 +48,9 @@ impl Shared {
         };
         let resolved = found.path();
         Ok(LoadedLayer {
-            layer: layer?,
+            layer: Arc::new(layer?),
+            #[cfg(feature = "edit")]
+            provenance: super::Provenance::new(found, &path, contents.as_ref(), &stored, modified),
             identifier: match arguments.is_empty() {
                 true => Arc::clone(&found.identifier),
                 false => arguments::join(found.identifier.to_string(), arguments).into(),
@@ -65,6 +72,23 @@ impl Shared {
     pub(super) fn read_file(&self, resolved: ResolvedPath) -> Result<LayerFile> {
         let Unwrapped { path, bytes, irregularity, .. } = self.unwrap_packages(&resolved)?;
         LayerFile::irregular(&path, bytes, irregularity, &self.options)
+    }
+
+    /// The same with where it came from, unless a registered format has to read it.
+    #[cfg(feature = "edit")]
+    pub(super) fn read_file_to_edit(
+        &self,
+        found: &Found,
+    ) -> Result<Option<(LayerFile, super::Provenance)>> {
+        let modified = found.resolved.resolver.modified(&found.resolved.file);
+        let Unwrapped { path, bytes, stored, format: None, irregularity } =
+            self.unwrap_packages(&found.resolved)?
+        else {
+            return Ok(None);
+        };
+        let file = LayerFile::irregular(&path, bytes.clone(), irregularity, &self.options)?;
+        let contents = LayerContents::of(&file, bytes);
+        Ok(Some((file, super::Provenance::new(found, &path, Some(&contents), &stored, modified))))
     }
 
     /// What keeps OpenUSD from reaching a file in a package, as a noun phrase.
@@ -93,7 +117,7 @@ impl Shared {
                     continue;
                 }
             };
-            let path = resolved.path();
+            let (path, stored) = (resolved.path(), bytes.clone());
             // A registered format may be compressed by its own rules.
             let (bytes, compression) = match format {
                 Some(_) => (bytes, None),
@@ -102,6 +126,7 @@ impl Shared {
             return Ok(Unwrapped {
                 path,
                 bytes,
+                stored,
                 format,
                 irregularity: irregularity.or(compression),
             });

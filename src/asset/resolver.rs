@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use super::asset_writer::{AssetWriter, read_only};
 use super::paths;
 use crate::{Bytes, Error, ErrorKind, Result};
 
-/// Finds assets and opens them.
+/// Finds assets and opens them. It is read-only unless it has its own
+/// [`check_writable`](Self::check_writable) and [`open_for_writing`](Self::open_for_writing).
 ///
 /// An *asset path* is what a layer wrote. Its *identifier* names the same asset from any layer. The
 /// *resolved path* says where that asset is now. A resolver never sees format arguments or the part
@@ -109,6 +111,39 @@ pub trait Resolver: Send + Sync {
     fn folders(&self, _asset_path: &str, _anchor: &str) -> Option<Vec<String>> {
         None
     }
+
+    /// The identifier of an asset that is about to be written as `asset_path`, and need not exist.
+    /// Once it does, [`resolve`](Self::resolve) must find it by that.
+    ///
+    /// By default it is the [`identifier`](Self::identifier). A resolver that searches has to
+    /// settle on one place here, and one with versions can choose the next.
+    ///
+    /// # Errors
+    ///
+    /// Any error if no asset can have that path.
+    fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
+        self.identifier(asset_path, anchor)
+    }
+
+    /// Whether an asset can be written. `path` is a resolved path, or came from
+    /// [`new_identifier`](Self::new_identifier).
+    ///
+    /// # Errors
+    ///
+    /// The reason why not. By default that is [`ErrorKind::Unsupported`], for every asset.
+    fn check_writable(&self, path: &str) -> Result<()> {
+        Err(read_only(path))
+    }
+
+    /// Starts new contents for the asset at `path`, which is as for
+    /// [`check_writable`](Self::check_writable). Nothing changes until they are committed.
+    ///
+    /// # Errors
+    ///
+    /// Any error if the asset cannot be written.
+    fn open_for_writing(&self, path: &str) -> Result<Box<dyn AssetWriter + '_>> {
+        Err(read_only(path))
+    }
 }
 
 /// Lets one resolver be shared by several loaders, or chosen at run time.
@@ -141,6 +176,15 @@ macro_rules! forward_through {
             }
             fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
                 (**self).folders(asset_path, anchor)
+            }
+            fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
+                (**self).new_identifier(asset_path, anchor)
+            }
+            fn check_writable(&self, path: &str) -> Result<()> {
+                (**self).check_writable(path)
+            }
+            fn open_for_writing(&self, path: &str) -> Result<Box<dyn AssetWriter + '_>> {
+                (**self).open_for_writing(path)
             }
         }
     )*};

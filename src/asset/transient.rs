@@ -19,7 +19,7 @@ impl Loader {
         if !self.is_layer(&found.resolved) {
             return Err(format::unreadable(&found.resolved.path(), &found.resolved.extension()));
         }
-        self.0.read_layer(&found, &arguments::parse(written))
+        self.0.read_layer(&found, &arguments::parse(written), None)
     }
 
     /// Whether `asset_path`, which may have format arguments, leads anywhere.

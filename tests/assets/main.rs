@@ -19,3 +19,4 @@ mod schemes;
 #[cfg(feature = "parallel")]
 mod threads;
 mod tiles;
+mod writing;
