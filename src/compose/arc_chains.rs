@@ -11,9 +11,8 @@ use super::graph::{Graph, NodeId, ROOT};
 use super::layer_stack::{LayerStack, StackSpec};
 use super::map_cache::{MapCache, MapOperation};
 use super::map_function::MapFunction;
-use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
-use crate::{LayerOffset, Location, Path, Spec, Token};
+use crate::{LayerOffset, Path, Spec, Token};
 
 /// The arcs from a root node to another node. A node keeps its chain in the indexes of all the
 /// prim's descendants, so there is one chain for each arc, and not one for each prim.
@@ -143,30 +142,20 @@ impl ArcChains {
         Some(PrimStackEntry { spec: StackSpec { id, ..entry.spec }, ..entry })
     }
 
-    pub(crate) fn spec(&self, entry: PrimStackEntry) -> Spec<'_> {
+    pub(super) fn spec(&self, entry: PrimStackEntry) -> Spec<'_> {
         self.stack(entry).spec(entry.spec)
-    }
-
-    pub(crate) fn layer(&self, entry: PrimStackEntry) -> &LoadedLayer {
-        &self.stack(entry).layer(entry.spec).layer
-    }
-
-    pub(crate) fn layers(&self, entry: PrimStackEntry) -> impl Iterator<Item = &LoadedLayer> {
-        self.stack(entry).layers.iter().map(|it| &*it.layer)
     }
 
     pub(crate) fn variables(&self, entry: PrimStackEntry) -> &Variables {
         &self.stack(entry).variables
     }
 
-    pub(crate) fn arc(&self, entry: PrimStackEntry) -> ArcKind {
-        self.get(entry.chain).arc.kind
+    pub(super) fn last_arc(&self, chain: ArcChainId) -> &CompositionArc {
+        &self.get(chain).arc
     }
 
-    pub(crate) fn arc_location(&self, entry: PrimStackEntry) -> Option<Location> {
-        let CompositionArc { authoring_spec, kind, .. } = &*self.get(entry.chain).arc;
-        let authoring_spec = authoring_spec.as_ref()?;
-        Some(authoring_spec.layer.by_id(authoring_spec.spec).field(kind.field())?.location())
+    pub(crate) fn arc(&self, entry: PrimStackEntry) -> ArcKind {
+        self.get(entry.chain).arc.kind
     }
 
     /// From the times of the entry's layer to the stage's.
@@ -192,6 +181,24 @@ impl ArcChains {
         // A path can hold other paths, as `/A.rel[/B]` does. The grammar limits their nesting, and
         // so the depth of this recursion.
         mapped?.map_targets(|target| self.map_along(chain, target))
+    }
+
+    /// The last arc of each chain, after the layer stack that it starts from.
+    #[cfg(feature = "edit")]
+    pub(super) fn arcs(&self) -> impl Iterator<Item = (&LayerStack, &CompositionArc)> {
+        self.chains.iter().filter_map(|it| Some((self.stack_of(it.parent?), &*it.arc)))
+    }
+
+    /// True only if the entry and one of `others` translate every path alike.
+    #[cfg(feature = "edit")]
+    pub(crate) fn maps_like(
+        &self,
+        own: PrimStackEntry,
+        others: &Self,
+        other: PrimStackEntry,
+    ) -> bool {
+        let maps = self.links_through_relocates(own.chain).map(|it| &it.arc.map);
+        maps.eq(others.links_through_relocates(other.chain).map(|it| &it.arc.map))
     }
 
     /// The chain and each shorter one, back to the root node.

@@ -27,6 +27,8 @@ pub(super) struct Cache<'s> {
     pub(super) threads: usize,
     /// How many jobs are running or waiting to run.
     pub(super) jobs: AtomicUsize,
+    /// Whether it pays to group the children of a site by name. For one child it does not.
+    pub(super) groups_children: bool,
     root: &'s Arc<LoadedLayer>,
     /// The identifiers of the muted layers.
     muted: FastSet<String>,
@@ -56,6 +58,7 @@ impl<'s> Cache<'s> {
             maps: MapCache::default(),
             threads,
             jobs: AtomicUsize::new(0),
+            groups_children: true,
             root,
             muted: identifiers.flatten().collect(),
             referenced_stacks: Mutex::default(),

@@ -51,6 +51,24 @@ pub(super) fn child_names_with_relocates(
     names.order
 }
 
+/// Whether `name` is among the children, without listing the others.
+#[cfg(feature = "edit")]
+pub(super) fn has_child(chains: &ArcChains, graph: &Graph, name: &Token) -> bool {
+    let nodes = Vec::from_iter(graph.subtree(ROOT).filter(|&id| graph[id].can_contribute_specs()));
+    // Any child that is relocated may be renamed to this one.
+    let relocates =
+        nodes.iter().flat_map(|&id| graph[id].stack().relocates.moved_from(&graph[id].path));
+    let wanted = Vec::from_iter(relocates.filter_map(|it| it.source.name_token()).chain([name]));
+    let mut names = ChildNames::default();
+    for &id in nodes.iter().rev() {
+        names.relocate(&graph[id].stack().relocates, &graph[id].path);
+        for spec in graph.entries_of(id).map(|entry| chains.spec(entry)) {
+            wanted.iter().filter(|it| spec.child(it).is_some()).for_each(|it| names.add(it));
+        }
+    }
+    names.contains(name) && !names.prohibited.contains(name)
+}
+
 impl ChildNames {
     fn add_children(&mut self, spec: Spec<'_>) {
         let children = spec.children().map(|child| child.name());

@@ -4,14 +4,11 @@
 //! prim stack cannot say where that node stands, since it may have no spec for a descendant. So a
 //! prim at or below clips keeps a list of all its nodes.
 
-use std::sync::Arc;
-
 use super::arc::ArcChainId;
 use super::arc_chains::ArcChains;
 use super::graph::{Graph, ROOT};
-use crate::asset::LoadedLayer;
+use crate::Path;
 use crate::asset::expression::Variables;
-use crate::{LayerOffset, Path};
 
 /// One node of a prim index.
 #[derive(Debug)]
@@ -29,16 +26,6 @@ impl ClipSite {
     /// The same for the nodes that share a layer stack.
     pub(crate) fn stack_id(&self, chains: &ArcChains) -> usize {
         chains.stack_of(self.chain).id
-    }
-
-    /// Its layers, strongest first, each with the offset from its times to the stage's.
-    pub(crate) fn layers<'a>(
-        &self,
-        chains: &'a ArcChains,
-    ) -> impl DoubleEndedIterator<Item = (&'a Arc<LoadedLayer>, LayerOffset)> + ExactSizeIterator + use<'a>
-    {
-        let offset = chains.offset(self.chain);
-        chains.stack_of(self.chain).layers.iter().map(move |it| (&it.layer, offset * it.offset))
     }
 
     /// A path of its layers, across its arcs.

@@ -23,8 +23,7 @@ use super::arc_chains::{ArcChains, PrimStackEntry};
 use super::clip_sites::ClipSite;
 use super::layer_stack::LayerStack;
 use super::prim_flags::PrimFlags;
-use crate::asset::LoadedLayer;
-use crate::types::{FastMap, FastSet, hash_text};
+use crate::types::{FastMap, hash_text};
 use crate::{Error, Path, Specifier, Token};
 
 /// Up to this many children, a scan beats a hash map.
@@ -159,16 +158,6 @@ impl Composition {
 
     pub(crate) fn default_prim(&self) -> Option<&Path> {
         self.stacks[0].default_prim.as_ref()
-    }
-
-    pub(crate) fn layer_stack(&self) -> impl Iterator<Item = &LoadedLayer> {
-        self.stacks[0].layers.iter().map(|it| &*it.layer)
-    }
-
-    pub(crate) fn layers(&self) -> impl Iterator<Item = &LoadedLayer> {
-        let mut seen = FastSet::default();
-        let all = self.stacks.iter().flat_map(|stack| &stack.layers).map(|it| &it.layer);
-        all.filter(move |layer| seen.insert(Arc::as_ptr(layer).addr())).map(|layer| &**layer)
     }
 
     fn instance(&self, id: PrimId) -> Option<&Instance> {

@@ -17,6 +17,8 @@ pub(super) const MOST_SEARCHED: usize = 16;
 /// The specs of each child of one site.
 type ChildTable = FastMap<Token, Vec<StackSpec>>;
 
+type ChildTables = Mutex<FastMap<StackSpec, Arc<ChildTable>>>;
+
 #[derive(Debug)]
 pub(super) struct LayerStack {
     /// Tells it from the stage's other layer stacks. The root layer stack has 0.
@@ -31,8 +33,9 @@ pub(super) struct LayerStack {
     pub(super) may_have_clips: bool,
     /// What is wrong with its sublayers and its relocates.
     pub(super) problems: Vec<Error>,
-    /// For the sites that have many specs, by the strongest of those.
-    pub(super) child_tables: Mutex<FastMap<StackSpec, Arc<ChildTable>>>,
+    /// For the sites that have many specs, by the strongest of those. `None` if children are not
+    /// to be grouped.
+    pub(super) child_tables: Option<ChildTables>,
 }
 
 /// One layer of a layer stack.
@@ -80,8 +83,10 @@ impl LayerStack {
         name: &Token,
         to: &mut Vec<StackSpec>,
     ) {
-        if site.len() > MOST_SEARCHED {
-            let table = self.child_table(site[0], || site.to_vec());
+        if site.len() > MOST_SEARCHED
+            && let Some(tables) = &self.child_tables
+        {
+            let table = self.child_table(tables, site[0], || site.to_vec());
             return to.extend(table.get(name).into_iter().flatten());
         }
         let child = |&up: &StackSpec| Some(StackSpec { id: self.spec(up).child(name)?.id(), ..up });
@@ -94,14 +99,15 @@ impl LayerStack {
             Some(StackSpec { layer, id: self.layers[layer as usize].layer.spec(path)?.id() })
         };
         let all = 0..self.layers.len() as u32;
-        if all.len() <= MOST_SEARCHED || path.is_root() {
+        let is_long = all.len() > MOST_SEARCHED && !path.is_root();
+        let Some(tables) = self.child_tables.as_ref().filter(|_| is_long) else {
             to.extend(all.filter_map(at));
             return self.layers.len();
-        }
+        };
         // Go down the path for as long as that rules out layers.
         let root =
             |layer: u32| StackSpec { layer, id: self.layers[layer as usize].layer.root().id() };
-        let mut table = self.child_table(root(0), || all.map(root).collect());
+        let mut table = self.child_table(tables, root(0), || all.map(root).collect());
         let elements = path.elements_below(0);
         for (depth, element) in elements.iter().enumerate() {
             let PathElement::Prim(name) = element else { break };
@@ -112,17 +118,18 @@ impl LayerStack {
                 to.extend(site.iter().filter_map(|spec| at(spec.layer)));
                 return site.len();
             }
-            table = self.child_table(site[0], || site.clone());
+            table = self.child_table(tables, site[0], || site.clone());
         }
         1
     }
 
     fn child_table(
         &self,
+        tables: &ChildTables,
         strongest: StackSpec,
         site: impl FnOnce() -> Vec<StackSpec>,
     ) -> Arc<ChildTable> {
-        let mut tables = self.child_tables.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tables = tables.lock().unwrap_or_else(PoisonError::into_inner);
         let table = tables.entry(strongest).or_insert_with(|| {
             let mut table = ChildTable::default();
             for parent in site() {

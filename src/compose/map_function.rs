@@ -91,6 +91,13 @@ impl MapFunction {
         self.0.as_ref().map_or_else(|| Some(path.clone()), |table| table.map(TARGET, path))
     }
 
+    /// For the map of one arc, the prim that it names. Longer sources come from relocates.
+    #[cfg(feature = "edit")]
+    pub(super) fn named_prim(&self) -> Option<&Path> {
+        let mut sources = self.0.as_ref()?.pairs.iter().filter_map(|pair| pair[SOURCE].as_ref());
+        sources.find(|source| !source.is_root())
+    }
+
     /// The map that applies `inner` and then `self`.
     pub(super) fn compose(&self, inner: &Self) -> Self {
         let (Some(second), Some(first)) = (&self.0, &inner.0) else {

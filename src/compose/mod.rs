@@ -59,7 +59,7 @@
 //! child named `Leg` in each of the five specs.
 //!
 //! An index is dropped once the prim's descendants are composed. The [`Composition`], of which a
-//! stage is a view, keeps each prim's specs and the [`ArcChains`] that lead to them. `assemble` says
+//! stage is a view, keeps each prim's specs and the `arc_chains` that lead to them. `assemble` says
 //! how threads share the prims.
 //!
 //! # Glossary
@@ -93,7 +93,8 @@
 //!    `child_specs`.
 //! 5. Building an index: `indexer`.
 //! 6. A part of the stage: `composition`, `prim_status`, `fragment`, `populate`.
-//! 7. The whole stage: `jobs`, `prototypes`, `assemble`.
+//! 7. The whole stage: `jobs`, `prototypes`, `assemble`, `view`.
+//! 8. For an editor: `rule`, `probe`, `dependencies`.
 
 mod arc;
 mod arc_chains;
@@ -107,6 +108,8 @@ mod clip_sites;
 mod composer;
 mod composition;
 mod cull;
+#[cfg(feature = "edit")]
+mod dependencies;
 mod fragment;
 mod graph;
 mod indexer;
@@ -118,17 +121,28 @@ mod map_function;
 mod populate;
 mod prim_flags;
 mod prim_status;
+#[cfg(feature = "edit")]
+mod probe;
 mod prototypes;
 mod relocates;
+#[cfg(feature = "edit")]
+mod rule;
 mod settings;
 mod strength;
 mod sublayers;
 mod subtree_rules;
+mod view;
 
-pub(crate) use arc_chains::{ArcChains, PrimStackEntry};
+pub(crate) use arc_chains::PrimStackEntry;
 pub use arc_kind::ArcKind;
 pub(crate) use clip_sites::ClipSite;
 pub(crate) use composition::{Composition, PrimData, PrimHandle, PrimId};
 pub(crate) use prim_flags::PrimFlags;
 pub(crate) use settings::ComposeSettings;
 pub(crate) use subtree_rules::SubtreeRules;
+pub(crate) use view::View;
+#[cfg(feature = "edit")]
+pub(crate) use {
+    probe::{Instances, PathMap, Probe, ProbeNode, Reached},
+    rule::Rule,
+};

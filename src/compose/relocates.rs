@@ -120,6 +120,11 @@ impl Relocates {
         original_path
     }
 
+    #[cfg(feature = "edit")]
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Relocate> {
+        self.by_source.values()
+    }
+
     pub(super) fn len(&self) -> usize {
         self.by_source.len()
     }

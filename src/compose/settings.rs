@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::subtree_rules::SubtreeRules;
-use crate::asset::{LoadedLayer, Loader};
+use crate::asset::{LoadedLayer, Loader, Overlay};
 use crate::{Path, Token};
 
 /// The part of `StageOptions` that composition reads. The options are documented there.
 #[derive(Clone, Debug)]
 pub(crate) struct ComposeSettings {
     pub(crate) loader: Loader,
+    pub(crate) overlay: Overlay,
     pub(crate) session: Option<Arc<LoadedLayer>>,
     /// By prim, then by variant set.
     pub(crate) variant_selections: BTreeMap<Path, BTreeMap<Token, Token>>,
@@ -26,6 +27,7 @@ impl Default for ComposeSettings {
     fn default() -> Self {
         Self {
             loader: Loader::new(),
+            overlay: Overlay::default(),
             session: None,
             variant_selections: BTreeMap::new(),
             variant_fallbacks: BTreeMap::new(),

@@ -61,14 +61,8 @@ impl Composer<'_> {
 
         let (mut layers, earlier_findings) = (Vec::new(), self.findings.len());
         for layer in session.into_iter().chain([root]) {
-            // A session layer with no rate of its own takes that of the root layer.
-            let own = authored_rate(layer).unwrap_or(
-                if session.is_some_and(|it| Arc::ptr_eq(it, layer)) {
-                    rate
-                } else {
-                    DEFAULT_TIME_CODES_PER_SECOND
-                },
-            );
+            // As in OpenUSD, a session layer with no rate does not take that of the root layer.
+            let own = authored_rate(layer).unwrap_or(DEFAULT_TIME_CODES_PER_SECOND);
             let offset = self.scaled_offset(LayerOffset::IDENTITY, [rate, own], |problem| {
                 problem.at(layer.root().location())
             });
@@ -101,7 +95,7 @@ impl Composer<'_> {
             variables,
             relocates,
             problems: problems.collect(),
-            child_tables: Default::default(),
+            child_tables: self.cache.groups_children.then(Default::default),
         }))
     }
 
@@ -197,7 +191,8 @@ impl Cache<'_> {
         if (expanded.is_empty() && !asset.is_empty()) || self.is_muted(&expanded, search) {
             return Ok(None);
         }
-        self.settings.loader.load_in(&expanded, search, &FormatArguments::new()).map(Some)
+        let loaded = self.settings.loader.load_in(&expanded, search, &FormatArguments::new())?;
+        Ok(Some(self.settings.overlay.over(loaded)))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::Path;
 pub(crate) struct SubtreeRules {
     /// Whether a prim with no rule at or above it is included.
     includes_by_default: bool,
-    rules: BTreeMap<Path, bool>,
+    pub(super) rules: BTreeMap<Path, bool>,
 }
 
 impl SubtreeRules {

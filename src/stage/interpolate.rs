@@ -115,7 +115,7 @@ fn spherical_weights(cosine: f64, weight: f64, round: impl Fn(f64) -> f64) -> (f
 }
 
 /// Takes time codes and durations from the time of their layer to that of the stage.
-pub(super) fn retime<C: Component>(ty: ValueType, components: &mut [C], offset: LayerOffset) {
+pub(crate) fn retime<C: Component>(ty: ValueType, components: &mut [C], offset: LayerOffset) {
     let offset = match ty.scalar() {
         _ if offset.is_identity() => return,
         Scalar::TimeCode => offset,

@@ -59,6 +59,8 @@ pub(crate) use animation::Animation;
 pub use attribute::Attribute;
 pub use interpolate::Interpolation;
 #[cfg(feature = "edit")]
+pub(crate) use interpolate::retime;
+#[cfg(feature = "edit")]
 pub(crate) use metadata::is_structural;
 pub use open::Stage;
 pub use opinion::{Opinion, Opinions};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::memo::Memo;
 use super::{Predicate, Prim, Prims, StageOptions};
 use crate::asset::{FormatArguments, LoadedLayer, Loader, Search};
-use crate::compose::{Composition, PrimHandle};
+use crate::compose::{Composition, PrimHandle, View};
 use crate::types::PathElement;
 use crate::{Error, Path, Result, Source};
 
@@ -26,7 +26,7 @@ use crate::{Error, Path, Result, Source};
 /// # Ok::<(), usda_stream::Error>(())
 /// ```
 pub struct Stage {
-    pub(super) composition: Composition,
+    pub(crate) composition: View,
     root_layer: Arc<LoadedLayer>,
     options: StageOptions,
     pub(super) memo: Memo,
@@ -55,10 +55,18 @@ impl Stage {
 
     pub(super) fn compose(root_layer: Arc<LoadedLayer>, options: StageOptions) -> Result<Self> {
         let composition = Composition::new(&root_layer, &options.settings, &options.schemas)?;
-        let mut stage = Self { composition, root_layer, options, memo: Memo::default() };
+        let mut stage = Self::of_view(View::new(composition), root_layer, options);
         let unmet = stage.unmet_selections();
-        stage.composition.problems.extend(unmet);
+        stage.composition.get_mut().expect("a new composition has one view").problems.extend(unmet);
         Ok(stage)
+    }
+
+    pub(crate) fn of_view(
+        composition: View,
+        root_layer: Arc<LoadedLayer>,
+        options: StageOptions,
+    ) -> Self {
+        Self { composition, root_layer, options, memo: Memo::default() }
     }
 
     /// What could not be composed, each with its prim, its arc and the place where that is written.
@@ -117,12 +125,12 @@ impl Stage {
 
     /// The session layer, the root layer and their sublayers, strongest first.
     pub fn layer_stack(&self) -> impl Iterator<Item = &LoadedLayer> {
-        self.composition.layer_stack()
+        self.composition.layer_stack().map(|layer| &**layer)
     }
 
     /// Every layer that composition opened, each once.
     pub fn layers(&self) -> impl Iterator<Item = &LoadedLayer> {
-        self.composition.layers()
+        self.composition.layers().map(|layer| &**layer)
     }
 
     /// What finds and reads the stage's assets.
@@ -142,7 +150,8 @@ impl Stage {
 
     /// Loads a layer that is named in `layer`, and is no part of the composition.
     pub(super) fn load(&self, asset: &str, layer: &LoadedLayer) -> Result<Arc<LoadedLayer>> {
-        self.loader().load_in(asset, self.search(layer), &FormatArguments::new())
+        let loaded = self.loader().load_in(asset, self.search(layer), &FormatArguments::new())?;
+        Ok(self.options.settings.overlay.over(loaded))
     }
 
     pub(crate) fn options(&self) -> &StageOptions {
@@ -152,6 +161,12 @@ impl Stage {
     /// One more than the highest [`Prim::slot`].
     pub(crate) fn slots(&self) -> usize {
         self.composition.prim_count()
+    }
+
+    /// The prim that has this [`Prim::slot`], and is no proxy.
+    #[cfg(feature = "edit")]
+    pub(crate) fn prim_in_slot(&self, slot: usize) -> Prim<'_> {
+        Prim::new(self, PrimHandle::direct(crate::compose::PrimId(slot as u32)))
     }
 }
 

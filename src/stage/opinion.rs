@@ -6,7 +6,7 @@ use std::{fmt, ptr, slice};
 use super::ArcKind;
 use crate::asset::LoadedLayer;
 use crate::asset::expression::Variables;
-use crate::compose::{ArcChains, PrimStackEntry};
+use crate::compose::{PrimStackEntry, View};
 use crate::{LayerOffset, Location, Path, Spec};
 
 /// One spec that contributes to a prim or a property, and how it got there.
@@ -25,7 +25,7 @@ use crate::{LayerOffset, Location, Path, Spec};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Opinion<'a> {
-    chains: &'a ArcChains,
+    view: &'a View,
     spec: Spec<'a>,
     entry: PrimStackEntry,
     rank: u32,
@@ -39,7 +39,7 @@ impl<'a> Opinion<'a> {
 
     /// The layer that it is in.
     pub fn layer(self) -> &'a LoadedLayer {
-        self.chains.layer(self.entry)
+        self.view.layer(self.entry)
     }
 
     /// Its path in that layer.
@@ -49,18 +49,18 @@ impl<'a> Opinion<'a> {
 
     /// The last of the arcs that lead to it.
     pub fn arc(self) -> ArcKind {
-        self.chains.arc(self.entry)
+        self.view.chains.arc(self.entry)
     }
 
     /// Where that arc is written, which may be on an ancestor. A local opinion has no arc.
     pub fn arc_location(self) -> Option<Location> {
-        self.chains.arc_location(self.entry)
+        self.view.arc_location(self.entry)
     }
 
     /// From the times of its layer to those of the stage, through every arc and change of
     /// `timeCodesPerSecond`.
     pub fn offset(self) -> LayerOffset {
-        self.chains.time_offset(self.entry)
+        self.view.chains.time_offset(self.entry)
     }
 
     /// What the same spec says about one of its properties.
@@ -70,17 +70,29 @@ impl<'a> Opinion<'a> {
 
     /// The expression variables of its layer stack.
     pub(crate) fn variables(self) -> &'a Variables {
-        self.chains.variables(self.entry)
+        self.view.chains.variables(self.entry)
     }
 
     /// The layers of its layer stack, strongest first.
     pub(crate) fn stack(self) -> impl Iterator<Item = &'a LoadedLayer> {
-        self.chains.layers(self.entry)
+        self.view.stack(self.entry)
     }
 
     /// The same for the opinions that one arc gives, which are adjacent.
     pub(crate) fn node(self) -> u32 {
         self.entry.node()
+    }
+
+    /// Whether it is in the stage's own layer stack, by whatever arcs.
+    #[cfg(feature = "edit")]
+    pub(crate) fn is_local(self) -> bool {
+        self.view.is_local(self.entry)
+    }
+
+    /// True only if the paths of both layers are translated alike. `other` may be of another stage.
+    #[cfg(feature = "edit")]
+    pub(crate) fn maps_like(self, other: Opinion<'_>) -> bool {
+        self.view.chains.maps_like(self.entry, &other.view.chains, other.entry)
     }
 
     /// How many of the prim's opinions are stronger.
@@ -89,15 +101,15 @@ impl<'a> Opinion<'a> {
     }
 
     /// A path of its layer, across its arcs. Instances are not accounted for.
-    pub(super) fn map_path(self, path: &Path) -> Option<Path> {
-        self.chains.map_path(self.entry, path)
+    pub(crate) fn map_path(self, path: &Path) -> Option<Path> {
+        self.view.chains.map_path(self.entry, path)
     }
 }
 
 impl PartialEq for Opinion<'_> {
     fn eq(&self, other: &Self) -> bool {
         let key = |it: &Self| {
-            (ptr::from_ref(it.chains), ptr::from_ref(it.layer()), it.node(), it.spec.id())
+            (ptr::from_ref(it.view), ptr::from_ref(it.layer()), it.node(), it.spec.id())
         };
         key(self) == key(other)
     }
@@ -114,17 +126,17 @@ impl fmt::Debug for Opinion<'_> {
 /// The opinions of a prim, strongest first, from [`Prim::opinions`](super::Prim::opinions).
 #[derive(Clone)]
 pub struct Opinions<'a> {
-    chains: &'a ArcChains,
+    view: &'a View,
     entries: Enumerate<slice::Iter<'a, PrimStackEntry>>,
 }
 
 impl<'a> Opinions<'a> {
-    pub(super) fn new(chains: &'a ArcChains, entries: &'a [PrimStackEntry]) -> Self {
-        Self { chains, entries: entries.iter().enumerate() }
+    pub(super) fn new(view: &'a View, entries: &'a [PrimStackEntry]) -> Self {
+        Self { view, entries: entries.iter().enumerate() }
     }
 
     fn opinion(&self, (rank, &entry): (usize, &PrimStackEntry)) -> Opinion<'a> {
-        Opinion { chains: self.chains, spec: self.chains.spec(entry), entry, rank: rank as u32 }
+        Opinion { view: self.view, spec: self.view.spec(entry), entry, rank: rank as u32 }
     }
 }
 

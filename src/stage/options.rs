@@ -31,8 +31,8 @@ use crate::{Path, Result, Token};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct StageOptions {
-    pub(super) settings: ComposeSettings,
-    pub(super) schemas: Schemas,
+    pub(crate) settings: ComposeSettings,
+    pub(crate) schemas: Schemas,
     pub(super) interpolation: Interpolation,
     open_clips: Option<usize>,
 }

@@ -42,7 +42,7 @@ impl<'a> Prim<'a> {
         self.stage.composition.prim(self.handle.prim)
     }
 
-    pub(super) fn flags(self) -> PrimFlags {
+    pub(crate) fn flags(self) -> PrimFlags {
         self.data().flags
     }
 
@@ -110,7 +110,7 @@ impl<'a> Prim<'a> {
     /// The specs that it is composed of, strongest first.
     pub fn opinions(self) -> Opinions<'a> {
         let composition = &self.stage.composition;
-        Opinions::new(&composition.chains, composition.prim_stack(self.handle.prim))
+        Opinions::new(composition, composition.prim_stack(self.handle.prim))
     }
 
     /// The prim above it, which only `/` lacks.

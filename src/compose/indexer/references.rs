@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::list_ops::{ListOpItem, compose_list};
-use super::state::{ArcRequest, PrimIndexer, Subtask};
+use super::state::{ArcRequest, IndexFrame, PrimIndexer, Subtask};
 use crate::asset::FormatArguments;
 use crate::compose::arc::CompositionArc;
 use crate::compose::arc_kind::{ArcKind, arc_problem, bad_target};
@@ -27,20 +27,42 @@ impl PrimIndexer<'_, '_> {
         if items.is_empty() {
             return Ok(());
         }
-        // A payload on an ancestor of an arc's target is always loaded. That ancestor is not a prim
-        // of the stage, so no load rule could name it.
-        if !self.is_at_ancestor() {
-            let wanted =
-                self.composer.cache.settings.payloads.includes(&self.outermost_graph()[ROOT].path);
-            self.payloads_loaded = Some(wanted);
-            if !wanted {
-                return Ok(());
-            }
+        let rules = &self.composer.cache.settings.payloads;
+        let wanted = if self.is_at_ancestor() {
+            // An ancestor of an arc's target that no load rule could name is always loaded.
+            self.ancestor_on_stage(id).is_none_or(|path| rules.includes(&path))
+        } else {
+            let wanted = rules.includes(&self.outermost_graph()[ROOT].path);
+            *self.payloads_loaded.insert(wanted)
+        };
+        if !wanted {
+            return Ok(());
         }
         if items.iter().any(|item| self.is_dynamic(ArcKind::Payload, &item.data)) {
             self.frame.dynamic_payloads.push(id);
         }
         self.add_items(id, ArcKind::Payload, &items, false)
+    }
+
+    /// The path on the stage of a node in an inner frame, if it has one. Classes lead there from any
+    /// path, and internal references and payloads only from what they bring in.
+    fn ancestor_on_stage(&self, mut id: NodeId) -> Option<Path> {
+        let mut path = self.frame.graph[id].path.without_variant_selections();
+        for IndexFrame { graph, request, .. } in self.frames() {
+            let own = graph.ancestors(id).filter(|&it| it != ROOT).map(|it| &graph[it].arc);
+            for arc in own.chain(request.as_ref().map(|it| &it.arc)) {
+                let mapped = arc.map.source_to_target(&path)?;
+                if matches!(arc.kind, ArcKind::Reference | ArcKind::Payload)
+                    && mapped == path
+                    && arc.map.source_to_target(&Path::root()).is_some()
+                {
+                    return None;
+                }
+                path = mapped;
+            }
+            id = request.as_ref().map_or(ROOT, |it| it.parent);
+        }
+        Some(path)
     }
 
     pub(super) fn add_dynamic_payloads(&mut self, id: NodeId) -> Result<()> {
@@ -188,7 +210,10 @@ impl PrimIndexer<'_, '_> {
         };
         let loader = &self.composer.cache.settings.loader;
         match arguments.and_then(|arguments| loader.load_in(asset, search, &arguments)) {
-            Ok(root) => self.composer.referenced_stack(&root, &stack.variables).map(Some),
+            Ok(root) => {
+                let root = self.composer.cache.settings.overlay.over(root);
+                self.composer.referenced_stack(&root, &stack.variables).map(Some)
+            }
             Err(cause) => {
                 self.report(locate(cause));
                 Ok(None)

@@ -65,6 +65,7 @@ impl Stage {
             return clip;
         }
         let clip = self.loader().load_transient(asset, self.search(anchor)).map(Arc::new);
+        let clip = clip.map(|clip| self.options().settings.overlay.over(clip));
         // The bytes of a layer may be the user's, so it is dropped after the lock is let go.
         let closed = lock(open).insert(key, clip.clone(), self.options().most_open_clips());
         drop(closed);

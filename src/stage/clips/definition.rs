@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::asset::LoadedLayer;
-use crate::compose::{ArcChains, ClipSite};
+use crate::compose::{ClipSite, View};
 use crate::layer::SpecId;
 use crate::types::FastSet;
 use crate::{Dictionary, LayerOffset, Location, Result, Token, Value};
@@ -62,14 +62,11 @@ struct Partial<'a> {
 }
 
 /// The sets that the nodes of a prim define, by node and then in the order of `clipSets`.
-pub(super) fn compose<'a>(
-    chains: &'a ArcChains,
-    sites: &'a [ClipSite],
-) -> Result<Vec<Definition<'a>>> {
+pub(super) fn compose<'a>(view: &'a View, sites: &'a [ClipSite]) -> Result<Vec<Definition<'a>>> {
     let mut composed: BTreeMap<String, (Dictionary, Vec<SpecKey>)> = BTreeMap::new();
     let (mut anchors, mut anchored) = (Vec::new(), FastSet::default());
     for site in sites.iter().filter(|site| site.has_clips) {
-        for (name, mut set) in in_node(chains, site)? {
+        for (name, mut set) in in_node(view, site)? {
             if let Some(anchor) = set.anchor.filter(|_| anchored.insert(name.clone())) {
                 anchors.push((name.clone(), anchor));
             }
@@ -88,10 +85,10 @@ pub(super) fn compose<'a>(
 }
 
 /// The sets of one layer stack that its `clipSets` leaves, in that order.
-fn in_node<'a>(chains: &'a ArcChains, site: &'a ClipSite) -> Result<Vec<(String, Partial<'a>)>> {
+fn in_node<'a>(view: &'a View, site: &'a ClipSite) -> Result<Vec<(String, Partial<'a>)>> {
     let mut sets: BTreeMap<String, Partial<'a>> = BTreeMap::new();
     let mut order: Vec<Token> = Vec::new();
-    for (layer_index, (layer, offset)) in site.layers(chains).enumerate().rev() {
+    for (layer_index, (layer, offset)) in view.site_layers(site).enumerate().rev() {
         let Some(spec) = layer.spec(&site.path) else { continue };
         let field = |name| spec.field(name).filter(|field| field.is_registered());
         if let Some(clips) = field("clips")

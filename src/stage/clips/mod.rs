@@ -15,6 +15,7 @@
 //! 5. `placement` finds the sets that apply to a prim, and their strength among its opinions.
 //! 6. `track` is one attribute in one set, `samples` gives its times and values, and `curve` its
 //!    values if it has splines. For flattening, `splice` joins those and `overview` sums up the rest.
+//! 7. For an editor, `readers` finds who reads a file, and under which path.
 
 mod cache;
 mod contents;
@@ -22,6 +23,8 @@ mod curve;
 mod definition;
 mod overview;
 mod placement;
+#[cfg(feature = "edit")]
+mod readers;
 mod samples;
 mod sequence;
 mod set;

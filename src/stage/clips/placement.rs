@@ -83,9 +83,10 @@ pub(in crate::stage) fn placements(prim: Prim<'_>) -> Result<&[Placement], &Erro
 
 impl PrimClips {
     fn new(prim: Prim<'_>, parent: Option<&Self>) -> Result<Self> {
-        let chains = &prim.stage().composition.chains;
+        let view = &prim.stage().composition;
+        let chains = &view.chains;
         let mut sets = Vec::new();
-        for definition in definition::compose(chains, sites(prim))? {
+        for definition in definition::compose(view, sites(prim))? {
             let Anchor { site, layer_index, .. } = definition.anchor;
             let (stack, owner) = (site.stack_id(chains), site.path.clone());
             let timing_layer = definition.anchor.timing.0;
@@ -95,11 +96,11 @@ impl PrimClips {
         sets.extend(parent.into_iter().flat_map(|parent| &parent.sets).cloned());
         let mut placements = Vec::new();
         for (node, site) in sites(prim).iter().enumerate().filter(|(_, site)| site.has_clips) {
-            let with_specs = site.layers(chains).enumerate();
+            let with_specs = view.site_layers(site).enumerate();
             let with_specs =
                 with_specs.filter_map(|(at, (layer, _))| layer.spec(&site.path).map(|_| at));
             let with_specs: Vec<usize> = with_specs.collect();
-            let offsets: Vec<_> = site.layers(chains).map(|(_, offset)| offset).collect();
+            let offsets: Vec<_> = view.site_layers(site).map(|(_, offset)| offset).collect();
             for set in sets.iter().filter(|set| set.stack == site.stack_id(chains)) {
                 let path = site
                     .path

@@ -71,6 +71,12 @@ impl Sequence {
         }
     }
 
+    /// Each asset path, after the layer that it is written in.
+    #[cfg(feature = "edit")]
+    pub(super) fn assets(&self) -> impl Iterator<Item = (&LoadedLayer, &str)> {
+        self.assets.iter().map(|asset| (&*self.anchor, &**asset))
+    }
+
     fn place(&self, error: Error) -> Error {
         if error.location().is_some() { error } else { error.at(self.location.clone()) }
     }

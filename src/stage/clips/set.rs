@@ -54,8 +54,8 @@ pub(super) struct ClipSet {
 /// A manifest that is read when it is first needed.
 #[derive(Debug)]
 pub(super) struct Manifest {
-    anchor: Arc<LoadedLayer>,
-    asset: String,
+    pub(super) anchor: Arc<LoadedLayer>,
+    pub(super) asset: String,
     layer: OnceLock<Result<Option<Arc<LoadedLayer>>>>,
 }
 
