@@ -1,0 +1,175 @@
+//! Groups changes, lists them, and takes them back.
+
+use std::fmt;
+
+use super::LayerEditor;
+use crate::layer::Step;
+use crate::{Path, Result, Token};
+
+/// One thing that a [`LayerEditor`] has done. Its paths are those of that moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// A spec was added, or copied there with all that is in it.
+    Add(Path),
+    /// A spec was removed with all that was in it.
+    Remove(Path),
+    /// A spec was moved or renamed, from the first path to the second.
+    Move(Path, Path),
+    /// The specs in this one got another order.
+    Reorder(Path),
+    /// The specifier, the type or a qualifier of a spec was changed.
+    Declare(Path),
+    /// A field was set or cleared. It has OpenUSD's name, such as `default` or `timeSamples`.
+    Field(Path, Token),
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Add(path) => write!(f, "add {path}"),
+            Self::Remove(path) => write!(f, "remove {path}"),
+            Self::Move(from, to) => write!(f, "move {from} to {to}"),
+            Self::Reorder(path) => write!(f, "reorder the specs in {path}"),
+            Self::Declare(path) => write!(f, "declare {path} anew"),
+            Self::Field(path, name) => write!(f, "change `{name}` of {path}"),
+        }
+    }
+}
+
+/// A moment in the life of an editor.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    steps: usize,
+    changes: usize,
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    changes: Vec<Change>,
+    /// Where each group that is in effect starts.
+    done: Vec<Mark>,
+    /// The groups that were undone, with the next to redo last.
+    undone: Vec<(Vec<Step>, Vec<Change>)>,
+    /// How many groups are open.
+    depth: usize,
+    /// How many groups were in effect at the last save, unless no undo or redo leads there.
+    saved: Saved,
+}
+
+struct Saved(Option<usize>);
+
+impl Default for Saved {
+    fn default() -> Self {
+        Self(Some(0))
+    }
+}
+
+impl LayerEditor {
+    /// Makes the changes of `edit` one group, which is undone as one. If `edit` fails, they are all
+    /// taken back. Groups may nest, and any call outside one is a group by itself.
+    ///
+    /// ```
+    /// use usda_stream::edit::LayerEditor;
+    /// use usda_stream::{Path, Specifier};
+    ///
+    /// let (mut editor, ball) = (LayerEditor::empty("toys"), "/Ball".parse::<Path>()?);
+    /// let outcome = editor.group(|editor| {
+    ///     editor.add_prim(&ball, Specifier::Def, Some("Sphere"))?;
+    ///     editor.set_field(&ball, "active", "perhaps")
+    /// });
+    /// assert!(outcome.is_err() && editor.layer().spec(&ball).is_none());
+    /// # Ok::<(), usda_stream::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// That of `edit`.
+    pub fn group<T>(&mut self, edit: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.draft.check_room()?;
+        let mark = self.begin_group();
+        let outcome = edit(self);
+        self.end_group(mark, outcome.is_ok());
+        outcome
+    }
+
+    pub(crate) fn begin_group(&mut self) -> Mark {
+        self.history.depth += 1;
+        Mark { steps: self.draft.position(), changes: self.history.changes.len() }
+    }
+
+    /// Ends the group that began at `mark`, and takes it back unless it `is_kept`.
+    pub(crate) fn end_group(&mut self, mark: Mark, is_kept: bool) {
+        let history = &mut self.history;
+        history.depth -= 1;
+        if !is_kept {
+            self.draft.revert(mark.steps);
+            history.changes.truncate(mark.changes);
+        } else if history.depth == 0 && history.changes.len() > mark.changes {
+            history.saved.0.take_if(|saved| *saved > history.done.len());
+            history.undone.clear();
+            history.done.push(mark);
+        }
+    }
+
+    pub(super) fn record(&mut self, change: Change) {
+        self.history.changes.push(change);
+    }
+
+    /// Takes back the last group. False if there is none, or if a group is open.
+    pub fn undo(&mut self) -> bool {
+        let history = &mut self.history;
+        let Some(mark) = history.done.pop_if(|_| history.depth == 0) else { return false };
+        let changes = history.changes.split_off(mark.changes);
+        history.undone.push((self.draft.revert(mark.steps), changes));
+        true
+    }
+
+    /// Makes the group that was undone last again. False if there is none, if another change has
+    /// come since, or if a group is open.
+    pub fn redo(&mut self) -> bool {
+        let history = &mut self.history;
+        let Some((steps, changes)) = history.undone.pop_if(|_| history.depth == 0) else {
+            return false;
+        };
+        history.done.push(Mark { steps: self.draft.position(), changes: history.changes.len() });
+        history.changes.extend(changes);
+        self.draft.replay(steps);
+        true
+    }
+
+    /// The changes that are in effect, the earliest first.
+    pub fn changes(&self) -> &[Change] {
+        &self.history.changes
+    }
+
+    /// Keeps the changes, but no longer lists them or can undo them. That frees the values which
+    /// they have replaced. Inside a group it does nothing.
+    pub fn clear_history(&mut self) {
+        if self.history.depth == 0 {
+            let saved = Saved((!self.is_modified()).then_some(0));
+            self.history = History { saved, ..History::default() };
+            self.draft.forget_history();
+        }
+    }
+
+    /// Whether there are changes that have not been saved. Undoing them all makes this false again.
+    pub fn is_modified(&self) -> bool {
+        self.history.saved.0 != Some(self.history.done.len())
+    }
+
+    pub(crate) fn is_in_group(&self) -> bool {
+        self.history.depth > 0
+    }
+
+    /// Notes that no state of the layer is in its file.
+    pub(super) fn note_unsaved(&mut self) {
+        self.history.saved.0 = None;
+    }
+
+    /// Notes that the layer as it is now has been saved.
+    pub(crate) fn note_saved(&mut self) {
+        let history = &mut self.history;
+        history.saved.0 = (history.depth == 0).then_some(history.done.len());
+    }
+}
