@@ -43,19 +43,25 @@ fn truncate(file: File) {
     file.set_len(0).unwrap();
 }
 
-/// A run that has mapped `a.usda`, and cannot end because all that it prints goes to a full socket.
-struct Stalled {
-    child: Child,
-    printed: UnixStream,
+/// The reading end of a socket, and a writing end that takes no more.
+pub(crate) fn full_socket() -> (UnixStream, UnixStream) {
+    let (printed, mut full) = UnixStream::pair().unwrap();
+    full.set_nonblocking(true).unwrap();
+    while full.write(&[b' '; 4096]).is_ok() {}
+    full.set_nonblocking(false).unwrap();
+    (printed, full)
+}
+
+/// A run that cannot end because what it prints goes to a full socket.
+pub(crate) struct Stalled {
+    pub(crate) child: Child,
+    pub(crate) printed: UnixStream,
 }
 
 impl Stalled {
+    /// Waits until it has mapped `a.usda`.
     fn start(folder: &Folder, command: &str, file: &str) -> Self {
-        let (printed, mut full) = UnixStream::pair().unwrap();
-        full.set_nonblocking(true).unwrap();
-        while full.write(&[b' '; 4096]).is_ok() {}
-        full.set_nonblocking(false).unwrap();
-
+        let (printed, full) = full_socket();
         let command =
             if command.contains("FILE") { command.into() } else { format!("{command} FILE") };
         let mut command = folder.command(&command.replace("FILE", file));
@@ -71,7 +77,7 @@ impl Stalled {
         Self { child, printed }
     }
 
-    fn finish(mut self) -> (ExitStatus, String) {
+    pub(crate) fn finish(mut self) -> (ExitStatus, String) {
         let mut printed = String::new();
         self.printed.read_to_string(&mut printed).expect("all that is printed is UTF-8");
         (self.child.wait().unwrap(), printed.trim_start().to_owned())

@@ -4,6 +4,10 @@
 mod changing_input;
 mod check;
 mod convert;
+mod edit;
+#[cfg(target_os = "linux")]
+mod edit_faults;
+mod edit_files;
 mod events;
 mod extract;
 #[cfg(unix)]

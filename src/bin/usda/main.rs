@@ -12,7 +12,7 @@ use crate::commands::Command;
 use crate::io::output::{self, Output};
 use crate::io::{diagnostic, progress, watch};
 
-/// Reads, checks and converts USDA, the text form of Universal Scene Description, and its binary
+/// Reads, checks, edits and converts USDA, the text form of Universal Scene Description, and its binary
 /// crate files and packages too.
 #[derive(Debug, Parser)]
 #[command(name = "usda", version, max_term_width = 100, after_help = AFTER_HELP)]
@@ -26,6 +26,7 @@ Examples:
   usda check scene.usda
   usda tree scene.usda
   usda convert scan.usda -o scan.usdc
+  usda edit shot.usda --set /World/Ball.radius 2.5 -o shot.usda
   usda extract scan.usda /World/Scan.points -o points.npy
 
 FILE may be `-` for standard input, and may be compressed with gzip or Zstandard.
@@ -35,7 +36,7 @@ Exit status: 0 for success, 1 for a problem with the input or the output, 2 for 
 /// Runs a command, and replaces its output file last of all: only then is it known that no input
 /// has changed, and only then are the inputs closed, without which Windows cannot replace one.
 fn run(command: &Command) -> Result<ExitCode> {
-    let mut output = Output::new(command.output_path(), matches!(command, Command::Convert(_)))?;
+    let mut output = Output::new(command.output_path(), command.writes())?;
     let outcome = command.run(&mut output);
     progress::stop();
     watch::verify()?;

@@ -5,6 +5,7 @@ mod check;
 mod completions;
 mod convert;
 mod deps;
+mod edit;
 mod events;
 mod export;
 mod extract;
@@ -20,6 +21,7 @@ use clap::Subcommand;
 use usda_stream::Result;
 
 use crate::io::output::Output;
+use crate::io::protected::Writes;
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
@@ -32,6 +34,7 @@ pub(crate) enum Command {
     Extract(extract::Args),
     Deps(deps::Args),
     Cat(cat::Args),
+    Edit(edit::Args),
     Convert(convert::Args),
     Export(export::Args),
     Completions(completions::Args),
@@ -47,9 +50,18 @@ impl Command {
             Self::Extract(args) => args.output.as_deref(),
             Self::Deps(args) => args.pin.as_deref(),
             Self::Cat(args) => args.output.as_deref(),
+            Self::Edit(args) => args.output.as_deref(),
             Self::Convert(args) => Some(&args.output),
             Self::Export(args) => Some(&args.output),
             Self::Check(_) | Self::Stats(_) | Self::Tree(_) | Self::Completions(_) => None,
+        }
+    }
+
+    pub(crate) fn writes(&self) -> Writes {
+        match self {
+            Self::Convert(_) => Writes::AllFormats,
+            Self::Edit(_) => Writes::CrateFiles,
+            _ => Writes::NoBinary,
         }
     }
 
@@ -64,6 +76,7 @@ impl Command {
             Self::Extract(args) => extract::run(args, output),
             Self::Deps(args) => deps::run(args, output),
             Self::Cat(args) => cat::run(args, output),
+            Self::Edit(args) => edit::run(args, output),
             Self::Convert(args) => convert::run(args, output),
             Self::Export(args) => export::run(args, output),
             Self::Completions(args) => completions::run(args),

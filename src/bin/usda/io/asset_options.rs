@@ -1,15 +1,15 @@
 //! The flags that say where assets are, for every command that follows asset paths.
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, fs};
 
 use usda_stream::Result;
 use usda_stream::asset::{FileResolver, LoadedLayer, Loader, Mapping, Resolver};
 
 use super::diagnostic;
 use super::input::InputOptions;
-use super::pipe::{is_standard_stream, name_of};
+use super::pipe::{is_stream, name_of};
 
 pub(crate) const HEADING: &str = "Finding assets";
 
@@ -68,7 +68,7 @@ pub(crate) fn open_root(
     input: &InputOptions,
     file: &Path,
 ) -> Result<Arc<LoadedLayer>> {
-    if is_standard_stream(file) || fs::metadata(file).is_ok_and(|it| !it.is_file()) {
+    if is_stream(file) {
         return loader.adopt_bytes(&name_of(file), input.bytes(file)?);
     }
     loader.open(file)

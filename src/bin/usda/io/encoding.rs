@@ -27,6 +27,12 @@ pub(super) fn find(name: &str) -> Result<&'static Encoding, String> {
     }
 }
 
+/// The bytes, unless `encoding` lacks a character of `text`.
+pub(super) fn encode(encoding: &'static Encoding, text: &str) -> Option<Vec<u8>> {
+    let (bytes, _, has_replacements) = encoding.encode(text);
+    (!has_replacements).then(|| bytes.into_owned())
+}
+
 /// The text, or the offset of the first byte that means nothing in `encoding`.
 pub(super) fn decode(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, usize> {
     let mut decoder = encoding.new_decoder_without_bom_handling();

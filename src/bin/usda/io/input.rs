@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
@@ -76,10 +76,27 @@ impl InputOptions {
 
     pub(super) fn whole(&self, name: String, bytes: Bytes) -> Whole {
         if bytes.starts_with(PACKAGE) {
-            let loader = self.loader(MemoryResolver::new().with(&name, bytes));
-            return Whole::Packaged { loader, path: decode_file_path(&name).into_owned() };
+            let (loader, path) = self.loader_of(&name, bytes);
+            return Whole::Packaged { loader, path };
         }
         Whole::Plain { name, bytes, options: self.read_options() }
+    }
+
+    /// A loader that has `file`, even if that is a pipe, the path to ask it for, and its size if
+    /// that is known.
+    pub(crate) fn locate(&self, file: &Path) -> Result<(Loader, PathBuf, Option<u64>)> {
+        if pipe::is_stream(file) {
+            let bytes = self.bytes(file)?;
+            let size = bytes.len() as u64;
+            let (loader, path) = self.loader_of(&name_of(file), bytes);
+            return Ok((loader, path, Some(size)));
+        }
+        let size = file.metadata().ok().map(|it| it.len());
+        Ok((self.loader(self.file_resolver(FileResolver::new())), file.to_owned(), size))
+    }
+
+    fn loader_of(&self, name: &str, bytes: Bytes) -> (Loader, PathBuf) {
+        (self.loader(MemoryResolver::new().with(name, bytes)), decode_file_path(name).into_owned())
     }
 
     /// A loader that reads as these options say.
@@ -119,7 +136,9 @@ impl InputOptions {
             .parallel(self.is_parallel())
             .progress(progress::report);
         match self.encoding {
-            Some(encoding) => options.legacy_encoding(|bytes| encoding::decode(encoding, bytes)),
+            Some(encoding) => options
+                .legacy_encoding(|bytes| encoding::decode(encoding, bytes))
+                .legacy_encoder(|text| encoding::encode(encoding, text)),
             None => options,
         }
     }

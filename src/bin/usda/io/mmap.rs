@@ -9,7 +9,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use usda_stream::asset::{FileResolver, Resolver};
+use usda_stream::asset::{AssetWriter, FileResolver, Resolver};
 use usda_stream::{Bytes, Error, Result};
 
 use super::watch;
@@ -58,6 +58,18 @@ impl Resolver for MappedFiles {
 
     fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
         self.0.folders(asset_path, anchor)
+    }
+
+    fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
+        self.0.new_identifier(asset_path, anchor)
+    }
+
+    fn check_writable(&self, path: &str) -> Result<()> {
+        self.0.check_writable(path)
+    }
+
+    fn open_for_writing(&self, path: &str) -> Result<Box<dyn AssetWriter + '_>> {
+        self.0.open_for_writing(path)
     }
 }
 

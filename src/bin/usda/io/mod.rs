@@ -13,7 +13,7 @@ mod mmap;
 pub(crate) mod output;
 pub(crate) mod pipe;
 pub(crate) mod progress;
-mod protected;
+pub(crate) mod protected;
 #[cfg_attr(not(unix), path = "signals_windows.rs")]
 pub(crate) mod signals;
 pub(crate) mod stage_options;

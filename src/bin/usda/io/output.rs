@@ -8,7 +8,8 @@ use usda_stream::{Error, ErrorKind, Result};
 
 use super::held::HeldBytes;
 use super::pipe::is_standard_stream;
-use super::{diagnostic, progress, protected, signals, watch};
+use super::protected::{self, Writes};
+use super::{diagnostic, progress, signals, watch};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -33,7 +34,7 @@ pub(crate) struct SideFiles(Option<Box<Output>>);
 impl SideFiles {
     pub(crate) fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
         self.commit()?;
-        let mut output = Output::new(Some(path), false)?;
+        let mut output = Output::new(Some(path), Writes::NoBinary)?;
         output.write(|out| Ok(out.write_all(bytes)?))?;
         self.0 = Some(Box::new(output));
         Ok(())
@@ -46,19 +47,16 @@ impl SideFiles {
 
 impl Output {
     /// What `path` names, or standard output for none or `-`. Must come before any input is opened.
-    /// Only a command that `writes_binary` may name or replace a package or a crate file.
-    pub(crate) fn new(path: Option<&Path>, writes_binary: bool) -> Result<Self> {
+    /// It may name or replace a package or a crate file only for a command that `writes` such.
+    pub(crate) fn new(path: Option<&Path>, writes: Writes) -> Result<Self> {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             return Ok(Self::default());
         };
         let destination = Destination::new(path)?.on_temporary_name(signals::remove_on_termination);
-        destination
-            .names()
-            .iter()
-            .try_for_each(|name| protected::check_name(name, writes_binary))?;
+        destination.names().iter().try_for_each(|name| protected::check_name(name, writes))?;
         destination.check_writable()?;
-        if destination.folder().is_some() && !writes_binary {
-            protected::check_contents(path)?;
+        if destination.folder().is_some() {
+            protected::check_contents(path, writes)?;
         }
         Ok(Self { destination: Some(destination), ..Self::default() })
     }
@@ -89,6 +87,25 @@ impl Output {
                 bytes.drain_into(&mut stream)?;
                 stream.flush()?;
             }
+        }
+        Ok(())
+    }
+
+    /// Whether this is going to take the place of the file at `path`.
+    pub(crate) fn replaces(&self, path: &Path) -> bool {
+        let own = self.destination.as_ref().filter(|it| it.folder().is_some());
+        let own = own.and_then(|it| it.names()[0].canonicalize().ok());
+        own.is_some() && !is_standard_stream(path) && own == path.canonicalize().ok()
+    }
+
+    /// Throws away a file that has been written, unless `check` passes. The file is on disk by then,
+    /// so that little time lies between the check and `commit`.
+    pub(crate) fn keep_if(&mut self, check: impl FnOnce() -> Result<()>) -> Result<()> {
+        if let Some((file, destination)) = self.finished.take().zip(self.destination.as_ref()) {
+            let name = destination.names()[0].display();
+            file.as_file().sync_data().map_err(|cause| Error::io(name, cause))?;
+            check()?;
+            self.finished = Some(file);
         }
         Ok(())
     }
@@ -142,6 +159,12 @@ pub(crate) fn is_closed_pipe(error: &Error) -> bool {
 pub(crate) fn unknown_format(path: &Path, extensions: &str) -> Error {
     Error::new(ErrorKind::Usage, format!("cannot tell the format of {}", path.display()))
         .with_help(format!("end its name in one of {extensions}, or give --format"))
+}
+
+/// The error for an output whose name stands for another format than `--format`.
+pub(crate) fn contradiction(path: &Path) -> Error {
+    Error::new(ErrorKind::Usage, format!("--format contradicts the name {}", path.display()))
+        .with_help("USD goes by the extension; only a .usd may be text or a crate file")
 }
 
 /// An open output with no buffer, whose errors carry its name.

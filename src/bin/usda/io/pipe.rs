@@ -13,6 +13,11 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// Whether `file` is standard input, or anything else that a file resolver would not open.
+pub(super) fn is_stream(file: &Path) -> bool {
+    is_standard_stream(file) || fs::metadata(file).is_ok_and(|it| !it.is_file())
+}
+
 /// What messages call an input.
 pub(crate) fn name_of(file: &Path) -> String {
     if is_standard_stream(file) {

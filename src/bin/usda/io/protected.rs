@@ -8,15 +8,34 @@ use usda_stream::{Error, ErrorKind, Result};
 
 use super::located::{CRATE, PACKAGE};
 
-/// The formats that only `convert` writes: how their files are named, and how they start.
-const PROTECTED: [(&str, &[u8], &str); 2] =
-    [("usdz", PACKAGE, "a package"), ("usdc", CRATE, "a binary crate file")];
+/// A binary format of USD: how its files are named, how they start, and what they are.
+type Binary = (&'static str, &'static [u8], &'static str);
+
+const PACKAGES: Binary = ("usdz", PACKAGE, "a package");
+const CRATE_FILES: Binary = ("usdc", CRATE, "a binary crate file");
+
+/// Which of those formats a command can write.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Writes {
+    NoBinary,
+    CrateFiles,
+    AllFormats,
+}
+
+impl Writes {
+    fn protected(self) -> &'static [Binary] {
+        match self {
+            Self::NoBinary => &[PACKAGES, CRATE_FILES],
+            Self::CrateFiles => &[PACKAGES],
+            Self::AllFormats => &[],
+        }
+    }
+}
 
 /// Other programs choose a reader by the name, so such a file would not open anywhere.
-pub(super) fn check_name(path: &Path, writes_binary: bool) -> Result<()> {
+pub(super) fn check_name(path: &Path, writes: Writes) -> Result<()> {
     let name = path.to_string_lossy().to_ascii_lowercase();
-    let what = match PROTECTED.iter().find(|(it, ..)| name.ends_with(&format!(".{it}"))) {
-        Some(_) if writes_binary => return Ok(()),
+    let what = match writes.protected().iter().find(|(it, ..)| name.ends_with(&format!(".{it}"))) {
         Some((_, _, what)) => what,
         None if name.contains(".usdz[") && name.ends_with(']') => "a member of a package",
         None => return Ok(()),
@@ -26,12 +45,15 @@ pub(super) fn check_name(path: &Path, writes_binary: bool) -> Result<()> {
 }
 
 /// Refuses a regular file that holds such a format under any name.
-pub(super) fn check_contents(path: &Path) -> Result<()> {
+pub(super) fn check_contents(path: &Path, writes: Writes) -> Result<()> {
+    if writes.protected().is_empty() {
+        return Ok(());
+    }
     let mut start = Vec::new();
     // A file that cannot be read has no format to protect that we could know of.
     let _ = File::open(path).and_then(|file| file.take(8).read_to_end(&mut start));
     let Some((_, _, what)) =
-        PROTECTED.iter().find(|(_, signature, _)| start.starts_with(signature))
+        writes.protected().iter().find(|(_, signature, _)| start.starts_with(signature))
     else {
         return Ok(());
     };

@@ -95,11 +95,7 @@ impl Args {
         };
         match self.format.or(suitable.first().copied()) {
             Some(format) if suitable.is_empty() || suitable.contains(&format) => Ok(format),
-            Some(_) => {
-                let message = format!("--format contradicts the name {}", self.output.display());
-                let help = "USD goes by the extension; only a .usd may be text or a crate file";
-                Err(Error::new(ErrorKind::Usage, message).with_help(help))
-            }
+            Some(_) => Err(output::contradiction(&self.output)),
             None => Err(output::unknown_format(&self.output, ".usda, .usdc, .usd, .usdz")),
         }
     }
