@@ -54,3 +54,24 @@ fn a_pinned_run_gives_the_same_result_with_the_server_stopped() {
     assert_eq!(lists(farm.clone()), live);
     assert_eq!(lists(farm.scheme("studio", cache)), live);
 }
+
+#[cfg(feature = "edit")]
+#[test]
+fn saving_to_the_next_version_publishes_it_and_leaves_the_others() {
+    let (folder, server, resolver) = start();
+    let loader = Loader::new().scheme("studio", CachingResolver::new(resolver));
+    let mut editor = usda_stream::edit::LayerEditor::load(&loader, &loader.open(CHAIR).unwrap());
+    editor.ensure(&"/Leg".parse().unwrap()).unwrap();
+    assert_eq!(editor.save().unwrap_err().kind(), ErrorKind::Unsupported);
+    let taken = editor.save_through(&loader, CHAIR.replace("latest", "v001"), None);
+    assert_eq!(taken.unwrap_err().kind(), ErrorKind::Conflict);
+
+    editor.save_through(&loader, CHAIR.replace("latest", "next"), None).unwrap();
+    assert!(editor.resolved_path().unwrap().ends_with("v003.usda"));
+    assert!(loader.open(CHAIR).unwrap().root().child("Leg").is_some());
+    for version in ["v001", "v002"] {
+        let file = folder.path(&format!("show/chair/model/{version}.usda"));
+        assert_eq!(std::fs::read_to_string(file).unwrap(), EMPTY);
+    }
+    server.stop().unwrap();
+}
