@@ -16,6 +16,7 @@ from pathlib import Path
 
 import chart
 import conversion
+import edit_speed
 import growth
 import machine
 import report
@@ -190,6 +191,15 @@ def measure_conversion(args: argparse.Namespace) -> int:
     return 0 if is_sound else 1
 
 
+def measure_editing(args: argparse.Namespace) -> int:
+    programs = build("--bin", "usda", "--bench", "probe")
+    tables, is_sound = edit_speed.measure(programs, args.runs, args.scale, with_peers=not args.no_peers)
+    print(tables, end="")
+    if args.publish and is_sound:
+        publish(tables, "figures of editing")
+    return 0 if is_sound else 1
+
+
 def measure_growth(args: argparse.Namespace) -> int:
     parts, figures = args.growth or GROWTH_PARTS, growth.Report(program(args), args.runs, with_peers=not args.no_peers)
     tables = figures.markdown([name for name in SHAPES if name in parts], args.alab if FILM_SET in parts else None)
@@ -217,6 +227,7 @@ def arguments() -> argparse.Namespace:
         help=f"measure how costs grow, and a film set, instead: all parts, or some of {', '.join(GROWTH_PARTS)}",
     )
     parser.add_argument("--convert", action="store_true", help="measure conversion to crate and to text instead")
+    parser.add_argument("--edit", action="store_true", help="measure authoring, and one edit of a huge text, instead")
     parser.add_argument("--usda", type=Path, metavar="PROGRAM", help="for --growth and --convert: another build")
     parser.add_argument(
         "--alab",
@@ -235,10 +246,10 @@ def arguments() -> argparse.Namespace:
         parser.error(f"{missing[0]} is not a file")
     if args.models and (args.files or args.streams):
         parser.error("--models goes only with the usual workloads")
-    parts = args.convert + (args.growth is not None)
+    parts = args.convert + args.edit + (args.growth is not None)
     if parts > 1 or (parts and (args.files or args.models or args.streams or args.prepare or args.last)):
-        parser.error("--growth and --convert each go alone, with no files, --models, --streams, --prepare or --last")
-    if args.usda and not parts:
+        parser.error("--growth, --convert and --edit each go alone: no files, --models, --streams, --prepare or --last")
+    if args.usda and (args.edit or not parts):
         parser.error("--usda goes only with --growth or --convert")
     if args.convert and args.only is not WORKLOADS and "scripted" in args.only:
         parser.error("--convert checks against OpenUSD's own text, which `scripted` is not")
@@ -254,6 +265,8 @@ def main() -> int:
         return measure_growth(args)
     if args.convert:
         return measure_conversion(args)
+    if args.edit:
+        return measure_editing(args)
     if not args.last:
         measure(args)
     setting, trials = load()

@@ -1,6 +1,7 @@
-//! Times this library for `compare.py`: `probe ceiling|layer|lend|stage|unpack THREADS FILE [--digest]`.
+//! Times this library for `compare.py`: `probe TASK THREADS FILE [--digest]`. See `main` for the tasks.
 
 mod answer;
+mod authoring;
 
 use std::ffi::{OsStr, OsString};
 use std::hint::black_box;
@@ -40,6 +41,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             kept = Some((read_arrays(&layer, task == "lend", threads > 1)?, layer));
         }
         Some("unpack") => unpack(&options, file)?,
+        Some("author") => authoring::author(file)?,
         Some("stage") => traverse_stage(options, file)?,
         _ => return Err("there is no such task".into()),
     }
