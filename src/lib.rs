@@ -110,6 +110,7 @@ pub use write::{Declaration, Writable, Writer};
 #[doc = include_str!("../docs/pieces.md")]
 #[doc = include_str!("../docs/crate-files.md")]
 #[doc = include_str!("../docs/writing.md")]
+#[doc = include_str!("../docs/editing.md")]
 #[doc = include_str!("../docs/converting.md")]
 #[doc = include_str!("../docs/flattening.md")]
 #[doc = include_str!("../docs/packaging.md")]
