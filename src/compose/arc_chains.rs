@@ -171,16 +171,21 @@ impl ArcChains {
 
     pub(super) fn map_along(&self, chain: ArcChainId, path: &Path) -> Option<Path> {
         let plain = path.without_variant_selections();
-        // With relocates the maps are applied one by one. Their composition would also map paths
-        // that one of them blocks, because a relocated prim has taken that name.
-        let links = || self.links_through_relocates(chain);
-        let mapped = match links().any(|it| it.is_relocated) {
-            true => links().try_fold(plain, |path, it| it.arc.map.source_to_target(&path)),
-            false => self.map_to_stage(chain).source_to_target(&plain),
-        };
+        let mapped = self.maps_to_stage(chain).try_fold(plain, |it, map| map.source_to_target(&it));
         // A path can hold other paths, as `/A.rel[/B]` does. The grammar limits their nesting, and
         // so the depth of this recursion.
         mapped?.map_targets(|target| self.map_along(chain, target))
+    }
+
+    /// The maps that take a path from the chain's node to the stage, in the order in which they apply.
+    ///
+    /// That is the composition of its arcs' maps. With relocates they apply one by one instead, since
+    /// the composition would map paths that one of them blocks, where a relocated prim has that name.
+    pub(super) fn maps_to_stage(&self, chain: ArcChainId) -> impl Iterator<Item = &MapFunction> {
+        let links = || self.links_through_relocates(chain);
+        let is_relocated = links().any(|it| it.is_relocated);
+        let one_by_one = is_relocated.then(links).into_iter().flatten().map(|it| &it.arc.map);
+        one_by_one.chain((!is_relocated).then(|| self.composed_map(chain)))
     }
 
     /// The last arc of each chain, after the layer stack that it starts from.
@@ -216,7 +221,7 @@ impl ArcChains {
     }
 
     /// Composes the chain's maps, starting from the longest shorter chain whose result is known.
-    fn map_to_stage(&self, chain: ArcChainId) -> &MapFunction {
+    fn composed_map(&self, chain: ArcChainId) -> &MapFunction {
         let mut known = const { &MapFunction::IDENTITY };
         let mut missing = Vec::new();
         for chain in self.links(chain) {

@@ -237,14 +237,12 @@ impl<'a> ProbeNode<'a> {
     }
 
     pub(crate) fn map(self) -> PathMap {
-        let graph = &self.probe.graph;
-        let mut maps = Vec::from_iter(graph.ancestors(self.id).map(|id| graph[id].arc.map.clone()));
-        maps.retain(|map| *map != MapFunction::IDENTITY);
-        PathMap(maps)
+        let chain = self.probe.graph[self.id].chain.into_iter();
+        PathMap(chain.flat_map(|it| self.probe.chains.maps_to_stage(it)).cloned().collect())
     }
 }
 
-/// The maps of the arcs from a node to the root node.
+/// The maps by which the stage reads the paths of a node, so that they are written to read back.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PathMap(Vec<MapFunction>);
 

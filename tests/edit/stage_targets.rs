@@ -130,6 +130,19 @@ fn of_two_arcs_to_a_file_the_one_with_opinions_is_taken() {
 }
 
 #[test]
+fn a_target_behind_a_class_can_write_each_path_that_is_read_from_there() {
+    let text = "def 'Heir' (inherits = </Class>) {}
+        class 'Class' (references = </Model>) {}
+        def 'Model' {\n rel r\n}";
+    let (mut editor, arc) = (edit(text), Reference::new("").with_path(p("/Model")));
+    let model = editor.arc_target(&p("/Heir"), &arc).unwrap();
+    assert_eq!(model.map_path(&p("/Model")), None);
+    editor.with_target(model, |it| it.set_targets(&p("/Heir.r"), &[p("/Class")])).unwrap();
+    assert_has(&root_text(&editor), &["rel r = </Class>"]);
+    assert_eq!(targets(&stage(&mut editor), "/Heir.r"), ["/Class"]);
+}
+
+#[test]
 fn a_target_is_for_the_editor_that_made_it() {
     let other = edit_files(&FILES).layer_target("./sub.usda").unwrap();
     assert_refused(&mut edit(""), ErrorKind::Usage, "another editor", |it| it.set_target(other));

@@ -235,8 +235,12 @@ class LayerEdits:
             lines += statements(name, value)
             if name == "variantSelection":
                 edits += [edit | {"op": "set_entry", "key": key, "value": it} for key, it in value["value"].items()]
+            elif value["type"] in LISTS:
+                # Each statement is a change of its own, and has to leave a list that text can hold.
+                parts = (value | {"value": {position: items}} for position, items in value["value"].items())
+                edits += [edit | {"op": "edit_list", "value": part} for part in parts]
             else:
-                edits.append(edit | {"op": "edit_list" if value["type"] in LISTS else "set_field", "value": value})
+                edits.append(edit | {"op": "set_field", "value": value})
         return {"path": path, "text": self.draw.choice(["\n", "; "]).join(lines), "edits": edits}
 
     def group(self) -> Json:
