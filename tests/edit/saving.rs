@@ -20,7 +20,7 @@ fn saving_changes_one_line_and_can_be_undone_and_saved_again() {
 
     assert!(editor.undo() && editor.is_modified());
     editor.save().unwrap();
-    assert_eq!((folder.read("a.usda"), folder.count()), (BALL.into(), 1));
+    assert_eq!((folder.read("a.usda"), folder.names().len()), (BALL.into(), 1));
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn a_name_that_would_not_be_read_back_is_refused() {
     let pinned = Loader::new().resolver(FileResolver::new().mapping(pins));
     let pinned = pinned.scheme("lib", MemoryResolver::new());
     refused(editor.save_through(&pinned, "lib:/b.usda", None), ErrorKind::Usage, "a mapping");
-    assert!(editor.is_modified() && folder.count() == 1);
+    assert!(editor.is_modified() && folder.names().len() == 1);
 }
 
 #[test]

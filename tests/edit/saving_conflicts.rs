@@ -49,7 +49,7 @@ fn assert_refused(loader: impl Fn() -> Loader, contents: &[u8], writers: &[(&str
                 assert_eq!(outcome.map_err(|it| it.kind()), Err(ErrorKind::Conflict), "{what}");
             }
             assert!(editor.is_modified() && fs::read(&path).ok() == theirs, "{what}");
-            assert_eq!(folder.count(), usize::from(theirs.is_some()));
+            assert_eq!(folder.names().len(), usize::from(theirs.is_some()));
             editor.save_as(folder.path("mine.usda")).unwrap();
         }
     }
@@ -120,7 +120,7 @@ fn a_partial_editor_saves_and_is_refused_as_any_other() {
     refused(first.save_as(folder.path("b.usdc")), ErrorKind::Usage, "only some of the prims");
     assert_eq!(radius(&loader.open(folder.path("a.usda")).unwrap()), 1.0);
     first.save().unwrap();
-    assert_eq!((folder.read("a.usda"), folder.count()), (with_new_radius(&text).into(), 1));
+    assert_eq!((folder.read("a.usda"), folder.names().len()), (with_new_radius(&text).into(), 1));
     assert_eq!(radius(&loader.open(folder.path("a.usda")).unwrap()), 2.0);
     refused(second.save(), ErrorKind::Conflict, "changed");
 

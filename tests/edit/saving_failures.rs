@@ -132,7 +132,11 @@ fn a_failure_before_the_second_layer_is_whole_saves_neither() {
         let (folder, _, mut editors) = start(fault);
         let error = refused(save_all(&mut editors), kind, words);
         assert_eq!(account(&error, &editors), "saved: none; not saved: a.usda, b.usda");
-        assert_eq!((NAMES.map(|it| folder.radius(it)), folder.count()), ([1.0; 2], 2), "{fault:?}");
+        assert_eq!(
+            (NAMES.map(|it| folder.radius(it)), folder.names().len()),
+            ([1.0; 2], 2),
+            "{fault:?}"
+        );
         assert!(editors.iter().all(LayerEditor::is_modified));
     }
 }
@@ -147,14 +151,17 @@ fn a_failure_to_replace_the_second_layer_says_that_the_first_was_saved() {
 
     *resolver.fault.lock().unwrap() = None;
     save_all(&mut editors).unwrap();
-    assert_eq!((NAMES.map(|it| folder.radius(it)), folder.count()), ([2.0; 2], 2));
+    assert_eq!((NAMES.map(|it| folder.radius(it)), folder.names().len()), ([2.0; 2], 2));
 }
 
 #[test]
 fn a_panic_leaves_both_files_and_nothing_else() {
     let (folder, _, mut editors) = start(Fault::Panic);
     assert!(panic::catch_unwind(panic::AssertUnwindSafe(|| save_all(&mut editors))).is_err());
-    assert_eq!((NAMES.map(|it| folder.read(it)), folder.count()), ([BALL; 2].map(Vec::from), 2));
+    assert_eq!(
+        (NAMES.map(|it| folder.read(it)), folder.names().len()),
+        ([BALL; 2].map(Vec::from), 2)
+    );
 }
 
 #[test]
@@ -196,5 +203,5 @@ fn a_disk_that_fills_under_the_second_layer_saves_neither() {
     let printed = String::from_utf8_lossy(&child.stdout);
     assert!(printed.contains("saved: none; not saved: a.usda, b.usda\n"), "{child:?}");
     assert_eq!(NAMES.map(|it| folder.read(it)), [BALL, &long].map(Vec::from));
-    assert_eq!(folder.count(), 2);
+    assert_eq!(folder.names().len(), 2);
 }

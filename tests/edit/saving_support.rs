@@ -1,9 +1,9 @@
 //! Files and layers for the tests of saving.
 
-use std::fs;
-use std::path::PathBuf;
+#[path = "../program/folder.rs"]
+mod folder;
 
-use tempfile::TempDir;
+pub(crate) use folder::Folder;
 use usda_stream::asset::Loader;
 use usda_stream::edit::LayerEditor;
 use usda_stream::{Error, ErrorKind, Layer, Result};
@@ -11,30 +11,7 @@ use usda_stream::{Error, ErrorKind, Layer, Result};
 pub(crate) const BALL: &str =
     "#usda 1.0\n# A toy.\ndef Sphere 'Ball' {\n\tdouble radius = 1  # metres\n\tint n = 007\n}\n";
 
-pub(crate) struct Folder(TempDir);
-
 impl Folder {
-    pub(crate) fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub(crate) fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
-        fs::write(self.path(name), contents).unwrap();
-        self
-    }
-
-    pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    pub(crate) fn count(&self) -> usize {
-        fs::read_dir(&self.0).unwrap().count()
-    }
-
     /// An editor of the file, which has set the radius to 2.
     pub(crate) fn edited(&self, name: &str) -> LayerEditor {
         edited(&Loader::new(), self.path(name))

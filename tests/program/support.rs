@@ -1,12 +1,13 @@
 //! Runs the program in a folder of its own.
 
-use std::fs;
+#[path = "folder.rs"]
+mod folder;
+
 use std::io::{Cursor, Write};
-use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::thread;
 
-use tempfile::TempDir;
+pub(crate) use folder::Folder;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -39,38 +40,10 @@ pub(crate) fn usda(arguments: &str, file: impl AsRef<[u8]>) -> Outcome {
     Folder::new().with("a.usda", file).run(arguments)
 }
 
-pub(crate) struct Folder(TempDir);
-
 impl Folder {
-    pub(crate) fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub(crate) fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
-        fs::write(self.path(name), contents).unwrap();
-        self
-    }
-
-    pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    /// The names of all its files, sorted.
-    pub(crate) fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
     pub(crate) fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        command.current_dir(self.path("")).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
