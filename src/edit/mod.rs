@@ -17,3 +17,5 @@ pub use flatten::Flattener;
 pub use layer::{Change, LayerEditor, SaveFormat, save_all};
 pub use package::{Package, Packager};
 pub use stage::{EditTarget, ListEnd, Snapshot, StageEditor};
+
+pub use crate::layer::Need;

@@ -61,6 +61,8 @@ pub use format::LayerFormat;
 pub(crate) use format::SinkOptions;
 use index::Index;
 pub(crate) use index::SpecId;
+#[cfg(feature = "edit")]
+pub use partial::Need;
 #[cfg(feature = "stage")]
 pub(crate) use reader::LazyReader;
 pub use spec::Spec;

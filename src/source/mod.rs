@@ -172,6 +172,12 @@ impl Source {
         pages::passed(&self.0, span);
     }
 
+    /// The same for a reader of scattered places.
+    #[cfg(feature = "edit")]
+    pub(crate) fn trail(&self) -> pages::Trail {
+        pages::Trail::new(&self.0.bytes)
+    }
+
     /// Says that all of `span` is about to be read.
     pub(crate) fn map_ahead(&self, span: Span) {
         pages::map_ahead(&self.0.bytes, span);

@@ -48,6 +48,29 @@ pub(super) fn passed(contents: &Contents, span: Span) {
     contents.options.passed(&contents.name, &contents.bytes, span);
 }
 
+/// Gives pages back behind a reader that goes from place to place, in either direction. Each place
+/// maps its neighbours too, so a few thousand of them would hold most of a file.
+#[cfg(feature = "edit")]
+pub(crate) struct Trail {
+    bytes: Bytes,
+    /// The step of the last place.
+    step: Option<usize>,
+}
+
+#[cfg(feature = "edit")]
+impl Trail {
+    pub(super) fn new(bytes: &Bytes) -> Self {
+        Self { bytes: bytes.clone(), step: None }
+    }
+
+    /// Says that the text at `offset` is about to be read.
+    pub(crate) fn go_to(&mut self, offset: usize) {
+        if let Some(left) = self.step.replace(offset / STEP).filter(|&it| it != offset / STEP) {
+            self.bytes.release(left.saturating_sub(1) * STEP..(left + 2) * STEP);
+        }
+    }
+}
+
 impl ReadOptions {
     /// Says that `span` of the file `name` was read. This acts when the span reaches into a new
     /// step. It keeps no state, so threads need not take turns.

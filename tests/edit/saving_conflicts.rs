@@ -5,7 +5,7 @@ use std::path::Path;
 
 use usda_stream::ErrorKind;
 use usda_stream::asset::{FileResolver, Loader, MemoryResolver, Resolver};
-use usda_stream::edit::LayerEditor;
+use usda_stream::edit::{LayerEditor, Need};
 
 use crate::saving_support::{BALL, Folder, edited, radius, refused, set_radius, with_new_radius};
 
@@ -109,8 +109,8 @@ fn a_partial_editor_saves_and_is_refused_as_any_other() {
     let text = format!("{BALL}def 'Skipped' {{}}\n");
     let (folder, loader) = (Folder::new().with("a.usda", &text), Loader::new());
     let open = |name| {
-        let paths = ["/Ball.radius".parse().unwrap()];
-        let editor = LayerEditor::load_partial(&loader, folder.path(name), &paths, &[]);
+        let needs = [Need::Spec("/Ball.radius".parse().unwrap())];
+        let editor = LayerEditor::load_partial(&loader, folder.path(name), &needs);
         let mut editor = editor.unwrap();
         set_radius(&mut editor, 2.0);
         editor

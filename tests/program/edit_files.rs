@@ -126,7 +126,11 @@ fn a_large_text_is_indexed_only_where_it_changes() {
     let outcome = folder.run(&format!("edit a.usda {changes} -o a.usda"));
     outcome.exits(0, &["change 4 (--move /Red): cannot tell what still names </Red>"]);
     assert!(folder.read("a.usda") == (edited().replace("'Red'", "'Crimson'") + &rest).as_bytes());
-    for whole in ["--retarget /Red /Crimson", "-o b.usdc"] {
+    let changes = "--move /Skipped /Big --retarget /Skipped /Big --retarget /Red /Crimson";
+    folder.run(&format!("edit a.usda {changes} -o b.usda")).exits(0, &["change 2"]);
+    let mended = edited().replace("Red", "Crimson") + &rest.replace("Skipped", "Big");
+    assert!(folder.read("b.usda") == mended.as_bytes());
+    for whole in ["--copy /Skipped /Copy", "-o b.usdc"] {
         folder.run(&format!("edit a.usda {whole}")).fails(&["Twin"]);
     }
 }

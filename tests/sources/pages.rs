@@ -1,11 +1,11 @@
 //! Each pass over a large mapped file gives its pages back as it goes.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use usda_stream::{Parser, ReadOptions, Source, Writer};
+use usda_stream::{Bytes, Parser, ReadOptions, Source, Writer};
 
 use crate::{long_layer, map};
 
@@ -20,16 +20,18 @@ fn resident(address: usize) -> usize {
     size.trim_end_matches("kB").trim().parse::<usize>().unwrap() >> 10
 }
 
-/// The most megabytes in memory during validation and `pass`, for a layer at the start of a file of
-/// `file_megabytes`. The rest of the file is a hole, which takes no time to write or to read.
-fn peak(file_megabytes: u64, pass: impl FnOnce(&Source)) -> usize {
-    let (folder, text) = (tempfile::tempdir().unwrap(), long_layer(TEXT_MEGABYTES));
-    let path = folder.path().join("a.usda");
-    let mut file = File::create(&path).unwrap();
+/// Maps `text` at the start of a file of `file_megabytes`. The rest of the file is a hole, which takes
+/// no time to write or to read.
+fn mapped(text: &str, file_megabytes: u64) -> Bytes {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(text.as_bytes()).unwrap();
-    file.set_len(file_megabytes << 20).unwrap();
+    file.as_file().set_len(file_megabytes << 20).unwrap();
+    map(file.path()).slice(0..text.len())
+}
 
-    let bytes = map(&path).slice(0..text.len());
+/// The most megabytes in memory during validation and `pass`, for a layer in such a file.
+fn peak(file_megabytes: u64, pass: impl FnOnce(&Source)) -> usize {
+    let bytes = mapped(&long_layer(TEXT_MEGABYTES), file_megabytes);
     let (address, peak) = (bytes.as_ptr().addr(), Arc::new(AtomicUsize::new(0)));
     let reached = Arc::new(AtomicUsize::new(0));
     let (seen, last) = (Arc::clone(&peak), Arc::clone(&reached));
@@ -85,4 +87,30 @@ fn counting_lines_gives_pages_back() {
         let end = source.text().len();
         assert_eq!(source.location(end..end).line(), 5);
     });
+}
+
+#[cfg(feature = "edit")]
+#[test]
+fn changes_all_over_a_text_give_pages_back() {
+    use usda_stream::edit::{LayerEditor, Need};
+
+    let padding = "o".repeat(32 << 10);
+    let prim = |number| format!("def 'P{number}' {{\n rel r = <../Red>\n}}\n#{padding}\n");
+    let prims = String::from_iter((0..TEXT_MEGABYTES << 5).map(prim));
+    let bytes = mapped(&format!("#usda 1.0\ndef 'A' {{\n{prims}}}\n"), 128);
+    let address = bytes.as_ptr().addr();
+    let assert_flat = |step| assert!(resident(address) <= TEXT_MEGABYTES / 2, "after {step}");
+
+    let source = ReadOptions::new().read_bytes("a.usda", bytes).unwrap();
+    let [a, b, c] = ["/A", "/B", "/C"].map(|path| path.parse::<usda_stream::Path>().unwrap());
+    let needs = [Need::Retarget(a.clone()), Need::Move(a.clone(), b.clone())];
+    let mut editor = LayerEditor::partial(&source, &needs).unwrap();
+    editor.retarget(&a, &c).unwrap();
+    assert_flat("retargeting");
+    // An output with no room ends the save as soon as all changes have been found in the text.
+    editor.write(usda_stream::LayerFormat::Text, io::Cursor::new([0; 0])).unwrap_err();
+    assert_flat("comparing");
+    editor.undo();
+    editor.move_to(&a, &b).unwrap();
+    assert_flat("moving");
 }

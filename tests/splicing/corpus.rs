@@ -5,8 +5,8 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
-use usda_stream::edit::LayerEditor;
-use usda_stream::{LayerFormat, Scalar, Shape, Spec, ValueType};
+use usda_stream::edit::{LayerEditor, Need};
+use usda_stream::{LayerFormat, Scalar, Shape, Source, Spec, SpecKind, ValueType};
 
 use crate::random_edits;
 use crate::round_trip::{check_random_edits, check_saved};
@@ -40,6 +40,22 @@ fn set_scalar(editor: &mut LayerEditor, rng: &mut Rng) -> bool {
     let new = new.into_iter().flatten().find(|new| Some(new) != old.as_ref());
     editor.set_value(&path, new.unwrap_or_else(|| panic!("nothing fits <{path}>"))).unwrap();
     true
+}
+
+/// Whether renaming some prim, with all that names it, gives the same text from a partial index.
+fn renames_alike(editor: &mut LayerEditor, file: &Path, rng: &mut Rng) -> bool {
+    let prims = editor.layer().specs().filter(|it| it.kind() == SpecKind::Prim).map(Spec::path);
+    let prims = Vec::from_iter(prims.filter(|it| !it.has_variant_selection()));
+    let Some(from) = rng.choice(prims) else { return true };
+    let to = from.parent().unwrap().child("Renamed").unwrap();
+    let needs = [Need::Move(from.clone(), to.clone()), Need::Retarget(from.clone())];
+    let mut partial = LayerEditor::partial(&Source::read(file).unwrap(), &needs).unwrap();
+    let [whole, partial] = [&mut *editor, &mut partial].map(|editor| {
+        editor.move_to(&from, &to).and_then(|()| editor.retarget(&from, &to)).ok()?;
+        editor.to_text().ok()
+    });
+    while editor.undo() {}
+    whole == partial
 }
 
 fn changed_lines(before: &[u8], after: &[u8]) -> Option<usize> {
@@ -80,6 +96,9 @@ fn check_folders(folders: impl Iterator<Item = PathBuf>) {
         check_random_edits(&mut editor, 60, rng).unwrap_or_else(|problem| report(&problem));
         (0..20).for_each(|_| drop(random_edits::edit(&mut editor, rng)));
         while editor.undo() {}
+        if !renames_alike(&mut editor, &path, rng) {
+            report("a partial editor renames a prim otherwise");
+        }
         if saved_bytes(&editor) != bytes {
             report("changes that were undone leave other bytes");
         }

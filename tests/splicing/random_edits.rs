@@ -80,6 +80,12 @@ fn path_in(parent: &Path, kind: SpecKind, name: &str) -> Option<Path> {
     }
 }
 
+/// The path of any spec, and one for a spec of its kind in any other.
+pub(crate) fn any_move(editor: &LayerEditor, rng: &mut Rng) -> Option<(Path, Path)> {
+    let (spec, parent) = (any_spec(editor, rng), any_spec(editor, rng).path());
+    Some((spec.path(), path_in(&parent, spec.kind(), pick(rng, &NAMES))?))
+}
+
 pub(crate) fn edit(editor: &mut LayerEditor, rng: &mut Rng) -> Result<()> {
     let spec = any_spec(editor, rng);
     let (path, kind, name) = (spec.path(), spec.kind(), pick(rng, &NAMES));

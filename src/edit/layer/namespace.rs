@@ -51,7 +51,7 @@ impl LayerEditor {
     pub fn copy(&mut self, from: &Path, to: &Path) -> Result<()> {
         Address::of(from)?;
         let (spec, address) = (self.spec(from)?, Address::of(to)?);
-        let (id, parent) = (spec.id(), self.destination(spec, to, &address)?);
+        let (parent, id) = (self.destination(spec, to, &address)?, self.whole(spec)?.id());
         let mut anchored = self.anchored_fields(id)?;
         self.group(|editor| {
             let copies = editor.draft.duplicate(id)?;
@@ -65,7 +65,7 @@ impl LayerEditor {
     /// The same for a spec of any layer, whose values are decoded. Asset paths stay as written.
     pub fn copy_from(&mut self, spec: Spec<'_>, to: &Path) -> Result<()> {
         let address = Address::of(to)?;
-        let parent = self.destination(spec, to, &address)?;
+        let (parent, spec) = (self.destination(spec, to, &address)?, self.whole(spec)?);
         self.group(|editor| {
             editor.draft.require_version(spec.layer().minor_version()?);
             let mut copies = FastMap::<SpecId, SpecId>::default();
@@ -125,7 +125,7 @@ impl LayerEditor {
             let (kind, other) = (noun(spec.kind()), describe(address.family));
             return Err(usage(format!("<{}> is {kind}, and <{to}> names {other}", spec.path())));
         }
-        let (parent, spec) = (self.vacancy(to, address)?, self.whole(spec)?);
+        let parent = self.vacancy(to, address)?;
         // The path of each spec in it, as it would be.
         let mut paths = FastMap::<SpecId, Path>::default();
         for part in spec.subtree().filter(|part| !part.kind().is_property()) {

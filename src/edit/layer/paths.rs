@@ -62,12 +62,16 @@ impl LayerEditor {
             let rule = "the absolute paths of two prims or two properties, outside any variant";
             return Err(usage(format!("<{from}> and <{to}> are not {rule}")));
         }
+        if !self.layer().has_all_that_names(from) {
+            self.whole_spec(&Path::root())?;
+        }
         self.retarget_with(&|path| path.replace_prefix(from, to))
     }
 
-    /// The same for any number of moves. `new_path` may give `None` for a path that stays.
+    /// The same for any number of moves, in the specs that are indexed. `new_path` may give `None`
+    /// for a path that stays.
     pub(crate) fn retarget_with(&mut self, new_path: &dyn Fn(&Path) -> Option<Path>) -> Result<()> {
-        let root = self.whole_spec(&Path::root())?.id();
+        let root = self.layer().root().id();
         let rule = Replacement { new_path, is_copy: false };
         self.group(|editor| editor.replace_paths(root, &rule))
     }
@@ -79,8 +83,9 @@ impl LayerEditor {
     }
 
     fn replace_paths(&mut self, top: SpecId, rule: &Replacement<'_>) -> Result<()> {
-        let mut changed = Vec::new();
+        let (mut changed, mut visit) = (Vec::new(), self.layer().trail());
         for spec in self.layer().by_id(top).subtree() {
+            visit(spec);
             for (key, field) in values_with_paths(spec) {
                 let old = field.to_value()?;
                 let new = rule.apply(&old).filter(|new| *new != old);
@@ -101,8 +106,13 @@ impl LayerEditor {
                 }
             })
         };
-        let mut anchored = Vec::new();
-        for spec in self.whole(self.layer().by_id(top))?.subtree() {
+        let (top, mut anchored) = (self.layer().by_id(top), Vec::new());
+        if !self.layer().has_all_relative_paths() {
+            self.whole(top)?;
+        }
+        let mut visit = self.layer().trail();
+        for spec in top.subtree() {
+            visit(spec);
             for (key, field) in values_with_paths(spec).filter(|it| may_be_relative(it.1)) {
                 anchored.push(SpecField { spec: spec.id(), key, value: field.to_value()? });
             }
@@ -112,8 +122,10 @@ impl LayerEditor {
 
     /// Gives those fields the values that they had before their specs were moved or copied.
     pub(super) fn restore_anchored(&mut self, anchored: Vec<SpecField>) -> Result<()> {
+        let mut visit = self.layer().trail();
         for field in anchored {
             let spec = self.layer().by_id(field.spec);
+            visit(spec);
             let now = match &field.key {
                 Key::Field(name, _) => spec.field(name),
                 Key::Time(time) => spec.time_samples().and_then(|samples| samples.at(*time)),

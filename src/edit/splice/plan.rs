@@ -17,8 +17,11 @@ pub(super) fn plan<'a>(layer: &'a Layer, source: &'a Source) -> Result<Vec<Splic
     let mut owners = Vec::from_iter(layer.changed_specs().filter_map(|spec| lineage(spec).last()));
     owners.sort_by_key(|owner| Reverse(owner.text_start()));
     owners.dedup_by_key(|owner| owner.id());
-    let mut outline = Outline::default();
-    owners.into_iter().try_for_each(|owner| outline.read(lines, owner))?;
+    let (mut outline, mut visit) = (Outline::default(), layer.trail());
+    for owner in owners {
+        visit(owner);
+        outline.read(lines, owner)?;
+    }
     forget_repeated_sets(&mut outline);
 
     let mut splices = Splices::new(lines);
@@ -28,11 +31,13 @@ pub(super) fn plan<'a>(layer: &'a Layer, source: &'a Source) -> Result<Vec<Splic
     let (specs, statements): (Vec<_>, Vec<_>) = outline.properties.into_iter().unzip();
     let mut rest = &statements[..];
     for same in specs.chunk_by(|left, right| left.id() == right.id()) {
+        visit(same[0]);
         let own = rest.split_off(..same.len()).unwrap_or_default();
         members.properties.insert(same[0].id(), property::update(same[0], own, &mut splices)?);
     }
     head::update_version(layer.root(), &mut splices)?;
     for container in &outline.containers {
+        visit(container.spec);
         head::update(container, &mut splices)?;
         body::update(container, &mut members, &mut splices)?;
     }

@@ -20,6 +20,17 @@ impl Layer {
         if let Backing::Text { source, .. } = &self.backing { Some(source) } else { None }
     }
 
+    /// A function to call with each spec whose text is about to be read. It gives back the mapped
+    /// pages of those before.
+    pub(crate) fn trail(&self) -> impl FnMut(Spec<'_>) + use<> {
+        let mut trail = self.source().map(Source::trail);
+        move |spec| {
+            if let Some((trail, start)) = trail.as_mut().zip(spec.text_start()) {
+                trail.go_to(start);
+            }
+        }
+    }
+
     /// The specs that it had from the start and that differ now, in no order. Some may be in a
     /// spec that has been removed.
     pub(crate) fn changed_specs(&self) -> impl Iterator<Item = Spec<'_>> {

@@ -6,6 +6,8 @@ use super::super::events::EventIndexer;
 use super::super::load::AllButArrays;
 use super::super::{Backing, Layer, SpecId};
 use super::Partial;
+use super::mentions::Mentions;
+use super::needs::{Need, Wanted};
 use super::skipper::Skipper;
 use crate::error::Result;
 use crate::parse::Parser;
@@ -14,18 +16,16 @@ use crate::source::Source;
 use crate::types::{Path, SpecKind};
 
 impl Layer {
-    /// Indexes the prims on the way to `paths` and `subtrees`, and all that is in the latter.
+    /// Indexes the prims that `needs` take.
     ///
-    /// It goes by names alone, so a path still leads to its spec after an ancestor has moved.
     /// The prims right in a variant are never skipped, since saving may write a variant anew.
-    pub(crate) fn of_part(source: &Source, paths: &[Path], subtrees: &[Path]) -> Result<Self> {
-        let prims = paths.iter().chain(subtrees).flat_map(Path::ancestors);
-        let names = prims.filter(|it| it.is_prim()).map(|it| it.name().into());
-        let mut partial = Partial { names: names.collect(), ..Partial::default() };
-        let mut skipper = Skipper::new(source, &partial.names);
+    pub(crate) fn of_part(source: &Source, needs: &[Need]) -> Result<Self> {
+        let (wanted, mut partial) = (Wanted::new(needs), Partial::default());
+        let mentions = Mentions::find(source, &wanted);
+        let mut skipper = Skipper::new(source, &wanted.names, &mentions);
         let (mut parser, mut indexer) = (Parser::new(source), EventIndexer::new());
         // The start of each open prim, and whether all in it is wanted.
-        let mut open = vec![(0, subtrees.iter().any(Path::is_root))];
+        let mut open = vec![(0, wanted.is_whole(Path::root))];
         let mut run_start = None;
         loop {
             parser.step(&mut AllButArrays)?;
@@ -36,15 +36,15 @@ impl Layer {
                     let parent = SpecId(indexer.declarations.scope() as u32);
                     let is_whole = open.last().is_some_and(|&(_, is_whole)| is_whole);
                     let is_in_variant = indexer.builder.data(parent).kind == SpecKind::Variant;
-                    if !(is_whole || is_in_variant || partial.names.contains(&*prim.name())) {
-                        skipper.skip(&mut parser, start)?;
+                    if !(is_whole || is_in_variant || wanted.names.contains(&*prim.name()))
+                        && skipper.skip_unless_mentioned(&mut parser, start)?
+                    {
                         partial.incomplete.insert(parent);
                         let run_start = *run_start.get_or_insert(start);
                         partial.braces.insert(run_start, parser.cursor.at - 1);
                         continue;
                     }
-                    let is_in = |top: &Path| is_inside(&parser.path(), top);
-                    open.push((start, is_whole || subtrees.iter().any(is_in)));
+                    open.push((start, is_whole || wanted.is_whole(|| parser.path())));
                 }
                 Event::PrimEnd(_) => partial.braces.extend(open.pop().map(|it| (it.0, start))),
                 _ => {}
@@ -54,16 +54,8 @@ impl Layer {
         }
         let mut layer = indexer.finish(source);
         if let Backing::Text { partial: slot, .. } = &mut layer.backing {
-            *slot = Some(Arc::new(partial));
+            *slot = Some(Arc::new(Partial { wanted, ..partial }));
         }
         Ok(layer)
-    }
-}
-
-/// Whether `prim` is `top` or in it. The path of a variant set is no prefix of those in it.
-fn is_inside(prim: &Path, top: &Path) -> bool {
-    match (top.variant_selection(), top.parent()) {
-        (Some((_, "")), Some(owner)) => prim.starts_with(&owner),
-        _ => prim.starts_with(top),
     }
 }

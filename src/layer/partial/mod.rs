@@ -3,18 +3,30 @@
 #[cfg(feature = "edit")]
 mod load;
 #[cfg(feature = "edit")]
+mod mentions;
+#[cfg(feature = "edit")]
+mod needs;
+#[cfg(feature = "edit")]
 mod skipper;
 
+#[cfg(feature = "edit")]
+pub use self::needs::Need;
 use super::{Backing, Layer, Spec, SpecId};
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{FastMap, FastSet};
+
+/// What one thread searches at a time. It is one page table of a map, so threads do not contend for
+/// its lock.
+#[cfg(feature = "edit")]
+const PIECE_BYTES: usize = if cfg!(fuzzing) { 64 } else { 2 << 20 };
 
 /// What the index of a text leaves out.
 #[derive(Default)]
 #[cfg_attr(not(feature = "edit"), expect(dead_code))]
 pub(super) struct Partial {
-    /// No prim of one of these names has been skipped in a parent that is indexed.
-    names: FastSet<Box<str>>,
+    /// None of this has been skipped in a parent that is indexed.
+    #[cfg(feature = "edit")]
+    wanted: needs::Wanted,
     /// The specs that lack some of their children.
     incomplete: FastSet<SpecId>,
     /// The offset of the last `}` of each indexed prim, and of each run of skipped ones, by its start.
@@ -54,6 +66,16 @@ impl Layer {
     pub(crate) fn is_partial(&self) -> bool {
         self.partial().is_some()
     }
+
+    /// Whether each relative path of its text is in the index.
+    pub(crate) fn has_all_relative_paths(&self) -> bool {
+        self.partial().is_none_or(|it| it.wanted.has_relative_paths)
+    }
+
+    /// Whether all in its text that names `path`, or something in that, is in the index.
+    pub(crate) fn has_all_that_names(&self, path: &crate::Path) -> bool {
+        self.partial().is_none_or(|it| it.wanted.retargeted.iter().any(|top| path.starts_with(top)))
+    }
 }
 
 #[cfg(feature = "edit")]
@@ -61,7 +83,7 @@ impl Spec<'_> {
     /// Refuses to say that it has no child called `name`, if that may only have been skipped.
     pub(crate) fn check_absent(self, name: &str) -> Result<()> {
         match self.layer.partial() {
-            Some(partial) if !partial.names.contains(name) => self.check_complete(),
+            Some(partial) if !partial.wanted.names.contains(name) => self.check_complete(),
             _ => Ok(()),
         }
     }

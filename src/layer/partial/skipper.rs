@@ -6,6 +6,8 @@
 
 use std::collections::VecDeque;
 
+use super::PIECE_BYTES;
+use super::mentions::Mentions;
 use crate::error::{Result, Span};
 use crate::parse::event::Event;
 use crate::parse::{MOST_WRONG_GUESSES, Parser, Skip, next_prim};
@@ -14,13 +16,12 @@ use crate::source::Source;
 use crate::threads;
 use crate::types::FastSet;
 
-/// One page table of a map, so threads do not contend for its lock.
-const PIECE_BYTES: usize = if cfg!(fuzzing) { 64 } else { 2 << 20 };
-
 pub(super) struct Skipper<'a> {
     source: &'a Source,
     /// The names of the prims that are wanted.
     names: &'a FastSet<Box<str>>,
+    /// So is a prim with one of these in it.
+    mentions: &'a Mentions,
     threads: usize,
     piece_size: usize,
     /// Each from the start of its first prim to past the `}` of its last, in order.
@@ -30,13 +31,36 @@ pub(super) struct Skipper<'a> {
 }
 
 impl<'a> Skipper<'a> {
-    pub(super) fn new(source: &'a Source, names: &'a FastSet<Box<str>>) -> Self {
+    pub(super) fn new(
+        source: &'a Source,
+        names: &'a FastSet<Box<str>>,
+        mentions: &'a Mentions,
+    ) -> Self {
         let threads = if source.text().len() > 2 * PIECE_BYTES { source.threads() } else { 1 };
-        Self { source, names, threads, piece_size: PIECE_BYTES, runs: VecDeque::new(), searched: 0 }
+        let (piece_size, runs) = (PIECE_BYTES, VecDeque::new());
+        Self { source, names, mentions, threads, piece_size, runs, searched: 0 }
     }
 
     /// Skips the prim that `parser` has just begun at `start`, and perhaps unwanted ones after it.
-    pub(super) fn skip(&mut self, parser: &mut Parser<'_>, start: usize) -> Result<()> {
+    /// If there is a mention in the prim, this leaves the parser where it is and returns false.
+    pub(super) fn skip_unless_mentioned(
+        &mut self,
+        parser: &mut Parser<'_>,
+        start: usize,
+    ) -> Result<bool> {
+        if !self.mentions.any_in(start..usize::MAX) {
+            return self.skip(parser, start).map(|()| true);
+        }
+        let mut ahead = parser.clone();
+        self.skip(&mut ahead, start)?;
+        let is_skipped = !self.mentions.any_in(start..ahead.cursor.at);
+        if is_skipped {
+            *parser = ahead;
+        }
+        Ok(is_skipped)
+    }
+
+    fn skip(&mut self, parser: &mut Parser<'_>, start: usize) -> Result<()> {
         match self.next_run(start) {
             Some(run) if run.start == start => {
                 parser.jump_to_brace(run.end - 1);
@@ -118,9 +142,11 @@ impl<'a> Skipper<'a> {
     fn skip_unwanted(&self, parser: &mut Parser<'_>) -> Result<Option<usize>> {
         parser.step(&mut Skip)?;
         match parser.event {
-            Some(Event::PrimStart(prim)) if !self.names.contains(&*prim.name()) => {
+            Some(event @ Event::PrimStart(prim)) if !self.names.contains(&*prim.name()) => {
                 parser.skip_prim()?;
-                Ok(parser.cursor.strict_violation.is_none().then_some(parser.cursor.at))
+                let is_mentioned = self.mentions.any_in(event.range().start..parser.cursor.at);
+                let is_doubtful = parser.cursor.strict_violation.is_some();
+                Ok((!is_mentioned && !is_doubtful).then_some(parser.cursor.at))
             }
             _ => Ok(None),
         }
@@ -134,6 +160,7 @@ fn is_line_break(gap: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use super::super::needs::{Need, Wanted};
     use super::*;
 
     /// Prims, wanted or not, with text that looks like prims in strings and comments.
@@ -146,6 +173,7 @@ mod tests {
                 2 => ("/*\ndef \"B\" {\n}\ndef \"B\" { */\n", 0),
                 3 if depth > 0 => ("string s = '''é\ndef \"C\" {}\ndef \"C\" {\n'''\n", 0),
                 4 if depth > 0 => ("int[] x = [1, 2] # }\n", 0),
+                9 if depth > 0 => ("rel r = [</Old>, </Other>]\n", 0),
                 5..8 if depth > 0 => ("}\n", -1),
                 8 => ("def \"Wanted\" {}\n", 0),
                 _ => ("  def Mesh \"D\" (doc = \"}\")\r\n  {\n  }\n\n", 0),
@@ -166,8 +194,10 @@ mod tests {
         let (mut parser, mut kept, mut skips) = (Parser::new(skipper.source), Vec::new(), 0);
         while let Some(event) = parser.next().transpose()? {
             match event {
-                Event::PrimStart(prim) if prim.name() != "Wanted" => {
-                    skipper.skip(&mut parser, event.range().start)?;
+                Event::PrimStart(prim)
+                    if prim.name() != "Wanted"
+                        && skipper.skip_unless_mentioned(&mut parser, event.range().start)? =>
+                {
                     skips += 1;
                 }
                 _ => kept.push(event.range().start),
@@ -179,11 +209,18 @@ mod tests {
     #[test]
     fn threads_skip_the_same_prims_in_fewer_steps() {
         let (mut random, mut skips) = (fastrand::Rng::with_seed(1), [0, 0]);
-        let names = FastSet::from_iter(["Wanted".into()]);
-        for _ in 0..500 {
+        let needs =
+            [Need::Spec("/Wanted".parse().unwrap()), Need::Retarget("/Old".parse().unwrap())];
+        for _ in 0..1000 {
+            let wanted = Wanted::new(&needs[..random.usize(1..=2)]);
             let (source, piece_size) = (random_layer(&mut random).into(), random.usize(16..600));
+            let mentions = Mentions::find(&source, &wanted);
             let outcomes = [1, 2].map(|threads| {
-                let skipper = Skipper { threads, piece_size, ..Skipper::new(&source, &names) };
+                let skipper = Skipper {
+                    threads,
+                    piece_size,
+                    ..Skipper::new(&source, &wanted.names, &mentions)
+                };
                 let (kept, count) = events(skipper).map_err(|error| error.to_string())?;
                 skips[threads - 1] += count;
                 Ok::<_, String>(kept)

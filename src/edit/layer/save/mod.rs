@@ -86,14 +86,13 @@ impl LayerEditor {
     pub fn load_partial(
         loader: &Loader,
         asset_path: impl AsRef<Path>,
-        paths: &[crate::Path],
-        subtrees: &[crate::Path],
+        needs: &[crate::edit::Need],
     ) -> Result<Self> {
         let Some((file, provenance)) = loader.open_file_to_edit(asset_path.as_ref())? else {
             return Ok(Self::load(loader, &*loader.open(asset_path)?));
         };
         let editor = match file.text() {
-            Some(source) => Self::partial(source, paths, subtrees)?,
+            Some(source) => Self::partial(source, needs)?,
             None => Self::new(file.into_layer()?),
         };
         Ok(editor.stored(&provenance, Some(loader)))

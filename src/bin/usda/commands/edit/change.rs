@@ -1,6 +1,6 @@
 //! One change of the command line, as calls to the editor.
 
-use usda_stream::edit::LayerEditor;
+use usda_stream::edit::{LayerEditor, Need};
 use usda_stream::{Declaration, Error, ErrorKind, Path, Result, Specifier, ValueType, Variability};
 
 use crate::io::diagnostic;
@@ -27,21 +27,14 @@ pub(super) enum Action<'a> {
 }
 
 impl Change<'_> {
-    /// The specs that it reads or makes.
-    pub(super) fn paths(&self) -> impl Iterator<Item = Path> {
-        let second = match &self.action {
-            Action::Move(to) | Action::Copy(to) => Some(to.clone()),
-            _ => None,
-        };
-        second.into_iter().chain([self.path.clone()])
-    }
-
-    /// The spec of which it needs all that is in it.
-    pub(super) fn subtree(&self) -> Option<Path> {
-        match self.action {
-            Action::Move(_) | Action::Copy(_) => Some(self.path.clone()),
-            Action::Retarget(_) => Some(Path::root()),
-            _ => None,
+    /// What of a large text it needs.
+    pub(super) fn needs(&self) -> Vec<Need> {
+        let path = self.path.clone();
+        match &self.action {
+            Action::Move(to) => vec![Need::Move(path, to.clone())],
+            Action::Copy(to) => vec![Need::Subtree(path), Need::Spec(to.clone())],
+            Action::Retarget(_) => vec![Need::Retarget(path)],
+            _ => vec![Need::Spec(path)],
         }
     }
 

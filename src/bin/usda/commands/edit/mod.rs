@@ -83,9 +83,11 @@ fn open(args: &Args, changes: &[Change<'_>]) -> Result<LayerEditor> {
     if !keeps_text || size.is_none_or(|size| size < SMALLEST_PARTIAL) {
         return Ok(LayerEditor::load(&loader, &*loader.open(file)?));
     }
-    let paths = Vec::from_iter(changes.iter().flat_map(Change::paths));
-    let subtrees = Vec::from_iter(changes.iter().filter_map(Change::subtree));
-    LayerEditor::load_partial(&loader, file, &paths, &subtrees)
+    LayerEditor::load_partial(
+        &loader,
+        file,
+        &Vec::from_iter(changes.iter().flat_map(Change::needs)),
+    )
 }
 
 /// Returns the warnings.
