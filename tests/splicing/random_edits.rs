@@ -89,7 +89,6 @@ pub(crate) fn any_move(editor: &LayerEditor, rng: &mut Rng) -> Option<(Path, Pat
 pub(crate) fn edit(editor: &mut LayerEditor, rng: &mut Rng) -> Result<()> {
     let spec = any_spec(editor, rng);
     let (path, kind, name) = (spec.path(), spec.kind(), pick(rng, &NAMES));
-    let other = any_spec(editor, rng).path();
     let time = f64::from(rng.i8(-1..4));
     match rng.u8(..22) {
         0 => {
@@ -105,8 +104,8 @@ pub(crate) fn edit(editor: &mut LayerEditor, rng: &mut Rng) -> Result<()> {
         2 => editor.add_property(&path, (pick(rng, &TYPES), name)).map(drop),
         3 => editor.remove(&path),
         4 => editor.rename(&path, name).map(drop),
-        5 | 6 => path_in(&other, kind, name).map_or(Ok(()), |to| editor.move_to(&path, &to)),
-        7 => path_in(&other, kind, name).map_or(Ok(()), |to| editor.copy(&path, &to)),
+        5 | 6 => any_move(editor, rng).map_or(Ok(()), |(from, to)| editor.move_to(&from, &to)),
+        7 => any_move(editor, rng).map_or(Ok(()), |(from, to)| editor.copy(&from, &to)),
         8 => {
             let Some(parent) = spec.parent() else { return Ok(()) };
             let siblings = members(parent).into_iter().filter(|it| it.kind() == kind);
@@ -144,7 +143,7 @@ pub(crate) fn edit(editor: &mut LayerEditor, rng: &mut Rng) -> Result<()> {
         _ => match rng.u8(..3) {
             0 => editor.insert_sublayer(rng.usize(..3), name, LayerOffset::new(time, 1.0)),
             1 => editor.remove_sublayer(name),
-            _ => editor.retarget(&path, &other),
+            _ => editor.retarget(&path, &any_spec(editor, rng).path()),
         },
     }
 }
