@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use usda_stream::edit::{LayerEditor, Need};
-use usda_stream::{LayerFormat, Scalar, Shape, Source, Spec, SpecKind, ValueType};
+use usda_stream::{Error, LayerFormat, Scalar, Shape, Source, Spec, SpecKind, ValueType};
 
 use crate::random_edits;
 use crate::round_trip::{check_random_edits, check_saved};
@@ -58,6 +58,13 @@ fn renames_alike(editor: &mut LayerEditor, file: &Path, rng: &mut Rng) -> bool {
     whole == partial
 }
 
+/// Whether saving fails just where `check` does. A copy has to decode an array that may be malformed.
+fn stops_at_own_fault(editor: &LayerEditor, file: &Path) -> bool {
+    let place = |error: Error| error.location().map(|it| (it.line(), it.column()));
+    let own = usda_stream::check(&Source::read(file).unwrap()).err().and_then(place);
+    own.is_some() && own == editor.to_text().err().and_then(place)
+}
+
 fn changed_lines(before: &[u8], after: &[u8]) -> Option<usize> {
     let [before, after] =
         [before, after].map(|text| Vec::from_iter(text.split(|byte| b"\r\n".contains(byte))));
@@ -93,7 +100,11 @@ fn check_folders(folders: impl Iterator<Item = PathBuf>) {
             check_saved(&editor).unwrap_or_else(|problem| report(&problem));
             editor.undo();
         }
-        check_random_edits(&mut editor, 60, rng).unwrap_or_else(|problem| report(&problem));
+        if let Err(problem) = check_random_edits(&mut editor, 60, rng)
+            && !stops_at_own_fault(&editor, &path)
+        {
+            report(&problem);
+        }
         (0..20).for_each(|_| drop(random_edits::edit(&mut editor, rng)));
         while editor.undo() {}
         if !renames_alike(&mut editor, &path, rng) {

@@ -156,3 +156,14 @@ fn a_variant_that_is_written_twice_is_written_once_when_it_changes() {
             .as_str(),
     );
 }
+
+#[test]
+fn a_malformed_array_can_move_but_a_copy_of_it_is_not_saved() {
+    let text = "#usda 1.0\ndef 'A' {\n int[] x = [1,, 2]\n}\n";
+    let mut editor = crate::editor_of(text);
+    let moved = editor.rename(&path("/A"), "B").unwrap();
+    assert_eq!(editor.to_text().unwrap(), text.replace('A', "B"));
+
+    editor.copy(&moved, &path("/C")).unwrap();
+    assert_eq!(editor.to_text().unwrap_err().location().unwrap().line(), 3);
+}
