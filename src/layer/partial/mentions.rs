@@ -5,11 +5,10 @@
 
 use memchr::{memchr_iter, memmem};
 
-use super::PIECE_BYTES;
 use super::needs::Wanted;
+use super::search::Search;
 use crate::error::Span;
 use crate::source::Source;
-use crate::threads;
 
 /// The paths of an expression have no brackets to be found by, so its type stands for them.
 const EXPRESSION: &[u8] = b"pathExpression";
@@ -25,18 +24,11 @@ impl Mentions {
             return all;
         }
         let retargeted = Vec::from_iter(wanted.retargeted.iter().map(ToString::to_string));
-        let text = source.text().as_bytes();
-        let threads = if text.len() > 2 * PIECE_BYTES { source.threads() } else { 1 };
-        let window = source.window(threads);
-        for start in (0..text.len()).step_by(window) {
-            let end = text.len().min(start + window);
-            let starts = (start..end).step_by(PIECE_BYTES);
-            let mut pieces = Vec::from_iter(starts.map(|start| (start, Vec::new())));
-            threads::for_each(threads, pieces.iter_mut(), |(start, found)| {
-                *found = starting_in(text, *start..end.min(*start + PIECE_BYTES), &retargeted);
-            });
-            all.0.extend(pieces.into_iter().flat_map(|(_, found)| found));
-            source.passed(start..end);
+        let (text, search, mut start) = (source.text().as_bytes(), Search::new(source), 0);
+        while start < text.len() {
+            let (end, found) = search.window(start, |piece| starting_in(text, piece, &retargeted));
+            all.0.extend(found);
+            start = end;
         }
         all
     }

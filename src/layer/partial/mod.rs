@@ -7,6 +7,8 @@ mod mentions;
 #[cfg(feature = "edit")]
 mod needs;
 #[cfg(feature = "edit")]
+mod search;
+#[cfg(feature = "edit")]
 mod skipper;
 
 #[cfg(feature = "edit")]
@@ -14,11 +16,6 @@ pub use self::needs::Need;
 use super::{Backing, Layer, Spec, SpecId};
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::{FastMap, FastSet};
-
-/// What one thread searches at a time. It is one page table of a map, so threads do not contend for
-/// its lock.
-#[cfg(feature = "edit")]
-const PIECE_BYTES: usize = if cfg!(fuzzing) { 64 } else { 2 << 20 };
 
 /// What the index of a text leaves out.
 #[derive(Default)]

@@ -6,24 +6,21 @@
 
 use std::collections::VecDeque;
 
-use super::PIECE_BYTES;
 use super::mentions::Mentions;
+use super::search::Search;
 use crate::error::{Result, Span};
 use crate::parse::event::Event;
 use crate::parse::{MOST_WRONG_GUESSES, Parser, Skip, next_prim};
 use crate::scan::{Cursor, Nesting};
 use crate::source::Source;
-use crate::threads;
 use crate::types::FastSet;
 
 pub(super) struct Skipper<'a> {
-    source: &'a Source,
+    search: Search<'a>,
     /// The names of the prims that are wanted.
     names: &'a FastSet<Box<str>>,
     /// So is a prim with one of these in it.
     mentions: &'a Mentions,
-    threads: usize,
-    piece_size: usize,
     /// Each from the start of its first prim to past the `}` of its last, in order.
     runs: VecDeque<Span>,
     /// The text up to here has been searched for runs, or is not going to be.
@@ -36,9 +33,7 @@ impl<'a> Skipper<'a> {
         names: &'a FastSet<Box<str>>,
         mentions: &'a Mentions,
     ) -> Self {
-        let threads = if source.text().len() > 2 * PIECE_BYTES { source.threads() } else { 1 };
-        let (piece_size, runs) = (PIECE_BYTES, VecDeque::new());
-        Self { source, names, mentions, threads, piece_size, runs, searched: 0 }
+        Self { search: Search::new(source), names, mentions, runs: VecDeque::new(), searched: 0 }
     }
 
     /// Skips the prim that `parser` has just begun at `start`, and perhaps unwanted ones after it.
@@ -78,47 +73,38 @@ impl<'a> Skipper<'a> {
                 break;
             }
             cursor.at = run.end;
-            self.source.passed(cursor.span_from(start));
+            self.search.source.passed(cursor.span_from(start));
         }
         Ok(())
     }
 
     /// The first run that starts at `at` or later.
     fn next_run(&mut self, at: usize) -> Option<Span> {
+        let Search { source, threads, piece_size } = self.search;
         loop {
             match self.runs.front() {
                 Some(run) if run.start >= at => return Some(run.clone()),
                 Some(_) => drop(self.runs.pop_front()),
-                None if self.threads == 1 || self.searched == self.source.text().len() => {
-                    return None;
+                None if threads == 1 || self.searched == source.text().len() => return None,
+                None => {
+                    let start = self.searched.max(at - at % piece_size);
+                    let (end, runs) = self.search.window(start, |piece| self.runs_in(piece));
+                    (self.searched, self.runs) = (end, runs.into());
                 }
-                None => self.search(self.searched.max(at - at % self.piece_size)),
             }
         }
     }
 
-    /// Finds the runs in as much text from `start` as may be in memory.
-    fn search(&mut self, start: usize) {
-        let end = self.source.text().len().min(start + self.source.window(self.threads));
-        let starts = (start..end).step_by(self.piece_size);
-        let mut pieces = Vec::from_iter(starts.map(|start| (start, Vec::new())));
-        threads::for_each(self.threads, pieces.iter_mut(), |(start, runs)| {
-            *runs = self.runs_in(*start..end.min(*start + self.piece_size));
-        });
-        self.runs.extend(pieces.into_iter().flat_map(|(_, runs)| runs));
-        self.source.passed(start..end);
-        self.searched = end;
-    }
-
     /// The runs of the prims that start in `piece`. The last may go on for half a piece more.
     fn runs_in(&self, piece: Span) -> Vec<Span> {
+        let Search { source, piece_size, .. } = self.search;
         let mut runs = Vec::<Span>::new();
-        if self.source.is_mostly_numbers(piece.clone()) {
+        if source.is_mostly_numbers(piece.clone()) {
             return runs;
         }
-        let text = self.source.text();
-        let text = &text[..text.floor_char_boundary(piece.end + self.piece_size / 2)];
-        let (mut parser, mut at, mut wrong_guesses) = (Parser::new(self.source), piece.start, 0);
+        let text = source.text();
+        let text = &text[..text.floor_char_boundary(piece.end + piece_size / 2)];
+        let (mut parser, mut at, mut wrong_guesses) = (Parser::new(source), piece.start, 0);
         while wrong_guesses < MOST_WRONG_GUESSES
             && let Some(start) = next_prim(text.as_bytes(), at..piece.end)
         {
@@ -191,7 +177,7 @@ mod tests {
 
     /// Where the events start that are not skipped, and how many skips that took.
     fn events(mut skipper: Skipper<'_>) -> Result<(Vec<usize>, usize)> {
-        let (mut parser, mut kept, mut skips) = (Parser::new(skipper.source), Vec::new(), 0);
+        let (mut parser, mut kept, mut skips) = (Parser::new(skipper.search.source), Vec::new(), 0);
         while let Some(event) = parser.next().transpose()? {
             match event {
                 Event::PrimStart(prim)
@@ -216,11 +202,8 @@ mod tests {
             let (source, piece_size) = (random_layer(&mut random).into(), random.usize(16..600));
             let mentions = Mentions::find(&source, &wanted);
             let outcomes = [1, 2].map(|threads| {
-                let skipper = Skipper {
-                    threads,
-                    piece_size,
-                    ..Skipper::new(&source, &wanted.names, &mentions)
-                };
+                let search = Search { source: &source, threads, piece_size };
+                let skipper = Skipper { search, ..Skipper::new(&source, &wanted.names, &mentions) };
                 let (kept, count) = events(skipper).map_err(|error| error.to_string())?;
                 skips[threads - 1] += count;
                 Ok::<_, String>(kept)
