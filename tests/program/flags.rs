@@ -1,4 +1,4 @@
-//! Every flag, in every mode of its command, changes the result or is refused.
+//! Every flag, in every mode of its command, changes the result, is refused or gets a warning.
 
 use std::fs;
 
@@ -187,4 +187,19 @@ fn every_flag_tells_in_every_mode_or_is_refused() {
 #[test]
 fn muting_the_root_layer_is_a_warning() {
     folder().run("tree --stage a.usda --mute a.usda").exits(0, &["warning: --mute cannot"]);
+}
+
+#[test]
+fn a_flag_that_a_release_accepted_where_it_changes_nothing_is_only_a_warning() {
+    let folder = folder();
+    for (plain, flag) in [
+        ("tree a.usda", "--search-path library"),
+        ("tree a.usda", "--map-absolute"),
+        ("json a.usda", "--mapping map.usda"),
+        ("export a.usda --format glb -o -", "--double"),
+    ] {
+        let outcome = folder.run(&format!("{plain} {flag}"));
+        assert!(outcome.stdout == folder.run(plain).stdout, "{plain} {flag}");
+        outcome.exits(0, &["warning: --", "changes nothing"]);
+    }
 }

@@ -132,10 +132,13 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
 impl Args {
     /// Refuses a flag that could do nothing for this output.
     fn check_flags(&self, format: SceneFormat, has_side_files: bool) -> Result<()> {
+        // A release has accepted this one, so it stays legal.
+        if self.double && format == SceneFormat::Glb {
+            let message = "--double changes nothing: a .glb holds only floats";
+            diagnostic::warning(&Error::new(ErrorKind::Usage, message));
+        }
         let has_textures = format == SceneFormat::Glb || has_side_files;
-        let (message, formats) = if self.double && format == SceneFormat::Glb {
-            ("--double cannot apply: a .glb holds only floats", ".ply or .obj")
-        } else if self.no_materials && format == SceneFormat::Ply {
+        let (message, formats) = if self.no_materials && format == SceneFormat::Ply {
             ("--no-materials cannot apply: a .ply holds none", ".glb or .obj")
         } else if self.max_texture_pixels.is_some() && !has_textures {
             (
@@ -170,7 +173,7 @@ impl Args {
             .pixel_limit(self.max_texture_pixels.unwrap_or(SceneExporter::DEFAULT_PIXEL_LIMIT))
             .hierarchy(true)
             .purposes(purposes.chain([Purpose::Default]))
-            .doubles(self.double)
+            .doubles(self.double && format != SceneFormat::Glb)
             .normals(self.normals)
             .keep_going(self.keep_going)
             .instance_limit(self.max_instances);

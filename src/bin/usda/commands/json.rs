@@ -61,6 +61,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         diagnostic::warn_all(&stage.clip_warnings());
         return Ok(diagnostic::report_all(stage.problems().iter().chain(&unsupported)));
     }
+    args.composing.warn_of_unused_asset_flags();
     let layer = args.input.open(&args.file)?.into_layer()?;
     output.write(|out| exporter.write_layer(&layer, out))?;
     Ok(ExitCode::SUCCESS)

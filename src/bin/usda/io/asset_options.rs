@@ -11,10 +11,8 @@ use super::diagnostic;
 use super::input::InputOptions;
 use super::pipe::{is_stream, name_of};
 
-pub(crate) const HEADING: &str = "Finding assets";
-
 #[derive(Debug, clap::Args)]
-#[command(next_help_heading = HEADING)]
+#[command(next_help_heading = "Finding assets")]
 pub(crate) struct AssetOptions {
     /// Look for assets in this folder too, before those in PXR_AR_DEFAULT_SEARCH_PATH,
     /// AR_SEARCH_PATHS and ADSK_AR_SEARCH_PATH; repeatable
@@ -31,14 +29,14 @@ pub(crate) struct AssetOptions {
 }
 
 impl AssetOptions {
-    /// One of these flags that was given, if any was.
-    pub(crate) fn first_flag(&self) -> Option<&'static str> {
+    /// Those of these flags that were given.
+    pub(crate) fn given_flags(&self) -> impl Iterator<Item = &'static str> {
         let flags = [
             ("--search-path", !self.search_path.is_empty()),
             ("--mapping", !self.mapping.is_empty()),
             ("--map-absolute", self.map_absolute),
         ];
-        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
     pub(crate) fn loader(&self, input: &InputOptions) -> Result<Loader> {

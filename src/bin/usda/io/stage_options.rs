@@ -7,7 +7,7 @@ use usda_stream::schema::Schemas;
 use usda_stream::stage::{Interpolation, Stage, StageOptions};
 use usda_stream::{Error, ErrorKind, Path, Result};
 
-use super::asset_options::{self, AssetOptions, open_root};
+use super::asset_options::{AssetOptions, open_root};
 use super::diagnostic;
 use super::input::InputOptions;
 
@@ -15,10 +15,7 @@ const HEADING: &str = "Composing";
 
 /// For a command that composes only with `--stage`: these flags are refused without it, not ignored.
 pub(crate) fn only_with_stage(flag: clap::Arg) -> clap::Arg {
-    match flag.get_help_heading() {
-        Some(HEADING | asset_options::HEADING) => flag.requires("stage"),
-        _ => flag,
-    }
+    if flag.get_help_heading() == Some(HEADING) { flag.requires("stage") } else { flag }
 }
 
 /// The same for `convert`, which composes only with `--flatten`, and finds assets for packages too.
@@ -95,6 +92,14 @@ impl StageArgs {
         let stage = options.loader(loader).open_layer(root)?;
         self.warn_of_muted_roots(&stage);
         Ok(stage)
+    }
+
+    /// For a run without `--stage`. A release has accepted these flags there, so they stay legal.
+    pub(crate) fn warn_of_unused_asset_flags(&self) {
+        for flag in self.assets.given_flags() {
+            let message = format!("{flag} changes nothing without --stage");
+            diagnostic::warning(&Error::new(ErrorKind::Usage, message));
+        }
     }
 
     /// Muting acts where one layer names another, and nothing names these two.

@@ -69,7 +69,7 @@ impl Args {
     /// Refuses a flag that could do nothing. Only what `follows_assets` reads more than one layer.
     fn check_flags(&self, follows_assets: bool) -> Result<()> {
         let for_scenes =
-            self.stage.assets.first_flag().or(self.keep_going.then_some("--keep-going"));
+            self.stage.assets.given_flags().next().or(self.keep_going.then_some("--keep-going"));
         let (message, help) = match (for_scenes, follows_assets) {
             (Some(flag), false) => (
                 format!("{flag} cannot apply: converting one layer follows no asset paths"),

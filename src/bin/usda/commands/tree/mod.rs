@@ -60,6 +60,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         std::mem::forget(stage);
         return Ok(status);
     }
+    args.composing.warn_of_unused_asset_flags();
     let opened = args.input.open(&args.file)?;
     output::print(|out| match opened {
         Opened::File(file) => match file.text() {
