@@ -60,7 +60,7 @@ fn build_asset(file: &FilePath, name: &str, shape: &str) -> Result<()> {
         asset.add_variant(&top, "finish", finish)?;
         asset.select_variant(&top, "finish", finish)?;
         let variant = asset.variant_target(&top, "finish", finish)?;
-        asset.with_target(variant, |asset| asset.set_value(&color, vec![rgb]))?;
+        asset.with_edit_target(variant, |asset| asset.set_value(&color, vec![rgb]))?;
     }
     asset.save()
 }

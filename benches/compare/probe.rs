@@ -63,7 +63,7 @@ fn map(options: &ReadOptions, file: &OsStr) -> Result<LayerFile> {
 fn unpack(options: &ReadOptions, file: &OsStr) -> Result<()> {
     // SAFETY: as in `map`.
     let mut input =
-        Unpacker::of_bytes(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options);
+        Unpacker::from_bytes(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options);
     let mut buffer = vec![0; 256 << 10];
     while input.read(&mut buffer)? > 0 {}
     Ok(())

@@ -87,7 +87,7 @@ fn convert(source: &Source) {
         let file = LayerFile::new("fuzz.usdc", writer.finish()?.into_inner(), &ReadOptions::new());
         Result::<_>::Ok(facts_of(&file.unwrap().into_layer().unwrap()).unwrap())
     };
-    match through(&|writer| writer.text(source)) {
+    match through(&|writer| writer.source(source)) {
         Ok(found) => {
             check(source).expect("the crate writer accepts what the checker refuses");
             let expected = through(&|writer| writer.layer(&Layer::new(source.clone())?));

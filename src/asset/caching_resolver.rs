@@ -163,8 +163,8 @@ impl<R: Resolver> Resolver for CachingResolver<R> {
         self.0.inner.mapped(identifier)
     }
 
-    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
-        self.0.inner.folders(asset_path, anchor)
+    fn search_folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        self.0.inner.search_folders(asset_path, anchor)
     }
 
     fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {

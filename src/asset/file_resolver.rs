@@ -285,7 +285,7 @@ impl Resolver for FileResolver {
         self.target(identifier).map(|(target, _)| target)
     }
 
-    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+    fn search_folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
         let (path, name) = (self.rules.rewrite(asset_path), paths::file_name(asset_path));
         // A pair or a pattern can tell one name from the next, and so can the name of a variable.
         let depends_on_name = self.rules.has_pairs()

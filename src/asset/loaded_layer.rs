@@ -33,7 +33,7 @@ pub(crate) enum LayerContents {
 impl LayerContents {
     /// Those of `file`, which was made of `bytes`.
     pub(super) fn of(file: &LayerFile, bytes: Bytes) -> Self {
-        file.text().cloned().map_or(Self::Crate(bytes), Self::Text)
+        file.source().cloned().map_or(Self::Crate(bytes), Self::Text)
     }
 }
 

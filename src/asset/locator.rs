@@ -137,11 +137,11 @@ impl Locator {
         Ok(paths::join_package(file, &[outer, members].concat()))
     }
 
-    /// [`Resolver::folders`], where the primary resolver alone has a say and no package does.
-    pub(super) fn folders(&self, path: &str, anchor: &str) -> Option<Vec<String>> {
+    /// [`Resolver::search_folders`], where the primary resolver alone has a say and no package does.
+    pub(super) fn search_folders(&self, path: &str, anchor: &str) -> Option<Vec<String>> {
         let is_plain = |it| paths::split_package(it).1.is_empty() && paths::scheme(it).is_none();
         let is_plain = is_plain(path) && is_plain(anchor);
-        is_plain.then(|| self.resolvers.primary.folders(path, anchor))?
+        is_plain.then(|| self.resolvers.primary.search_folders(path, anchor))?
     }
 
     /// The member that a relative path means when a packaged `layer` writes it. A path that is

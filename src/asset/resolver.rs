@@ -108,7 +108,7 @@ pub trait Resolver: Send + Sync {
     ///
     /// A loader then lists those folders to find the tiles of a `<UDIM>` path, in place of asking
     /// for each of a hundred. It asks only its primary resolver.
-    fn folders(&self, _asset_path: &str, _anchor: &str) -> Option<Vec<String>> {
+    fn search_folders(&self, _asset_path: &str, _anchor: &str) -> Option<Vec<String>> {
         None
     }
 
@@ -174,8 +174,8 @@ macro_rules! forward_through {
             fn mapped(&self, identifier: &str) -> Option<String> {
                 (**self).mapped(identifier)
             }
-            fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
-                (**self).folders(asset_path, anchor)
+            fn search_folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+                (**self).search_folders(asset_path, anchor)
             }
             fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {
                 (**self).new_identifier(asset_path, anchor)

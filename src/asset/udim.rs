@@ -107,7 +107,7 @@ impl Loader {
         let (key, path) = (pattern.key()?, pattern.path(*TILES.start()));
         let mut tiles = 0;
         for anchor in search.anchors(&path) {
-            for folder in self.0.locator.folders(&path, anchor)? {
+            for folder in self.0.locator.search_folders(&path, anchor)? {
                 let read = || Listing::read(&folder).ok().map(Arc::new);
                 let listing = self.0.findings.listings.get_or_insert_with(&folder, read)?;
                 tiles |= listing.0.get(&key).unwrap_or(&0);

@@ -30,7 +30,7 @@ impl Shared {
         if !is_compressed(&bytes) {
             return Ok((bytes, None));
         }
-        let unpacker = Unpacker::of_bytes(name, bytes, &self.options);
+        let unpacker = Unpacker::from_bytes(name, bytes, &self.options);
         let irregularity = unpacker.irregularity().map(str::to_owned);
         let limit = self.locator.expansion_limit;
         let contents = unpacker.read_whole(name, limit, "Loader::expansion_limit")?;

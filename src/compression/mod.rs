@@ -60,7 +60,7 @@ impl Unpacker {
 
     /// The same for a file called `name`. If it is mapped its pages are given back as they are
     /// read, and `options` get the progress through it.
-    pub fn of_bytes(name: &str, bytes: Bytes, options: &ReadOptions) -> Self {
+    pub fn from_bytes(name: &str, bytes: Bytes, options: &ReadOptions) -> Self {
         Self::new(BytesReader { name: name.to_owned(), bytes, options: options.clone(), at: 0 })
     }
 

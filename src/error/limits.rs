@@ -22,7 +22,7 @@ pub struct Limits {
     pub(crate) variant_depth: usize,
     pub(crate) dictionary_depth: usize,
     pub(crate) list_depth: usize,
-    pub(crate) crate_expansion: u64,
+    pub(crate) expansion: u64,
     pub(crate) statement_bytes: usize,
 }
 
@@ -34,7 +34,7 @@ impl Limits {
             variant_depth: 1024,
             dictionary_depth: 1024,
             list_depth: 256,
-            crate_expansion: 1 << 30,
+            expansion: 1 << 30,
             statement_bytes: 64 << 20,
         }
     }
@@ -72,8 +72,8 @@ impl Limits {
     /// chunks takes none of it. It is also the size that a `LayerFile` in gzip or Zstandard may
     /// unpack to.
     #[must_use]
-    pub const fn crate_expansion(mut self, bytes: u64) -> Self {
-        self.crate_expansion = bytes;
+    pub const fn expansion(mut self, bytes: u64) -> Self {
+        self.expansion = bytes;
         self
     }
 

@@ -56,7 +56,7 @@ impl Bounds {
         holder: &Holder<'a>,
         deformation: &Deformation<'a>,
     ) -> Result<Option<Self>> {
-        if let Some(shape) = Shape::of(holder.prim, holder.time)? {
+        if let Some(shape) = Shape::new(holder.prim, holder.time)? {
             let half = DVec3::from(shape.half_size());
             if deformation.deformers.is_empty() {
                 return Ok(Some(Self { min: -half, max: half }));

@@ -19,7 +19,7 @@ use crate::source::{Bytes, ReadOptions, Source};
 ///
 /// let file = LayerFile::new("ball.usd", "#usda 1.0\ndef \"Ball\" {}\n", &ReadOptions::new())?;
 /// assert_eq!(file.problems(false).count(), 0);
-/// match file.text() {
+/// match file.source() {
 ///     Some(source) => println!("{} events", Parser::new(source).count()),
 ///     None => println!("{} specs", file.into_layer()?.specs().count()),
 /// }
@@ -50,13 +50,13 @@ impl LayerFile {
         let bytes = bytes.into();
         #[cfg(feature = "compression")]
         if is_compressed(&bytes) {
-            return Self::unpack(name, Unpacker::of_bytes(name, bytes, options), options);
+            return Self::unpack(name, Unpacker::from_bytes(name, bytes, options), options);
         }
         Self::irregular(name, bytes, None, options)
     }
 
     /// Reads all of `input` into memory, up to
-    /// [`Limits::crate_expansion`](crate::Limits::crate_expansion). Errors call it `name`.
+    /// [`Limits::expansion`](crate::Limits::expansion). Errors call it `name`.
     ///
     /// # Errors
     ///
@@ -65,8 +65,8 @@ impl LayerFile {
     #[cfg(feature = "compression")]
     pub fn unpack(name: &str, input: Unpacker, options: &ReadOptions) -> Result<Self> {
         let irregularity = input.irregularity().map(str::to_owned);
-        let limit = options.limits.crate_expansion;
-        let bytes = input.read_whole(name, limit, "Limits::crate_expansion")?;
+        let limit = options.limits.expansion;
+        let bytes = input.read_whole(name, limit, "Limits::expansion")?;
         Self::irregular(name, bytes, irregularity, options)
     }
 
@@ -104,7 +104,7 @@ impl LayerFile {
     }
 
     /// The text, unless this is a crate file.
-    pub fn text(&self) -> Option<&Source> {
+    pub fn source(&self) -> Option<&Source> {
         match &self.0 {
             Contents::Text(source) => Some(source),
             #[cfg(feature = "usdc")]

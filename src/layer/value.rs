@@ -165,7 +165,7 @@ impl<'a> LazyValue<'a> {
     /// # Errors
     ///
     /// For a bad element of an array, a string that is not UTF-8, or a value of a crate file that
-    /// is damaged or expands past [`Limits::crate_expansion`](crate::Limits::crate_expansion).
+    /// is damaged or expands past [`Limits::expansion`](crate::Limits::expansion).
     pub fn to_value(&self) -> Result<Value> {
         self.read(Arrays::Convert)
     }

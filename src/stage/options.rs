@@ -34,7 +34,7 @@ pub struct StageOptions {
     pub(crate) settings: ComposeSettings,
     pub(crate) schemas: Schemas,
     pub(super) interpolation: Interpolation,
-    open_clips: Option<usize>,
+    open_clip_limit: Option<usize>,
 }
 
 impl StageOptions {
@@ -67,13 +67,13 @@ impl StageOptions {
     /// Sets how many value clips stay open: 64 by default. The one that has gone unused for longest
     /// is closed first, but not while a [`ResolvedValue`](super::ResolvedValue) still needs it.
     #[must_use]
-    pub fn open_clips(mut self, most: usize) -> Self {
-        self.open_clips = Some(most);
+    pub fn open_clip_limit(mut self, most: usize) -> Self {
+        self.open_clip_limit = Some(most);
         self
     }
 
     pub(super) fn most_open_clips(&self) -> usize {
-        self.open_clips.unwrap_or(64)
+        self.open_clip_limit.unwrap_or(64)
     }
 
     /// Puts a layer, with its sublayers, over the root layer.

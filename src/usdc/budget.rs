@@ -14,7 +14,7 @@ const MOST_COMPRESSION: u64 = 8192;
 pub(crate) struct Budget {
     total: u64,
     spent: u64,
-    /// Whether a higher [`Limits::crate_expansion`] would raise the total.
+    /// Whether a higher [`Limits::expansion`] would raise the total.
     is_adjustable: bool,
 }
 
@@ -22,7 +22,7 @@ impl Budget {
     pub(crate) fn for_tables(file_size: usize, limits: Limits) -> Self {
         let ordinary = ORDINARY_GROWTH.saturating_mul(file_size as u64);
         // No allocation can be larger, whatever the limit.
-        let total = ordinary.saturating_add(limits.crate_expansion).min(isize::MAX as u64);
+        let total = ordinary.saturating_add(limits.expansion).min(isize::MAX as u64);
         Self { total, spent: 0, is_adjustable: true }
     }
 
@@ -75,6 +75,6 @@ impl Budget {
         }
         let message = format!("the crate data expands past the limit of {total} bytes");
         Error::new(ErrorKind::Limit, message)
-            .with_help("to read it all the same, raise `Limits::crate_expansion`")
+            .with_help("to read it all the same, raise `Limits::expansion`")
     }
 }

@@ -29,8 +29,8 @@ impl Resolver for Counting {
         self.files.identifier(asset_path, anchor)
     }
 
-    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
-        self.files.folders(asset_path, anchor).filter(|_| self.names_folders)
+    fn search_folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        self.files.search_folders(asset_path, anchor).filter(|_| self.names_folders)
     }
 }
 

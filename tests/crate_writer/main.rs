@@ -36,7 +36,7 @@ fn with_prim(write: impl FnOnce(&mut Binary) -> Result<()>) -> Vec<u8> {
 
 fn convert(text: &str) -> Result<Vec<u8>> {
     let mut writer = writer();
-    writer.text(&Source::from(text))?;
+    writer.source(&Source::from(text))?;
     Ok(finish(writer))
 }
 

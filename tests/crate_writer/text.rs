@@ -173,7 +173,7 @@ fn comments_get_one_warning_at_the_first() {
         (&long, &[3]),
     ] {
         let mut writer = writer();
-        writer.text(&prim(body).into()).unwrap();
+        writer.source(&prim(body).into()).unwrap();
         let found = writer.warnings().iter().map(|it| it.location().unwrap().line());
         assert_eq!(Vec::from_iter(found), lines, "{body}");
     }
@@ -208,7 +208,7 @@ fn threads_change_no_byte() {
     let shared = pool.install(|| {
         let options = usda_stream::ReadOptions::new().parallel(true);
         let mut writer = writer();
-        writer.text(&options.read_bytes("a.usda", text.as_bytes()).unwrap()).unwrap();
+        writer.source(&options.read_bytes("a.usda", text.as_bytes()).unwrap()).unwrap();
         finish(writer)
     });
     assert!(shared == convert(&text).unwrap());

@@ -17,7 +17,7 @@ const MOST_TEXT: usize = 256 << 10;
 
 pub(crate) fn exercise(bytes: &[u8]) {
     let file = match LayerFile::new("fuzz.usdc", bytes, &ReadOptions::new()) {
-        Ok(file) if file.text().is_none() => file,
+        Ok(file) if file.source().is_none() => file,
         Ok(_) => return,
         Err(error) => return assert_shows_well(&error),
     };

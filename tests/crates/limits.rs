@@ -55,9 +55,9 @@ fn the_limit_holds_for_an_array_that_is_decoded_whole_and_not_for_chunks() {
         COUNT
     );
 
-    let layer = open_within(Limits::new().crate_expansion(1 << 20), &bytes).unwrap();
+    let layer = open_within(Limits::new().expansion(1 << 20), &bytes).unwrap();
     let (value, mut last) = (field(&layer, "/A.a", "default"), 0);
-    assert_fails(value.to_value(), ErrorKind::Limit, "`Limits::crate_expansion`");
+    assert_fails(value.to_value(), ErrorKind::Limit, "`Limits::expansion`");
     assert_fails(value.decode_into::<i32>(&mut Vec::new()), ErrorKind::Limit, "expands");
     let count = value.decode_chunks(&mut [0; 4096], |chunk| {
         last = chunk[chunk.len() - 1];
@@ -79,7 +79,7 @@ fn specs_cannot_multiply_a_field_set_past_the_limit() {
     let bytes = forge.finish();
     assert_eq!(open(&bytes).root().child("n399").unwrap().fields().count(), 400);
     assert_fails(
-        open_within(Limits::new().crate_expansion(1 << 20), &bytes),
+        open_within(Limits::new().expansion(1 << 20), &bytes),
         ErrorKind::Limit,
         "expands",
     );
@@ -101,7 +101,7 @@ fn attributes_cannot_multiply_their_samples_past_the_limit() {
         times
     );
     assert_fails(
-        open_within(Limits::new().crate_expansion(1 << 20), &bytes),
+        open_within(Limits::new().expansion(1 << 20), &bytes),
         ErrorKind::Limit,
         "expands",
     );

@@ -16,7 +16,7 @@ fn behind_a_reference(more: &str) -> StageEditor {
     let root = format!("def 'A' ({arc}; {more}) {{}}\ndef 'B' {{ int x = 1; }}");
     let mut editor = edit_files(&[("/root.usda", &root), ASSET]);
     let target = editor.arc_target(&p("/A"), &Reference::new("./asset.usda")).unwrap();
-    editor.set_target(target).unwrap();
+    editor.set_edit_target(target).unwrap();
     editor
 }
 
@@ -27,7 +27,7 @@ fn in_a_variant(specifier: &str, variant: &str) -> StageEditor {
         "{specifier} 'A' ({metadata}) {{\n variantSet 'v' = {{ 'x' {{}} }}\n over 'O' {{}}\n}}"
     ));
     let target = editor.variant_target(&p("/A"), "v", variant).unwrap();
-    editor.set_target(target).unwrap();
+    editor.set_edit_target(target).unwrap();
     editor
 }
 
@@ -71,7 +71,7 @@ fn a_prim_in_an_instance_is_edited_through_its_arc_only() {
     });
 
     let root = editor.root_target().unwrap();
-    editor.set_target(root).unwrap();
+    editor.set_edit_target(root).unwrap();
     assert_refused(editor, ErrorKind::Usage, "inside the instance", |it| {
         it.set_value(&p("/A/Part.x"), 3)
     });
@@ -92,7 +92,7 @@ fn a_prim_in_an_abstract_instance_is_not_abstract() {
     let root = "class 'A' (references = @./asset.usda@</M>; instanceable = true) {}";
     let mut editor = edit_files(&[("/root.usda", root), asset]);
     let target = editor.arc_target(&p("/A"), &Reference::new("./asset.usda")).unwrap();
-    editor.with_target(target, |it| it.create_class(&p("/A/Part"))).unwrap();
+    editor.with_edit_target(target, |it| it.create_class(&p("/A/Part"))).unwrap();
     assert_has(&text_of(&editor, "/asset.usda"), &["class \"Part\""]);
 }
 
@@ -152,7 +152,7 @@ fn a_session_layer_with_no_rate_counts_24_times_a_second_but_in_the_metadata_of_
     let mut editor = edit("(timeCodesPerSecond = 48)\ndef 'A' { timecode cue; }");
     let session = editor.session_target().unwrap();
     assert_eq!(session.offset().scale(), 2.0);
-    editor.set_target(session).unwrap();
+    editor.set_edit_target(session).unwrap();
     let ten = editor.layers().next().unwrap().parse_value(&p("/A.cue"), "10").unwrap();
     editor.set_metadata_entry(&p("/A"), "customData", "ofPrim", ten.clone()).unwrap();
     editor.set_metadata_entry(&p("/"), "customLayerData", "ofStage", ten).unwrap();

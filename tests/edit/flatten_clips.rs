@@ -140,10 +140,10 @@ impl Resolver for Frames {
 
 #[test]
 fn a_long_sequence_is_not_opened_again_for_each_attribute() {
-    let [(spooled, opened), (direct, _)] = [4, FRAMES].map(|open_clips| {
+    let [(spooled, opened), (direct, _)] = [4, FRAMES].map(|limit| {
         let frames = Frames::default();
         let options = StageOptions::new()
-            .open_clips(open_clips)
+            .open_clip_limit(limit)
             .loader(Loader::new().resolver(frames.clone()));
         let stage = options.open("/root.usda").unwrap();
         (bytes(&Flattener::new(&stage), LayerFormat::Crate).unwrap(), frames.0.load(Relaxed))

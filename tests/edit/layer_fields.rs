@@ -84,16 +84,16 @@ fn metadata_is_refused_exactly_where_check_refuses_it() {
 #[test]
 fn entries_make_and_remove_their_dictionaries() {
     for mut editor in in_both_formats("def 'A' (customData = { int kept = 1 }) {}") {
-        editor.set_entry(&p("/A"), "customData", "a:b", 2).unwrap();
+        editor.set_field_entry(&p("/A"), "customData", "a:b", 2).unwrap();
         assert_says(
             &editor,
             "def 'A' (customData = { int kept = 1; dictionary a = { int b = 2 } }) {}",
         );
-        editor.remove_entry(&p("/A"), "customData", "a:b").unwrap();
-        editor.remove_entry(&p("/A"), "customData", "kept").unwrap();
+        editor.clear_field_entry(&p("/A"), "customData", "a:b").unwrap();
+        editor.clear_field_entry(&p("/A"), "customData", "kept").unwrap();
         assert_says(&editor, "def 'A' {}");
         assert_refused(&mut editor, ErrorKind::Usage, "not a dictionary", |it| {
-            it.set_entry(&p("/A"), "kind", "a", 1)
+            it.set_field_entry(&p("/A"), "kind", "a", 1)
         });
     }
 }

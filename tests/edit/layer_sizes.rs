@@ -98,11 +98,11 @@ fn the_deepest_prims_need_no_stack_and_no_change_makes_them_deeper() {
 fn a_deep_dictionary_needs_no_stack_and_one_that_could_not_be_read_is_refused() {
     on_a_small_stack(|| {
         let (mut editor, key) = (edit("def 'A' {}"), "d:".repeat(500) + "x");
-        editor.set_entry(&p("/A"), "customData", &key, 1).unwrap();
+        editor.set_field_entry(&p("/A"), "customData", &key, 1).unwrap();
         assert!(field(&reread(&editor, LayerFormat::Text), "/A", "customData").is_some());
-        editor.remove_entry(&p("/A"), "customData", &key).unwrap();
+        editor.clear_field_entry(&p("/A"), "customData", &key).unwrap();
         assert_refused(&mut editor, ErrorKind::Limit, "", |it| {
-            it.set_entry(&p("/A"), "customData", &"d:".repeat(20_000), 1)
+            it.set_field_entry(&p("/A"), "customData", &"d:".repeat(20_000), 1)
         });
         assert_says(&editor, "def 'A' {}");
     });

@@ -17,7 +17,7 @@ fn change_both(editor: &mut StageEditor) -> Result<()> {
     editor.set_value(&p("/A.x"), 2)?;
     editor.unload(&p("/Heavy"))?;
     let sub = editor.layer_target("./sub.usda")?;
-    editor.set_target(sub)?;
+    editor.set_edit_target(sub)?;
     editor.set_value(&p("/A.y"), 2)
 }
 
@@ -62,7 +62,7 @@ fn a_change_in_any_layer_ends_redo() {
     change_both(&mut editor).unwrap();
     assert!(editor.undo());
     let root = editor.root_target().unwrap();
-    editor.with_target(root, |it| it.set_value(&p("/A.x"), 3)).unwrap();
+    editor.with_edit_target(root, |it| it.set_value(&p("/A.x"), 3)).unwrap();
     assert!(!editor.redo());
     assert_eq!(state(&mut editor), [Some(3), Some(1), None]);
 }

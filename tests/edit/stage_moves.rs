@@ -40,7 +40,7 @@ fn a_prim_moves_in_every_layer_and_all_that_names_it_follows() {
     let mut editor = edit_files(&[("/root.usda", root), ("/sub.usda", sub)]);
     let before = describe(&stage(&mut editor));
     let session = editor.session_target().unwrap();
-    editor.with_target(session, |it| it.set_value(&p("/Old.x"), 3)).unwrap();
+    editor.with_edit_target(session, |it| it.set_value(&p("/Old.x"), 3)).unwrap();
 
     let after = moved(&mut editor, "/Old", "/Home/New");
     assert!(after.prim(&p("/Old")).is_none());

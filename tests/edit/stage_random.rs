@@ -100,7 +100,7 @@ fn change_target(editor: &mut StageEditor, rng: &mut Rng) -> Result<()> {
         4 => editor.arc_target(&p("/B"), &Reference::new("./asset.usda")),
         _ => editor.root_target(),
     };
-    editor.set_target(target?)
+    editor.set_edit_target(target?)
 }
 
 fn change_values(editor: &mut StageEditor, rng: &mut Rng) -> Result<()> {
@@ -148,7 +148,7 @@ fn change_structure(editor: &mut StageEditor, rng: &mut Rng) -> Result<()> {
         18 => {
             let root = editor.root_target()?;
             let offset = LayerOffset::new(rng.u8(..2).into(), 1.0);
-            editor.with_target(root, |editor| {
+            editor.with_edit_target(root, |editor| {
                 editor.edit_layer(|layer| match rng.bool() {
                     true => layer.insert_sublayer(rng.usize(..2), "./sub.usda", offset),
                     false => layer.remove_sublayer("./sub.usda"),

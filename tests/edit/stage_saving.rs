@@ -53,7 +53,7 @@ fn only_the_layers_that_have_changed_are_saved() {
     editor.set_value(&p("/A.x"), 2).unwrap();
     editor.undo();
     let asset = editor.arc_target(&p("/A"), &Reference::new("./asset.usda")).unwrap();
-    editor.with_target(asset, |it| it.set_value(&p("/A.z"), 2)).unwrap();
+    editor.with_edit_target(asset, |it| it.set_value(&p("/A.z"), 2)).unwrap();
     editor.save().unwrap();
     assert_eq!((written(&folder), on_disk(&folder)), (vec!["asset.usda"], [1, 1, 2]));
 
@@ -70,11 +70,11 @@ fn the_session_layer_and_its_sublayers_are_saved_only_on_request() {
     let (folder, mut editor) = scene();
     let notes = folder.path().join("notes.usda").display().to_string();
     let session = editor.session_target().unwrap();
-    editor.set_target(session).unwrap();
+    editor.set_edit_target(session).unwrap();
     editor.set_value(&p("/A.x"), 5).unwrap();
     editor.edit_layer(|it| it.insert_sublayer(0, &notes, LayerOffset::IDENTITY)).unwrap();
     let notes = editor.layer_target(&notes).unwrap();
-    editor.with_target(notes, |it| it.set_value(&p("/A.y"), 6)).unwrap();
+    editor.with_edit_target(notes, |it| it.set_value(&p("/A.y"), 6)).unwrap();
     editor.save().unwrap();
     assert_eq!((written(&folder), values(&stage(&mut editor))), (vec![], [5, 6, 1]));
 

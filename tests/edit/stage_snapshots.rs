@@ -82,7 +82,7 @@ fn what_instances_share_is_reported_in_their_prototype() {
         def 'Loose' (references = @./asset.usda@) {}";
     let mut editor = edit_files(&[("/root.usda", root), ASSET]);
     let asset = editor.arc_target(&p("/Loose"), &Reference::new("./asset.usda")).unwrap();
-    editor.with_target(asset, |editor| editor.set_value(&p("/Loose/Leg.x"), 2)).unwrap();
+    editor.with_edit_target(asset, |editor| editor.set_value(&p("/Loose/Leg.x"), 2)).unwrap();
     let snapshot = assert_changes(&mut editor, &[], &["/Loose/Leg.x", "/__Prototype_1/Leg.x"]);
     assert_eq!(int(snapshot.stage(), "/B/Leg.x"), Some(2));
     let affected = ["/B/Leg.x", "/B/Leg.r", "/B/Leg", "/B.x"].map(|it| snapshot.affects(&p(it)));
@@ -112,13 +112,13 @@ fn a_change_of_a_clip_or_a_manifest_reaches_the_prims_that_play_it() {
     assert_eq!(played(&before), Some(1.0));
 
     let clip = editor.layer_target("./clip.usda").unwrap();
-    editor.with_target(clip, |it| it.set_time_sample(&p("/Take/Arm.y"), 0.0, 2.0)).unwrap();
+    editor.with_edit_target(clip, |it| it.set_time_sample(&p("/Take/Arm.y"), 0.0, 2.0)).unwrap();
     let after = assert_changes(&mut editor, &[], &["/Played/Arm.y", "/Take/Arm.y"]).into_stage();
     assert_eq!([played(&before), played(&after)], [Some(1.0), Some(2.0)]);
     assert!(shares_composition(&before, &after));
 
     let manifest = editor.layer_target("./manifest.usda").unwrap();
-    editor.with_target(manifest, |it| it.remove_prim(&p("/Take/Arm"))).unwrap();
+    editor.with_edit_target(manifest, |it| it.remove_prim(&p("/Take/Arm"))).unwrap();
     let snapshot = assert_changes(&mut editor, &["/Take/Arm.y"], &["/Played/Arm.y", "/Take/Arm"]);
     assert_eq!(played(snapshot.stage()), None);
 
@@ -179,7 +179,7 @@ fn each_field_that_composition_reads_shows_by_itself() {
 
     let mut editor = edit_files(&[("/root.usda", root), ASSET]);
     let asset = editor.arc_target(&p("/R"), &Reference::new("./asset.usda")).unwrap();
-    editor.set_target(asset).unwrap();
+    editor.set_edit_target(asset).unwrap();
     editor.edit_layer(|layer| layer.set_field(&Path::root(), "defaultPrim", "/M/Leg")).unwrap();
     assert_changes(&mut editor, &["/R"], &[]);
 }

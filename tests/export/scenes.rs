@@ -139,7 +139,7 @@ fn a_faulty_prim_ends_the_export_and_keeps_the_old_file_unless_it_keeps_going() 
     assert_eq!(fs::read(&path).unwrap(), b"old");
 
     let report = exporter.keep_going(true).save(stage.root(), &path).unwrap();
-    assert_eq!(report.errors()[0].subject(), Some("/Faulty.faceVertexIndices"));
+    assert_eq!(report.problems()[0].subject(), Some("/Faulty.faceVertexIndices"));
     assert!(fs::read_to_string(&path).unwrap().starts_with("o /Triangle\n"));
 }
 

@@ -122,8 +122,8 @@ fn a_shape_gives_its_parameters_at_any_time() {
     );
     let expected =
         Shape::Capsule { axis: Axis::X, height: 3.0, bottom_radius: 0.5, top_radius: 0.5 };
-    assert_eq!(Shape::of(prim(&stage, "/C"), 5.0).unwrap(), Some(expected));
-    assert_eq!(Shape::of(prim(&stage, "/M"), 5.0).unwrap(), None);
+    assert_eq!(Shape::new(prim(&stage, "/C"), 5.0).unwrap(), Some(expected));
+    assert_eq!(Shape::new(prim(&stage, "/M"), 5.0).unwrap(), None);
 }
 
 #[test]

@@ -13,7 +13,7 @@ fn surface(id: &str, inputs: &str, nodes: &str) -> Result<Option<PreviewSurface>
             {nodes}
         }}"
     ));
-    PreviewSurface::of(prim(&stage, "/M"), 5.0)
+    PreviewSurface::new(prim(&stage, "/M"), 5.0)
 }
 
 fn preview(inputs: &str, nodes: &str) -> PreviewSurface {
@@ -154,7 +154,7 @@ fn an_input_names_its_primvar_or_the_node_that_is_not_understood() {
 fn another_shader_is_refused_by_name() {
     let error = surface("PxrSurface", "", "").unwrap_err();
     assert!(error.kind() == ErrorKind::Unsupported && error.message().contains("PxrSurface"));
-    assert_eq!(PreviewSurface::of(prim(&stage("def Material 'M' {}"), "/M"), 0.0).unwrap(), None);
+    assert_eq!(PreviewSurface::new(prim(&stage("def Material 'M' {}"), "/M"), 0.0).unwrap(), None);
 }
 
 #[test]

@@ -132,8 +132,10 @@ pub(crate) fn apply(editor: &mut LayerEditor, start: &Arc<Layer>, edit: &Json) -
         "clear_field" => editor.clear_field(&at(), word("name")),
         "set_time_sample" => editor.set_time_sample(&at(), time(), given(editor)?),
         "remove_time_sample" => editor.remove_time_sample(&at(), time()),
-        "set_entry" => editor.set_entry(&at(), word("name"), word("key"), given(editor)?),
-        "remove_entry" => editor.remove_entry(&at(), word("name"), word("key")),
+        "set_field_entry" => {
+            editor.set_field_entry(&at(), word("name"), word("key"), given(editor)?)
+        }
+        "clear_field_entry" => editor.clear_field_entry(&at(), word("name"), word("key")),
         "edit_list" => {
             with_list!(given(editor)?, list => editor.edit_list(&at(), word("name"), *list))
         }

@@ -46,7 +46,7 @@ pub(crate) fn replay(
 
     editor.save()?;
     let session = editor.session_target()?;
-    editor.set_target(session)?;
+    editor.set_edit_target(session)?;
     editor.save_layer_as(folder.join("session.usda"))
 }
 
@@ -59,14 +59,14 @@ fn apply_as_group(editor: &mut StageEditor, edit: &Json) -> Result<()> {
         if result.is_err() {
             return Ok(());
         }
-        let former = editor.target().clone();
+        let former = editor.edit_target().clone();
         let root = editor.root_target()?;
-        editor.set_target(root)?;
+        editor.set_edit_target(root)?;
         editor.edit_layer(|layer| {
             layer.set_field(&Path::root(), "framePrecision", 1)?;
             layer.clear_field(&Path::root(), "framePrecision")
         })?;
-        editor.set_target(former)
+        editor.set_edit_target(former)
     })?;
     result
 }
@@ -164,7 +164,9 @@ fn apply(editor: &mut StageEditor, edit: &Json) -> Result<()> {
     let word = |key: &str| text(&edit[key]);
     let (at, flag, time) = (|| path(&edit["path"]), edit["flag"] == true, edit["time"].as_f64());
     match word("op") {
-        "set_target" => target(editor, &edit["target"]).and_then(|it| editor.set_target(it)),
+        "set_edit_target" => {
+            target(editor, &edit["target"]).and_then(|it| editor.set_edit_target(it))
+        }
         "define_prim" => editor.define_prim(&at(), Some(word("type_name"))),
         "override_prim" => editor.override_prim(&at()),
         "create_class" => editor.create_class(&at()),
@@ -201,9 +203,9 @@ fn apply(editor: &mut StageEditor, edit: &Json) -> Result<()> {
         "load" => editor.load(&at()),
         "unload" => editor.unload(&at()),
         "group" => editor.group(|editor| apply_all(editor, edit)),
-        "with_target" => {
+        "with_edit_target" => {
             let target = target(editor, &edit["target"])?;
-            editor.with_target(target, |editor| apply_all(editor, edit))
+            editor.with_edit_target(target, |editor| apply_all(editor, edit))
         }
         other => panic!("there is no edit {other}"),
     }

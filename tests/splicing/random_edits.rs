@@ -126,9 +126,9 @@ pub(crate) fn edit(editor: &mut LayerEditor, rng: &mut Rng) -> Result<()> {
             editor.clear_field(&path, &field)
         }
         19 => match (pick(rng, &["n", "m", "d:s", "d:e:t", "d", "a b"]), rng.u8(..3)) {
-            (key, 0) => editor.remove_entry(&path, "customData", key),
-            (key, 1) => editor.set_entry(&path, "customData", key, rng.i32(..)),
-            (key, _) => editor.set_entry(&path, "customData", key, name),
+            (key, 0) => editor.clear_field_entry(&path, "customData", key),
+            (key, 1) => editor.set_field_entry(&path, "customData", key, rng.i32(..)),
+            (key, _) => editor.set_field_entry(&path, "customData", key, name),
         },
         20 if path.is_property() => {
             let type_name = spec.type_name().map_or("rel".into(), ToString::to_string);

@@ -89,7 +89,8 @@ fn one_entry_of_a_dictionary_changes() {
             "def 'A' (customData = {{\n int z = 01 # z\n dictionary d = {{{inner}}}\n}}) {{}}\n"
         )
     };
-    let set = |key| move |it: &mut LayerEditor| it.set_entry(&path("/A"), "customData", key, 2);
+    let set =
+        |key| move |it: &mut LayerEditor| it.set_field_entry(&path("/A"), "customData", key, 2);
     check(&around(" int a = 1 "), set("d:a"), &around(" int a = 2 "));
     check(&around(" string a = 'x' "), set("d:a"), &around(" int a = 2 "));
     check(

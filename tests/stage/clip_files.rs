@@ -87,7 +87,7 @@ fn ten_thousand_frames_play_in_flat_memory() {
 
 #[test]
 fn the_clip_that_has_gone_unused_for_longest_closes_but_its_values_stay() {
-    let (stage, frames) = Frames::stage(StageOptions::new().open_clips(2), [0, 9], true);
+    let (stage, frames) = Frames::stage(StageOptions::new().open_clip_limit(2), [0, 9], true);
     let kept = attribute(&stage, "/A.x").value(7.0).unwrap().unwrap();
     let opened = [1.0, 2.0, 1.0, 3.0, 1.0, 2.0].map(|time| {
         assert_eq!(number(&stage, "/A.x", time), Some(time));

@@ -94,13 +94,13 @@ mod layers {
     fn a_layer_is_unpacked_up_to_the_limit() {
         let text = prim("int[] a = [1]");
         let open = |limit| {
-            let options = ReadOptions::new().limits(Limits::new().crate_expansion(limit as u64));
+            let options = ReadOptions::new().limits(Limits::new().expansion(limit as u64));
             LayerFile::new("a.usda.gz", gzip(text.as_bytes()), &options)
         };
         assert_eq!(open(text.len() - 1).unwrap_err().kind(), ErrorKind::Limit);
         let file = open(text.len()).unwrap();
         assert!(file.problems(true).next().unwrap().message().contains("refuses a gzip file"));
-        let array = Parser::new(file.text().unwrap()).find_map(|it| it.unwrap().value()).unwrap();
+        let array = Parser::new(file.source().unwrap()).find_map(|it| it.unwrap().value()).unwrap();
         assert_eq!(Piece::split_array(array, 1).unwrap_err().kind(), ErrorKind::Unsupported);
     }
 

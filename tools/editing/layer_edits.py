@@ -37,8 +37,8 @@ WEIGHTS = {
     "clear_field": 4,
     "set_time_sample": 5,
     "remove_time_sample": 2,
-    "set_entry": 4,
-    "remove_entry": 2,
+    "set_field_entry": 4,
+    "clear_field_entry": 2,
     "edit_list": 8,
     "remove_items": 2,
     "insert_sublayer": 1,
@@ -198,7 +198,7 @@ class LayerEdits:
         spec, name, _ = self.field()
         return {"path": self.path(spec), "name": name}
 
-    def remove_entry(self) -> Json:
+    def clear_field_entry(self) -> Json:
         spec, name, kind = self.field("dictionary", "selections")
         if kind == "selections":
             return {"path": self.path(spec), "name": name, "key": self.draw.choice(SETS)}
@@ -206,8 +206,8 @@ class LayerEdits:
         keys += [self.draw.choice(KEYS[:2]) for _ in range(self.draw.choice([0, 0, 1, 2]))]
         return {"path": self.path(spec), "name": name, "key": ":".join(keys)}
 
-    def set_entry(self) -> Json:
-        edit = self.remove_entry()
+    def set_field_entry(self) -> Json:
+        edit = self.clear_field_entry()
         is_selection = edit["name"] == "variantSelection"
         return edit | {"value": typed("string", self.draw.choice(VARIANTS)) if is_selection else self.draw.entry()}
 
@@ -234,7 +234,7 @@ class LayerEdits:
             value, edit = self.draw.of_kind(FIELDS[kind][name]), {"path": path, "name": name}
             lines += statements(name, value)
             if name == "variantSelection":
-                edits += [edit | {"op": "set_entry", "key": key, "value": it} for key, it in value["value"].items()]
+                edits += [edit | {"op": "set_field_entry", "key": key, "value": it} for key, it in value["value"].items()]
             elif value["type"] in LISTS:
                 # Each statement is a change of its own, and has to leave a list that text can hold.
                 parts = (value | {"value": {position: items}} for position, items in value["value"].items())

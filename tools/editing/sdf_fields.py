@@ -118,7 +118,7 @@ def set_field(layer: Sdf.Layer, path: str, name: str, value: Json) -> None:
     elif kind == "selections":
         spec.variantSelections.clear()
         for key, variant in value["value"].items():
-            set_entry(layer, path, name, key, variant)
+            set_field_entry(layer, path, name, key, variant)
     elif kind == "relocates":
         # OpenUSD keeps relative paths until it reads them as text.
         layer.relocates = [tuple(it and it.MakeAbsolutePath("/") for it in pair) for pair in to_usd(value)]
@@ -170,7 +170,7 @@ def remove_time_sample(layer: Sdf.Layer, path: str, time: float) -> None:
     spec_at(layer, path, "attribute").EraseTimeSample(time)
 
 
-def set_entry(layer: Sdf.Layer, path: str, name: str, key: str, value: Json) -> None:
+def set_field_entry(layer: Sdf.Layer, path: str, name: str, key: str, value: Json) -> None:
     spec = spec_at(layer, path)
     if name == "variantSelection":
         if value is not None and not value["value"]:
@@ -193,8 +193,8 @@ def set_entry(layer: Sdf.Layer, path: str, name: str, key: str, value: Json) -> 
     copy_fields(aside.GetObjectAtPath(path_aside), spec, name)
 
 
-def remove_entry(layer: Sdf.Layer, path: str, name: str, key: str) -> None:
-    set_entry(layer, path, name, key, None)
+def clear_field_entry(layer: Sdf.Layer, path: str, name: str, key: str) -> None:
+    set_field_entry(layer, path, name, key, None)
 
 
 def insert_sublayer(layer: Sdf.Layer, index: int, asset: str, offset: list[float]) -> None:

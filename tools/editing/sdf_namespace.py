@@ -6,7 +6,7 @@ from typing import Any
 
 from pxr import Sdf
 
-from editing.sdf_fields import remove_items, set_entry
+from editing.sdf_fields import remove_items, set_field_entry
 from editing.sdf_specs import copy_unchanged, duplicate, family_of, member_path, members, name_of, parent_of, spec_at
 from editing.sdf_values import require
 from editing.values import typed
@@ -166,7 +166,7 @@ def rename(layer: Sdf.Layer, path: str, name: str) -> None:
         owner.variantSetNameList.ReplaceItemEdits(set_name, name)
         if selected is not None:
             del owner.variantSelections[set_name]
-            set_entry(layer, str(owner.path), "variantSelection", name, typed("string", selected))
+            set_field_entry(layer, str(owner.path), "variantSelection", name, typed("string", selected))
 
 
 def move_to(layer: Sdf.Layer, path: str, to: str) -> None:

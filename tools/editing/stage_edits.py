@@ -15,7 +15,7 @@ from editing.values import KEYS, Values, typed
 from reference import Json
 
 WEIGHTS = {
-    "set_target": 12,
+    "set_edit_target": 12,
     "define_prim": 6,
     "override_prim": 2,
     "create_class": 1.5,
@@ -48,7 +48,7 @@ WEIGHTS = {
     "unload": 1.5,
     "edit_layer": 2,
     "group": 3,
-    "with_target": 2,
+    "with_edit_target": 2,
 }
 MOVES = {"move_to": 5, "rename": 4}
 HISTORY = {"undo": 5, "redo": 1, "snapshot": 4}
@@ -87,7 +87,7 @@ class StageEdits:
         base = self.editor.base
         self.may_be_internal = not base.GetMapFunction().isIdentityPathMapping and base.MapToSpecPath("/Any") == "/Any"
         is_first, self.is_first = self.is_first, False
-        return self.one_of({"set_target": 1} if is_first and self.draw.chance(0.9) else WEIGHTS | MOVES | HISTORY)
+        return self.one_of({"set_edit_target": 1} if is_first and self.draw.chance(0.9) else WEIGHTS | MOVES | HISTORY)
 
     def one_of(self, weights: dict[str, Any]) -> Json:
         while True:
@@ -133,7 +133,7 @@ class StageEdits:
         found = [it for prim in self.prims for it in prim.GetAuthoredProperties() if isinstance(it, kind)]
         return self.prefer([*found, self.property(kind)], self.own)
 
-    def set_target(self) -> Json:
+    def set_edit_target(self) -> Json:
         kind = self.draw.choice(["root", "sublayer", "session", "variant", "variant", "arc", "arc"])
         if kind == "sublayer":
             return {"target": {"kind": kind, "layer": self.editor.file("asset" if self.is_wrong() else "sub")}}
@@ -372,5 +372,5 @@ class StageEdits:
         edits = [self.one_of(WEIGHTS) for _ in range(self.draw.randint(1, 3))]
         return {"edits": edits, "fails": self.draw.chance(0.2)}
 
-    def with_target(self) -> Json:
-        return self.set_target() | self.group()
+    def with_edit_target(self) -> Json:
+        return self.set_edit_target() | self.group()

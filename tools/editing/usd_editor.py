@@ -82,9 +82,9 @@ class UsdEditor(History[State]):
         self.stage = stage
 
     def apply(self, edit: Json) -> None:
-        if edit["op"] == "set_target":
-            self.set_target(**edit["target"])
-        elif edit["op"] in ("group", "with_target"):
+        if edit["op"] == "set_edit_target":
+            self.set_edit_target(**edit["target"])
+        elif edit["op"] in ("group", "with_edit_target"):
             self.group(edit)
         else:
             getattr(usd_authoring, edit["op"])(self.stage, **arguments(edit))
@@ -94,7 +94,7 @@ class UsdEditor(History[State]):
         former, is_kept = (self.stage.GetEditTarget(), self.base, self.kind), False
         try:
             if "target" in edit:
-                self.set_target(**edit["target"])
+                self.set_edit_target(**edit["target"])
             for inner in edit["edits"]:
                 self.apply(inner)
             require(not edit["fails"], "the group fails")
@@ -104,7 +104,7 @@ class UsdEditor(History[State]):
                 target, self.base, self.kind = former
                 self.stage.SetEditTarget(target)
 
-    def set_target(self, kind: str, **place: str) -> None:
+    def set_edit_target(self, kind: str, **place: str) -> None:
         if kind == "variant":
             target = self.base.ComposeOver(self.variant_target(place["path"], place["set"], place["variant"]))
         elif kind == "arc":

@@ -16,12 +16,12 @@ impl LayerEditor {
     ///
     /// let (mut editor, tree) = (LayerEditor::empty("wood"), "/Tree".parse()?);
     /// editor.ensure(&tree)?;
-    /// editor.set_entry(&tree, "variants", "season", "winter")?;
-    /// editor.set_entry(&tree, "customData", "review:round", 2)?;
+    /// editor.set_field_entry(&tree, "variants", "season", "winter")?;
+    /// editor.set_field_entry(&tree, "customData", "review:round", 2)?;
     /// assert!(editor.to_text()?.contains("int round = 2"));
     /// # Ok::<(), usda_stream::Error>(())
     /// ```
-    pub fn set_entry(
+    pub fn set_field_entry(
         &mut self,
         path: &Path,
         name: &str,
@@ -32,7 +32,7 @@ impl LayerEditor {
     }
 
     /// Removes that entry, if it is there, and each dictionary that this leaves empty.
-    pub fn remove_entry(&mut self, path: &Path, name: &str, key: &str) -> Result<()> {
+    pub fn clear_field_entry(&mut self, path: &Path, name: &str, key: &str) -> Result<()> {
         self.change_entry(path, name, key, None)
     }
 

@@ -95,9 +95,11 @@ impl LayerEditor {
         }
         match read(cursor, path, form, position)? {
             edits if position != ListPosition::Explicit => self.edit_any_list(path, name, edits),
-            Value::Dictionary(selections) if form == Form::Selections => selections
-                .iter()
-                .try_for_each(|(set, variant)| self.set_entry(path, name, set, variant.clone())),
+            Value::Dictionary(selections) if form == Form::Selections => {
+                selections.iter().try_for_each(|(set, variant)| {
+                    self.set_field_entry(path, name, set, variant.clone())
+                })
+            }
             value => self.set_field(path, name, value),
         }
     }

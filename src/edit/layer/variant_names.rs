@@ -27,7 +27,11 @@ impl LayerEditor {
                 if (&owner, set) == (&same, same_set) =>
             {
                 let is_selected = self.selection(&owner, set)?.is_some_and(|it| it == old);
-                if is_selected { self.set_entry(&owner, SELECTIONS, set, new) } else { Ok(()) }
+                if is_selected {
+                    self.set_field_entry(&owner, SELECTIONS, set, new)
+                } else {
+                    Ok(())
+                }
             }
             (from, to) => {
                 if let Some((owner, set, "")) = from {
@@ -48,8 +52,8 @@ impl LayerEditor {
             self.set_field(owner, NAMES, renamed)?;
         }
         let Some(selected) = self.selection(owner, old)? else { return Ok(()) };
-        self.set_entry(owner, SELECTIONS, new, selected)?;
-        self.remove_entry(owner, SELECTIONS, old)
+        self.set_field_entry(owner, SELECTIONS, new, selected)?;
+        self.clear_field_entry(owner, SELECTIONS, old)
     }
 
     fn selection(&self, owner: &Path, set: &str) -> Result<Option<String>> {

@@ -31,11 +31,11 @@ impl StageEditor {
     ///
     /// If `root` cannot be the name of a layer's file.
     pub fn create(root: impl AsRef<Path>) -> Result<Self> {
-        Self::create_with(&StageOptions::new(), root)
+        Self::create_with(root, &StageOptions::new())
     }
 
     /// [`create`](Self::create) with other options, such as a loader whose resolver can write.
-    pub fn create_with(options: &StageOptions, root: impl AsRef<Path>) -> Result<Self> {
+    pub fn create_with(root: impl AsRef<Path>, options: &StageOptions) -> Result<Self> {
         let layer = LayerEditor::create(&options.settings.loader, root.as_ref())?;
         let root = LoadedLayer::unsaved(layer.snapshot(), layer.layer().name());
         let mut editor = Self::new(&options.open_layer(root)?);

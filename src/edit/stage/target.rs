@@ -27,7 +27,7 @@ use crate::{LayerBuilder, LayerOffset, Path, Reference, Result};
 ///
 /// let summer = editor.variant_target(&tree, "season", "summer")?;
 /// assert_eq!(summer.map_path(&leaves).unwrap().to_string(), "/Tree{season=summer}Leaves");
-/// editor.with_target(summer, |editor| editor.define_prim(&leaves, Some("Mesh")))?;
+/// editor.with_edit_target(summer, |editor| editor.define_prim(&leaves, Some("Mesh")))?;
 /// # Ok::<(), usda_stream::Error>(())
 /// ```
 #[derive(Clone)]
@@ -72,12 +72,12 @@ impl fmt::Debug for EditTarget {
 
 impl StageEditor {
     /// Where opinions go.
-    pub fn target(&self) -> &EditTarget {
+    pub fn edit_target(&self) -> &EditTarget {
         &self.target
     }
 
     /// Sends later opinions to `target`, which this editor has to have made.
-    pub fn set_target(&mut self, target: EditTarget) -> Result<()> {
+    pub fn set_edit_target(&mut self, target: EditTarget) -> Result<()> {
         if !Arc::ptr_eq(&target.owner, &self.target.owner) {
             return Err(usage("this edit target is one of another editor"));
         }
@@ -86,13 +86,13 @@ impl StageEditor {
     }
 
     /// Makes a [`group`](Self::group) whose opinions go to `target`.
-    pub fn with_target<T>(
+    pub fn with_edit_target<T>(
         &mut self,
         target: EditTarget,
         edit: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let former = self.target.clone();
-        self.set_target(target)?;
+        self.set_edit_target(target)?;
         let outcome = self.group(edit);
         self.target = former;
         outcome

@@ -168,7 +168,7 @@ impl SceneExporter {
         Self { normals, ..self }
     }
 
-    /// Whether a prim that cannot be read is left out and listed in [`SceneReport::errors`]. By
+    /// Whether a prim that cannot be read is left out and listed in [`SceneReport::problems`]. By
     /// default it ends the export.
     pub fn keep_going(self, keep_going: bool) -> Self {
         Self { keep_going, ..self }

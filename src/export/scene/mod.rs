@@ -110,7 +110,7 @@ fn add_placements<'a>(
     readers: &mut Readers<'a>,
     report: &mut SceneReport,
 ) -> Result<()> {
-    let (mut omissions, mut errors, mut nodes) = (Omissions::default(), Vec::new(), Vec::new());
+    let (mut omissions, mut problems, mut nodes) = (Omissions::default(), Vec::new(), Vec::new());
     while let Some(placement) = placements.next() {
         let outcome = placement.and_then(|placement| {
             let omission = writer.omission(&placement.geometry());
@@ -148,7 +148,7 @@ fn add_placements<'a>(
             Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit) => {
                 return Err(error);
             }
-            Err(error) if options.keep_going => errors.push(error),
+            Err(error) if options.keep_going => problems.push(error),
             Err(error) if error.help().is_some() => return Err(error),
             Err(error) => {
                 return Err(error.with_help("`SceneExporter::keep_going` exports the other prims"));
@@ -159,7 +159,7 @@ fn add_placements<'a>(
     readers.parts.warnings.add_to(report);
     omissions.add_to(report);
     readers.materials.add_to(report);
-    report.errors = errors;
+    report.problems = problems;
     Ok(())
 }
 

@@ -33,7 +33,7 @@ pub struct SceneReport {
     pub(super) omitted_features: Vec<(&'static str, usize)>,
     pub(super) omitted_shaders: usize,
     pub(super) omitted_textures: usize,
-    pub(super) errors: Vec<Error>,
+    pub(super) problems: Vec<Error>,
 }
 
 impl SceneReport {
@@ -72,8 +72,8 @@ impl SceneReport {
     }
 
     /// Why each prim was left out under [`keep_going`](super::SceneExporter::keep_going).
-    pub fn errors(&self) -> &[Error] {
-        &self.errors
+    pub fn problems(&self) -> &[Error] {
+        &self.problems
     }
 
     pub(super) fn warn(&mut self, warning: Error) {

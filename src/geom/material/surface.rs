@@ -125,7 +125,7 @@ macro_rules! preview_surface {
         ///     }
         ///     "#,
         /// ))?;
-        /// let wood = PreviewSurface::of(stage.root().child("Wood").unwrap(), 0.0)?.unwrap();
+        /// let wood = PreviewSurface::new(stage.root().child("Wood").unwrap(), 0.0)?.unwrap();
         /// assert_eq!(wood.roughness().value(), 0.25);
         /// assert_eq!(wood.diffuse_color().texture().unwrap().asset().as_str(), "grain.png");
         /// # Ok::<(), usda_stream::Error>(())
@@ -190,7 +190,7 @@ impl PreviewSurface {
     ///
     /// [`ErrorKind::Unsupported`] if the material has only other shaders. Also if a value cannot be
     /// read, or connections run in a circle.
-    pub fn of(material: Prim<'_>, time: impl Into<TimeCode>) -> Result<Option<Self>> {
+    pub fn new(material: Prim<'_>, time: impl Into<TimeCode>) -> Result<Option<Self>> {
         let mut outputs = Vec::from_iter(material.authored_attributes().iter().map(|it| it.name()));
         outputs.retain(|name| name.starts_with("outputs:") && name.ends_with(":surface"));
         outputs.sort_by_key(|&name| name != "outputs:surface");

@@ -79,7 +79,7 @@ impl Form {
             prim if prim.is_a("TetMesh") => Self::TetMesh,
             prim if prim.is_a("BasisCurves") => Self::Curves,
             prim if prim.is_a(Splats::SCHEMA) => Self::Splats,
-            prim => Shape::of(prim, holder.time)?.map_or(Self::Other, Self::Shape),
+            prim => Shape::new(prim, holder.time)?.map_or(Self::Other, Self::Shape),
         })
     }
 }

@@ -29,7 +29,7 @@ pub enum Axis {
 ///
 /// let stage = Stage::new(Source::from("#usda 1.0\ndef Sphere 'Ball' { double radius = 3; }\n"))?;
 /// let ball = stage.root().child("Ball").unwrap();
-/// assert_eq!(Shape::of(ball, 0.0)?, Some(Shape::Sphere { radius: 3.0 }));
+/// assert_eq!(Shape::new(ball, 0.0)?, Some(Shape::Sphere { radius: 3.0 }));
 /// # Ok::<(), usda_stream::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +66,7 @@ impl Shape {
     /// # Errors
     ///
     /// If a parameter cannot be read as a number.
-    pub fn of(prim: Prim<'_>, time: impl Into<TimeCode>) -> Result<Option<Self>> {
+    pub fn new(prim: Prim<'_>, time: impl Into<TimeCode>) -> Result<Option<Self>> {
         let holder = Holder { prim, time: time.into(), boundary: None };
         let length = |name| holder.field(name)?.map_or(Ok(0.0), |it| it.double().map(f64::abs));
         let axis = || -> Result<Axis> {

@@ -33,7 +33,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// use usda_stream::{CrateWriter, Source};
     ///
     /// let mut writer = CrateWriter::new(Cursor::new(Vec::new()));
-    /// writer.text(&Source::read("examples/scene.usda")?)?;
+    /// writer.source(&Source::read("examples/scene.usda")?)?;
     /// assert!(writer.finish()?.into_inner().starts_with(b"PXR-USDC"));
     /// # Ok::<(), usda_stream::Error>(())
     /// ```
@@ -41,7 +41,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// # Errors
     ///
     /// As [`check`], and as [`event`](Self::event). [`finish`](Self::finish) then gives the same.
-    pub fn text(&mut self, source: &Source) -> Result<()> {
+    pub fn source(&mut self, source: &Source) -> Result<()> {
         // The parser has only skipped the values, so a check may find an earlier or a clearer cause.
         let outcome = self.write_batches(source).map_err(|error| match error.kind() {
             ErrorKind::Io | ErrorKind::Unsupported => error,

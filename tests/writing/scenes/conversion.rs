@@ -28,7 +28,7 @@ pub(crate) fn convert_and_back(entropy: &[u8]) -> Vec<u8> {
         (bytes, layer)
     };
 
-    let (bytes, layer) = convert(&|writer| writer.text(&source));
+    let (bytes, layer) = convert(&|writer| writer.source(&source));
     assert!(convert(&|writer| stream(&text, writer)).0 == bytes, "a stream differs in\n{text}");
     convert(&|writer| writer.layer(&Layer::new(source.clone())?));
     convert(&|writer| writer.layer(&layer));

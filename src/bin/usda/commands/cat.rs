@@ -45,7 +45,7 @@ pub(super) fn write_text(
     file.problems(false).next().map_or(Ok(()), Err)?;
     output.write(|out| {
         let mut writer = Writer::new(out).parallel(input.common.is_parallel());
-        match file.text() {
+        match file.source() {
             Some(text) => Parser::new(text).comments(true).try_for_each(|it| writer.event(it?))?,
             None => writer.layer(&file.into_layer()?)?,
         }

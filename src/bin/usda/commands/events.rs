@@ -39,7 +39,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     let exporter = JsonExporter::new().event_paths(args.paths).event_values(!args.no_values);
     match args.input.open(&args.file)? {
         Opened::File(file) => {
-            let source = file.text().ok_or_else(|| has_no_events(file.name()))?;
+            let source = file.source().ok_or_else(|| has_no_events(file.name()))?;
             output.write(|out| exporter.write_events(source, out))?;
         }
         Opened::Stream(stream) => {

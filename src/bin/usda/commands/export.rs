@@ -200,5 +200,5 @@ fn print(report: &SceneReport) -> ExitCode {
         let message = format!("not exported: {}", omitted.join(", "));
         diagnostic::warning(&Error::new(ErrorKind::Unsupported, message));
     }
-    diagnostic::report_all(report.errors())
+    diagnostic::report_all(report.problems())
 }

@@ -62,7 +62,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     };
     let (property, time) = (&args.property, args.time);
     match args.input.open(&args.file)? {
-        Opened::File(file) => match file.text() {
+        Opened::File(file) => match file.source() {
             Some(text) => {
                 let value = find_value(text, property, time)?;
                 output.write(|out| write(&value, property, format, out))?;

@@ -24,7 +24,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Limits::dictionary_depth`", "`--max-dictionary-depth`"),
     ("`Limits::list_depth`", "`--max-list-depth`"),
     ("`Limits::statement_bytes`", "`--max-statement-bytes`"),
-    ("`Limits::crate_expansion`", "`--expansion-limit`"),
+    ("`Limits::expansion`", "`--expansion-limit`"),
     ("`Loader::expansion_limit`", "`--expansion-limit`"),
     ("`set_type_name` or `set_specifier`", "--define"),
     ("`Placements::limit`", "`--max-instances`"),

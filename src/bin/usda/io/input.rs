@@ -175,6 +175,6 @@ impl InputOptions {
         let limits = set(limits, self.max_variant_depth, Limits::variant_depth);
         let limits = set(limits, self.max_dictionary_depth, Limits::dictionary_depth);
         let limits = set(limits, self.max_list_depth, Limits::list_depth);
-        self.expansion_limit.into_iter().fold(limits, Limits::crate_expansion)
+        self.expansion_limit.into_iter().fold(limits, Limits::expansion)
     }
 }

@@ -56,8 +56,8 @@ impl Resolver for MappedFiles {
         self.0.mapped(identifier)
     }
 
-    fn folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
-        self.0.folders(asset_path, anchor)
+    fn search_folders(&self, asset_path: &str, anchor: &str) -> Option<Vec<String>> {
+        self.0.search_folders(asset_path, anchor)
     }
 
     fn new_identifier(&self, asset_path: &str, anchor: Option<&str>) -> Result<String> {

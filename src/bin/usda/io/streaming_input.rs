@@ -50,7 +50,7 @@ impl StreamingInput {
             None => self.common.file_bytes(&name, file)?,
         };
         if is_compressed(&bytes) {
-            let input = Unpacker::of_bytes(&name, bytes, &options);
+            let input = Unpacker::from_bytes(&name, bytes, &options);
             // Only the unpacker knows how much is left.
             return stream(name, input, options.progress(|_, _, _| {}));
         }

@@ -12,9 +12,9 @@ use crate::{Error, ErrorKind, LayerFormat, Result};
 /// use usda_stream::LayerFormat;
 /// use usda_stream::edit::SaveFormat;
 ///
-/// assert_eq!(SaveFormat::of_path("set.usdc", LayerFormat::Text)?, LayerFormat::Crate.into());
-/// assert_eq!(SaveFormat::of_path("set.usd", LayerFormat::Text)?, LayerFormat::Text.into());
-/// assert!(SaveFormat::of_path("set.usdz", LayerFormat::Text).is_err());
+/// assert_eq!(SaveFormat::from_path("set.usdc", LayerFormat::Text)?, LayerFormat::Crate.into());
+/// assert_eq!(SaveFormat::from_path("set.usd", LayerFormat::Text)?, LayerFormat::Text.into());
+/// assert!(SaveFormat::from_path("set.usdz", LayerFormat::Text).is_err());
 /// # Ok::<(), usda_stream::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl SaveFormat {
     /// # Errors
     ///
     /// [`ErrorKind::Usage`] for the name of a package.
-    pub fn of_path(path: impl AsRef<Path>, otherwise: LayerFormat) -> Result<Self> {
+    pub fn from_path(path: impl AsRef<Path>, otherwise: LayerFormat) -> Result<Self> {
         let path = path.as_ref().to_string_lossy();
         Self::of_name(&path, paths::extension(&path), Some(otherwise))
     }

@@ -91,7 +91,7 @@ impl LayerEditor {
         let Some((file, provenance)) = loader.open_file_to_edit(asset_path.as_ref())? else {
             return Ok(Self::load(loader, &*loader.open(asset_path)?));
         };
-        let editor = match file.text() {
+        let editor = match file.source() {
             Some(source) => Self::partial(source, needs)?,
             None => Self::new(file.into_layer()?),
         };
@@ -131,7 +131,7 @@ impl LayerEditor {
         transaction::run(&mut [self], &[save], &mut 0)
     }
 
-    /// Saves the layer as the file at `path`, in the format that its [name](SaveFormat::of_path)
+    /// Saves the layer as the file at `path`, in the format that its [name](SaveFormat::from_path)
     /// stands for. A `.usd` keeps the layer's format. From then on [`save`](Self::save) writes there.
     ///
     /// Any other file of that name is replaced. Asset paths stay as they are written, so in another

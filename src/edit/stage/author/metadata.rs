@@ -45,14 +45,14 @@ impl StageEditor {
         let value = self.map_metadata(path, value.into())?;
         self.group(|editor| {
             let spec = editor.any_spec(path)?;
-            editor.target_layer().set_entry(&spec, name, key, value)
+            editor.target_layer().set_field_entry(&spec, name, key, value)
         })
     }
 
     /// Removes that entry from the edit target, if it is there.
     pub fn clear_metadata_entry(&mut self, path: &Path, name: &str, key: &str) -> Result<()> {
         let Some(spec) = self.existing_spec(path, None)? else { return Ok(()) };
-        self.edit_layer(|layer| layer.remove_entry(&spec, name, key))
+        self.edit_layer(|layer| layer.clear_field_entry(&spec, name, key))
     }
 
     fn map_metadata(&self, path: &Path, value: Value) -> Result<Value> {

@@ -44,7 +44,7 @@ impl StageEditor {
     pub fn clear_variant_selection(&mut self, prim: &Path, set: &str) -> Result<()> {
         self.group(|editor| {
             let spec = editor.prim_spec(prim)?;
-            editor.target_layer().remove_entry(&spec, SELECTIONS, set)
+            editor.target_layer().clear_field_entry(&spec, SELECTIONS, set)
         })
     }
 }

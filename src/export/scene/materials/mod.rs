@@ -217,7 +217,7 @@ impl<'a> Materials<'a> {
         if let Some(&number) = self.by_prim.get(&key) {
             return number;
         }
-        let number = match PreviewSurface::of(prim, self.time) {
+        let number = match PreviewSurface::new(prim, self.time) {
             Ok(None) => Self::PLAIN,
             Ok(Some(surface)) => {
                 let Self { images, warnings, shared_mappings, .. } = self;

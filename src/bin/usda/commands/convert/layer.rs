@@ -18,8 +18,8 @@ pub(super) fn run(args: &Args, format: LayerFormat, output: &mut Output) -> Resu
     // A crate file is completed at its start, so a pipe gets it only when it is whole.
     let mut writer = CrateWriter::new(output.open_held()?);
     match input {
-        Opened::File(file) => match file.text() {
-            Some(source) => writer.text(source)?,
+        Opened::File(file) => match file.source() {
+            Some(source) => writer.source(source)?,
             None => writer.layer(&file.into_layer()?)?,
         },
         Opened::Stream(stream) => {

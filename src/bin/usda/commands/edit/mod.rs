@@ -112,7 +112,7 @@ impl Args {
     /// What `--format` and the name of the output say, and `otherwise` if they leave it open.
     fn named_format(&self, otherwise: LayerFormat) -> Result<SaveFormat> {
         let name = self.output.clone().unwrap_or_default();
-        let format = SaveFormat::of_path(&name, self.asked().unwrap_or(otherwise))?;
+        let format = SaveFormat::from_path(&name, self.asked().unwrap_or(otherwise))?;
         match self.asked() {
             Some(asked) if asked != format.layer_format() => Err(output::contradiction(&name)),
             _ => Ok(format),

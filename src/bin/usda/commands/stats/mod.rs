@@ -40,7 +40,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let write = if args.json { write_json } else { write_text };
     let print = |tally: Tally<'_>, size| output::print(|out| write(out, &name, size, &tally));
     match opened {
-        Opened::File(file) => match (file.text(), file.size()) {
+        Opened::File(file) => match (file.source(), file.size()) {
             (Some(source), size) => print(Tally::of_text(source)?, size)?,
             (None, size) => print(Tally::of_layer(&file.into_layer()?)?, size)?,
         },

@@ -63,7 +63,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     args.composing.warn_of_unused_asset_flags();
     let opened = args.input.open(&args.file)?;
     output::print(|out| match opened {
-        Opened::File(file) => match file.text() {
+        Opened::File(file) => match file.source() {
             Some(source) => write_text(out, source, args),
             None => write_specs(out, &file.into_layer()?, args),
         },
