@@ -98,7 +98,7 @@ impl<'a> Links<'a> {
             .first()
             .map(|it| if anchors { it.to_anchored() } else { it.to_value() })
             .transpose()?;
-        let edited = ArrayEdit::apply_all(edit.value_type(), &edits, array.as_ref());
+        let edited = ArrayEdit::apply_all(edit.ty, &edits, array.as_ref());
         let edited = edited.map_err(|error| resolution.blame(error, strongest))?;
         Ok(Some(strongest.clone().with_computed(edited)))
     }

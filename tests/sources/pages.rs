@@ -92,6 +92,7 @@ fn counting_lines_gives_pages_back() {
 #[cfg(feature = "edit")]
 #[test]
 fn changes_all_over_a_text_give_pages_back() {
+    use usda_stream::asset::{Loader, MemoryResolver};
     use usda_stream::edit::{LayerEditor, Need};
 
     let padding = "o".repeat(32 << 10);
@@ -101,10 +102,10 @@ fn changes_all_over_a_text_give_pages_back() {
     let address = bytes.as_ptr().addr();
     let assert_flat = |step| assert!(resident(address) <= TEXT_MEGABYTES / 2, "after {step}");
 
-    let source = ReadOptions::new().read_bytes("a.usda", bytes).unwrap();
+    let loader = Loader::new().resolver(MemoryResolver::new().with("/a.usda", bytes));
     let [a, b, c] = ["/A", "/B", "/C"].map(|path| path.parse::<usda_stream::Path>().unwrap());
     let needs = [Need::Retarget(a.clone()), Need::Move(a.clone(), b.clone())];
-    let mut editor = LayerEditor::partial(&source, &needs).unwrap();
+    let mut editor = LayerEditor::load_partial(&loader, "/a.usda", &needs).unwrap();
     editor.retarget(&a, &c).unwrap();
     assert_flat("retargeting");
     // An output with no room ends the save as soon as all changes have been found in the text.

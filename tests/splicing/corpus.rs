@@ -5,6 +5,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
+use usda_stream::asset::Loader;
 use usda_stream::edit::{LayerEditor, Need};
 use usda_stream::{Error, LayerFormat, Scalar, Shape, Source, Spec, SpecKind, ValueType};
 
@@ -49,7 +50,7 @@ fn renames_alike(editor: &mut LayerEditor, file: &Path, rng: &mut Rng) -> bool {
     let Some(from) = rng.choice(prims) else { return true };
     let to = from.parent().unwrap().child("Renamed").unwrap();
     let needs = [Need::Move(from.clone(), to.clone()), Need::Retarget(from.clone())];
-    let mut partial = LayerEditor::partial(&Source::read(file).unwrap(), &needs).unwrap();
+    let mut partial = LayerEditor::load_partial(&Loader::new(), file, &needs).unwrap();
     let [whole, partial] = [&mut *editor, &mut partial].map(|editor| {
         editor.move_to(&from, &to).and_then(|()| editor.retarget(&from, &to)).ok()?;
         editor.to_text().ok()

@@ -8,7 +8,8 @@ mod random_text;
 mod round_trip;
 mod statements;
 
-use usda_stream::edit::LayerEditor;
+use usda_stream::asset::{Loader, MemoryResolver};
+use usda_stream::edit::{LayerEditor, Need};
 use usda_stream::{Layer, Path, Result, Source};
 
 fn path(text: &str) -> Path {
@@ -17,6 +18,11 @@ fn path(text: &str) -> Path {
 
 fn editor_of(text: &str) -> LayerEditor {
     LayerEditor::new(Layer::new(Source::from(text)).unwrap())
+}
+
+fn partial_editor_of(text: &str, needs: &[Need]) -> LayerEditor {
+    let loader = Loader::new().resolver(MemoryResolver::new().with("/a.usda", text.to_owned()));
+    LayerEditor::load_partial(&loader, "/a.usda", needs).unwrap()
 }
 
 /// Sees that `edit` turns the text `before` into `after`. Neither has the header.

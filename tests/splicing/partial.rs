@@ -4,13 +4,13 @@ use fastrand::Rng;
 use usda_stream::edit::{LayerEditor, Need};
 use usda_stream::{ErrorKind, Layer, LayerFormat, Path, Result, Source, SpecKind, Specifier};
 
-use crate::{path, random_edits, random_text};
+use crate::{partial_editor_of, path, random_edits, random_text};
 
 const TEXT: &str =
     "#usda 1.0\ndef 'W' {\n def 'A' {\n  def 'In' { rel r = <../../B>; }\n }\n def 'B' {}\n}\n";
 
 fn partial(needs: &[Need]) -> LayerEditor {
-    LayerEditor::partial(&Source::from(TEXT), needs).unwrap()
+    partial_editor_of(TEXT, needs)
 }
 
 /// The text without its layout, since a new prim follows the spacing of those that are indexed.
@@ -66,8 +66,7 @@ fn it_saves_what_an_editor_of_the_whole_layer_does() {
         let at = rng.choice(Vec::from_iter(layer.specs())).unwrap().path();
         let mut editors = [
             LayerEditor::new(layer),
-            LayerEditor::partial(&source, &[Need::Spec(at.clone()), Need::Spec(path("/Z"))])
-                .unwrap(),
+            partial_editor_of(source.text(), &[Need::Spec(at.clone()), Need::Spec(path("/Z"))]),
         ];
         let edit = rng.choice(edits).unwrap();
         let outcomes =
@@ -90,7 +89,7 @@ def 'W' {
 }
 ";
     let (old, new) = (path("/W"), path("/X"));
-    let open = |needs: &[Need]| LayerEditor::partial(&Source::from(text), needs).unwrap();
+    let open = |needs: &[Need]| partial_editor_of(text, needs);
     let prims = |editor: &LayerEditor| {
         let prims = editor.layer().specs().filter(|it| it.kind() == SpecKind::Prim);
         Vec::from_iter(prims.map(|it| it.name().to_string())).join(" ")
@@ -135,7 +134,7 @@ fn any_chain_of_moves_copies_and_retargetings_saves_as_from_the_whole_layer() {
                 edits.push((edit, from, to));
             }
         }
-        let mut partial = LayerEditor::partial(&source, &needs).unwrap();
+        let mut partial = partial_editor_of(source.text(), &needs);
         for (edit, from, to) in edits {
             edit(&mut partial, &from, &to).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         }

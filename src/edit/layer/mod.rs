@@ -23,10 +23,10 @@ use self::history::History;
 pub(crate) use self::history::Mark;
 use self::save::Storage;
 pub use self::save::{SaveFormat, save_all};
-use crate::layer::{Draft, Need};
+use crate::layer::Draft;
 #[cfg(doc)]
 use crate::{ErrorKind, Spec};
-use crate::{Layer, LayerBuilder, Result, Source};
+use crate::{Layer, LayerBuilder};
 
 /// Holds changes over a [`Layer`] of text, of a crate file or of nothing. It decodes no value that
 /// it is not asked to change, and text keeps every byte that was not edited.
@@ -72,33 +72,6 @@ impl LayerEditor {
             history: History::default(),
             storage: Storage::default(),
         }
-    }
-
-    /// An editor that indexes only the prims of `source` that it is going to need, and so takes little
-    /// memory whatever the size of the file. `needs` are in the order of the changes. The rest is
-    /// skipped, and not checked.
-    ///
-    /// It refuses a change elsewhere, and can write only text. Its [`layer`](Self::layer) lacks the
-    /// prims that were skipped.
-    ///
-    /// ```
-    /// use usda_stream::edit::{LayerEditor, Need};
-    /// use usda_stream::{Path, Source};
-    ///
-    /// let text = "#usda 1.0\ndef 'A' { int x = 1; }\ndef 'B' { int x = 2; }\n";
-    /// let x: Path = "/B.x".parse()?;
-    /// let mut editor = LayerEditor::partial(&Source::from(text), &[Need::Spec(x.clone())])?;
-    /// editor.set_value(&x, 3)?;
-    /// assert!(editor.set_value(&"/A.x".parse()?, 3).is_err());
-    /// assert_eq!(editor.to_text()?, text.replace('2', "3"));
-    /// # Ok::<(), usda_stream::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`Layer::new`], for the prims that it indexes.
-    pub fn partial(source: &Source, needs: &[Need]) -> Result<Self> {
-        Layer::of_part(source, needs).map(Self::new)
     }
 
     /// An editor of a layer with nothing in it. Errors call the layer `name`.

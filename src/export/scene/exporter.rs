@@ -75,9 +75,6 @@ pub struct SceneExporter {
 }
 
 impl SceneExporter {
-    /// The usual [`pixel_limit`](Self::pixel_limit): 8,192 by 8,192.
-    pub const DEFAULT_PIXEL_LIMIT: u64 = 1 << 26;
-
     /// An exporter to `format`, with each option at its default.
     pub fn new(format: SceneFormat) -> Self {
         Self {
@@ -90,7 +87,7 @@ impl SceneExporter {
             segments: Shape::DEFAULT_SEGMENTS,
             posed: false,
             materials: false,
-            pixel_limit: Self::DEFAULT_PIXEL_LIMIT,
+            pixel_limit: 8192 * 8192,
             hierarchy: false,
             filters: FilterChain::default(),
             keep_going: false,
@@ -127,7 +124,8 @@ impl SceneExporter {
         Self { materials, ..self }
     }
 
-    /// How many pixels an image may have. A larger one is not decoded, and is left out with a warning.
+    /// How many pixels an image may have: 8,192 by 8,192 by default. A larger one is not decoded,
+    /// and is left out with a warning.
     pub fn pixel_limit(self, pixel_limit: u64) -> Self {
         Self { pixel_limit, ..self }
     }

@@ -19,7 +19,7 @@ impl Layer {
     /// Indexes the prims that `needs` take.
     ///
     /// The prims right in a variant are never skipped, since saving may write a variant anew.
-    pub(crate) fn of_part(source: &Source, needs: &[Need]) -> Result<Self> {
+    pub(crate) fn partial_index(source: &Source, needs: &[Need]) -> Result<Self> {
         let (wanted, mut partial) = (Wanted::new(needs), Partial::default());
         let mentions = Mentions::find(source, &wanted);
         let mut skipper = Skipper::new(source, &wanted.names, &mentions);

@@ -44,7 +44,8 @@ impl Spec<'_> {
         match self.layer.partial() {
             Some(partial) if partial.incomplete.contains(&self.id) => {
                 let message = format!("only some of the prims in <{}> have been read", self.path());
-                let help = "name what you need to `LayerEditor::partial`, or read the whole layer";
+                let help =
+                    "name what you need to `LayerEditor::load_partial`, or read the whole layer";
                 Err(Error::new(ErrorKind::Usage, message).with_help(help))
             }
             _ => Ok(()),

@@ -2,7 +2,7 @@
 
 use crate::types::{FastSet, Path};
 
-/// What a [partial](crate::edit::LayerEditor::partial) editor is going to be asked to do. It
+/// What a [partial](crate::edit::LayerEditor::load_partial) editor is going to be asked to do. It
 /// indexes the prims on the way to each path, and those that are listed here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -63,11 +63,6 @@ pub enum EditElement {
 }
 
 impl ArrayEdit {
-    /// The type of the arrays that it edits.
-    pub fn value_type(&self) -> ValueType {
-        self.ty
-    }
-
     /// Its steps, in order.
     pub fn instructions(&self) -> &[EditInstruction] {
         &self.instructions

@@ -170,7 +170,6 @@ impl Args {
             .segments(self.segments)
             .posed(!self.rest_pose)
             .materials(!self.no_materials)
-            .pixel_limit(self.max_texture_pixels.unwrap_or(SceneExporter::DEFAULT_PIXEL_LIMIT))
             .hierarchy(true)
             .purposes(purposes.chain([Purpose::Default]))
             .doubles(self.double && format != SceneFormat::Glb)
@@ -179,6 +178,8 @@ impl Args {
             .instance_limit(self.max_instances);
         let exporter =
             if self.match_units { exporter.filtered(MatchUnits::new()) } else { exporter };
+        let exporter =
+            self.max_texture_pixels.into_iter().fold(exporter, SceneExporter::pixel_limit);
         self.time.into_iter().fold(exporter, SceneExporter::time)
     }
 }

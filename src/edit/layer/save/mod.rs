@@ -13,7 +13,8 @@ pub use self::format::SaveFormat;
 use self::transaction::Save;
 use super::LayerEditor;
 use crate::asset::{Home, LoadedLayer, Loader, Provenance, encode_file_path};
-use crate::{Error, ErrorKind, LayerFormat, Result};
+use crate::layer::Need;
+use crate::{Error, ErrorKind, Layer, LayerFormat, Result};
 
 /// What an editor knows of its file.
 pub(super) struct Storage {
@@ -76,26 +77,44 @@ impl LayerEditor {
         Self::new(layer.shared_layer().clone()).stored(&layer.provenance, Some(loader))
     }
 
-    /// A [`partial`](Self::partial) editor of the text that `loader` has for `asset_path`, which can
-    /// be saved. With a loader that maps files, it takes little memory at any size of file. A layer
-    /// that is not text is indexed whole.
+    /// An editor of the text that `loader` has for `asset_path`, which indexes only the prims that
+    /// it is going to need. `needs` are in the order of the changes. The rest is skipped, and not
+    /// checked. With a loader that maps files, it takes little memory at any size of file.
+    ///
+    /// It refuses a change elsewhere, and can write only text. Its [`layer`](Self::layer) lacks the
+    /// prims that were skipped. A layer that is not text is indexed whole.
+    ///
+    /// ```
+    /// use usda_stream::Path;
+    /// use usda_stream::asset::{Loader, MemoryResolver};
+    /// use usda_stream::edit::{LayerEditor, Need};
+    ///
+    /// let text = "#usda 1.0\ndef 'A' { int x = 1; }\ndef 'B' { int x = 2; }\n";
+    /// let loader = Loader::new().resolver(MemoryResolver::new().with("/a.usda", text));
+    /// let x: Path = "/B.x".parse()?;
+    /// let mut editor = LayerEditor::load_partial(&loader, "/a.usda", &[Need::Spec(x.clone())])?;
+    /// editor.set_value(&x, 3)?;
+    /// assert!(editor.set_value(&"/A.x".parse()?, 3).is_err());
+    /// assert_eq!(editor.to_text()?, text.replace('2', "3"));
+    /// # Ok::<(), usda_stream::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As [`Loader::open`] and [`partial`](Self::partial).
+    /// As [`Loader::open`], for the prims that it indexes.
     pub fn load_partial(
         loader: &Loader,
         asset_path: impl AsRef<Path>,
-        needs: &[crate::edit::Need],
+        needs: &[Need],
     ) -> Result<Self> {
         let Some((file, provenance)) = loader.open_file_to_edit(asset_path.as_ref())? else {
             return Ok(Self::load(loader, &*loader.open(asset_path)?));
         };
-        let editor = match file.source() {
-            Some(source) => Self::partial(source, needs)?,
-            None => Self::new(file.into_layer()?),
+        let layer = match file.source() {
+            Some(source) => Layer::partial_index(source, needs)?,
+            None => file.into_layer()?,
         };
-        Ok(editor.stored(&provenance, Some(loader)))
+        Ok(Self::new(layer).stored(&provenance, Some(loader)))
     }
 
     fn stored(mut self, provenance: &Provenance, loader: Option<&Loader>) -> Self {
