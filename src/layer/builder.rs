@@ -49,8 +49,6 @@ pub struct LayerBuilder {
     scopes: Scopes,
     /// The innermost prim, variant set or variant that is open, or else the layer.
     scope: SpecId,
-    /// The spec that metadata goes to, while it may still come.
-    head: Option<SpecId>,
     /// The properties of each spec that is open, by name, since several calls may be about one.
     properties: Vec<FastMap<Token, SpecId>>,
     /// The property of the last call about one.
@@ -68,7 +66,6 @@ impl LayerBuilder {
             index: IndexBuilder::new(),
             scopes: Scopes::new(),
             scope: SpecId::ROOT,
-            head: Some(SpecId::ROOT),
             properties: Vec::new(),
             property: (SpecId::ROOT, Token::default()),
             samples: Vec::new(),
@@ -97,7 +94,6 @@ impl LayerBuilder {
         self.index.check_room()?;
         self.scopes.admit_variant_set(name)?;
         self.enter(Block::VariantSet { waiting: None }, SpecKind::VariantSet, name);
-        self.head = None;
         Ok(())
     }
 
@@ -120,7 +116,7 @@ impl LayerBuilder {
         let values = self.coerce(Form::Order, Data::new(names)?);
         let values = values.map_err(|error| self.scopes.blame(error))?;
         self.set_field(self.scope, field, Form::Order, values);
-        self.head = None;
+        self.scopes.end_metadata();
         Ok(())
     }
 
@@ -168,7 +164,6 @@ impl LayerBuilder {
         self.scopes.check_declaration(&declaration, false)?;
         self.add_property(&declaration)?;
         self.scopes.enter(Block::Samples { form: Form::of_sample(declaration.value_type()) }, "");
-        self.head = None;
         Ok(())
     }
 
@@ -188,14 +183,13 @@ impl LayerBuilder {
         let block = self.scopes.leave();
         if let Block::Samples { .. } = block {
             self.index.set_samples(self.property.0, &mut self.samples);
-            self.head = Some(self.property.0);
             return Ok(());
         }
         if let Block::Prim = block {
             self.index.end_prim();
         }
         self.properties.pop();
-        (self.scope, self.head) = (self.index.data(self.scope).parent, None);
+        self.scope = self.index.data(self.scope).parent;
         Ok(())
     }
 
@@ -209,7 +203,6 @@ impl LayerBuilder {
     fn enter(&mut self, block: Block, kind: SpecKind, name: &str) {
         self.scopes.enter(block, name);
         self.scope = self.index.add_spec(self.scope, kind, name);
-        self.head = Some(self.scope);
         self.properties.push(FastMap::default());
     }
 
@@ -220,8 +213,8 @@ impl LayerBuilder {
     }
 
     fn metadata_data(&mut self, name: &str, data: Data<'_>) -> Result<()> {
-        let spec = self.head.ok_or_else(|| self.scopes.stray_metadata())?;
-        let owner = self.index.data(spec).kind;
+        let owner = self.scopes.require_metadata_owner()?;
+        let spec = if owner.is_property() { self.property.0 } else { self.scope };
         let key = self.scopes.metadata_key(owner, name)?;
         let values = self.coerce(key.form, data).and_then(|values| {
             check_frame_rate(owner, key.field, || values.first()?.1.get()).map(|()| values)
@@ -270,7 +263,7 @@ impl LayerBuilder {
         }
         self.index.qualify(spec, declaration.is_custom, declaration.variability);
         self.needs.include(declaration.needs());
-        (self.head, self.property) = (Some(spec), (spec, name));
+        self.property = (spec, name);
         Ok(spec)
     }
 }

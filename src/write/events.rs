@@ -118,18 +118,12 @@ impl<W: Write> Writer<W> {
         self.lines.comment(comment.text(), spacing)
     }
 
-    /// Keeps the metadata of a property that was left out from going to the one before it.
     fn check_property(&self, name: Option<&str>) -> Result<()> {
-        match name {
-            Some(name) if self.is_property_copied && name != self.property_name() => {
-                Err(self.scopes.left_out(name))
-            }
-            _ => Ok(()),
-        }
+        self.scopes.check_not_left_out(name, || self.property_name())
     }
 
     fn copy_metadata(&mut self, field: Metadata<'_>, spacing: Spacing) -> Result<()> {
-        if self.metadata_owner()? != field.owner() {
+        if self.scopes.require_metadata_owner()? != field.owner() {
             return Err(self
                 .scopes
                 .misuse("this metadata does not follow the kind of thing that had it"));

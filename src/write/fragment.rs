@@ -80,6 +80,7 @@ impl<W: Write> Writer<W> {
         text: &[u8],
     ) -> Result<()> {
         names.try_for_each(|name| self.scopes.admit(&Block::Prim, name, false))?;
+        self.scopes.end_metadata();
         self.lines.insert(text, true)
     }
 

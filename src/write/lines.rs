@@ -6,7 +6,7 @@ use super::output::Output;
 use crate::error::{Error, ErrorKind, Result};
 use crate::types::SpecKind;
 
-/// The last statement, while metadata may still follow it.
+/// How the text of the last statement stands, while metadata may still follow it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Head {
     /// It has no parentheses yet.

@@ -99,8 +99,6 @@ pub(crate) use {numeric::Numeric, specs::DecodeShared, spell::spell_value};
 pub struct Writer<W> {
     lines: Lines<W>,
     scopes: Scopes,
-    /// Whether the last property came as an event, so that only its own events may follow it.
-    is_property_copied: bool,
     /// The array of a stream whose parts are being copied.
     parts: Option<parts::OpenParts>,
     /// Values of the layer that is being written.
@@ -114,7 +112,6 @@ impl<W: Write> Writer<W> {
         Self {
             lines: Lines::new(sink),
             scopes: Scopes::new(),
-            is_property_copied: false,
             parts: None,
             #[cfg(feature = "layer")]
             shared: SharedValues::default(),

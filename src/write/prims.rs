@@ -82,7 +82,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn metadata_data(&mut self, name: &str, data: &Data<'_>) -> Result<()> {
-        let owner = self.metadata_owner()?;
+        let owner = self.scopes.require_metadata_owner()?;
         let key = self.scopes.metadata_key(owner, name)?;
         let statements = self.slot(key.form).prepare(data).and_then(|statements| {
             check_frame_rate(owner, key.field, || statements.first()?.1.number())
@@ -156,10 +156,6 @@ impl<W: Write> Writer<W> {
         self.lines.out.put_all(&["variantSet \"", self.scopes.path().name(), "\" ="])
     }
 
-    pub(super) fn metadata_owner(&self) -> Result<SpecKind> {
-        self.lines.head.map(Head::owner).ok_or_else(|| self.scopes.stray_metadata())
-    }
-
     /// Writes one entry of metadata. A bare string has no keyword.
     pub(super) fn entry(
         &mut self,
@@ -186,6 +182,7 @@ impl<W: Write> Writer<W> {
         names: &Prepared<'_>,
         spacing: Spacing,
     ) -> Result<()> {
+        self.scopes.end_metadata();
         self.lines.statement(spacing, false)?;
         self.lines.out.put_all(&["reorder ", keyword, " = "])?;
         names.write(&mut self.lines.out)
@@ -201,7 +198,10 @@ impl<W: Write> Writer<W> {
             }
             // A layer has no body to open, so its metadata may still follow.
             _ if self.lines.head == Some(Head::Bare(SpecKind::Layer)) => {}
-            _ => self.lines.close_head()?,
+            _ => {
+                self.scopes.end_metadata();
+                self.lines.close_head()?;
+            }
         }
         self.lines.comment(text, spacing)
     }

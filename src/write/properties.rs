@@ -248,7 +248,6 @@ impl<W: Write> Writer<W> {
         let owner = declaration.kind();
         let takes_metadata = position == ListPosition::Explicit && suffix.is_empty();
         self.lines.head = Some(if takes_metadata { Head::Bare } else { Head::Undeclared }(owner));
-        self.is_property_copied = is_copied;
         value.map_or(Ok(()), |value| {
             self.lines.out.put(" = ")?;
             value.write(&mut self.lines.out)

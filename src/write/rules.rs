@@ -1,4 +1,4 @@
-//! What a caller may author, and where. The writer and the builder of layers both ask here, so
+//! What a caller may author, and where. Both writers and the builder of layers ask here, so
 //! they accept the same scenes and refuse the rest in the same words.
 
 use super::Declaration;
@@ -92,7 +92,9 @@ impl Scopes {
         is_copied: bool,
     ) -> Result<()> {
         self.check_place_of_property()?;
-        self.declare(declaration, is_copied).map_err(|error| self.blame(error))
+        self.declare(declaration, is_copied).map_err(|error| self.blame(error))?;
+        self.start_property(declaration, is_copied);
+        Ok(())
     }
 
     pub(crate) fn check_place_of_property(&self) -> Result<()> {
@@ -179,9 +181,18 @@ impl Scopes {
         }
     }
 
-    /// The error for an event of a `property` that a filter has left out.
-    pub(crate) fn left_out(&self, property: &str) -> Error {
-        self.misuse(format!("this belongs to {}, which was left out", quote(property)))
+    /// Keeps an event of a `property` that a filter has left out from going to the `last` one.
+    pub(crate) fn check_not_left_out<'a>(
+        &self,
+        property: Option<&str>,
+        last: impl FnOnce() -> &'a str,
+    ) -> Result<()> {
+        match property {
+            Some(name) if self.is_property_copied() && name != last() => {
+                Err(self.misuse(format!("this belongs to {}, which was left out", quote(name))))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Sees that everything has been ended.
@@ -200,8 +211,17 @@ impl Scopes {
         self.misuse(format!("{what} cannot stand in {}", self.block().description()))
     }
 
-    /// The error for metadata that has no owner.
-    pub(crate) fn stray_metadata(&self) -> Error {
+    /// The kind of spec that metadata goes to, unless none may come here.
+    pub(crate) fn require_metadata_owner(&self) -> Result<SpecKind> {
+        self.metadata_owner().ok_or_else(|| self.stray_metadata())
+    }
+
+    /// Sees that metadata may come here, and goes to an `owner`.
+    pub(crate) fn check_metadata_owner(&self, owner: SpecKind) -> Result<()> {
+        if self.metadata_owner() == Some(owner) { Ok(()) } else { Err(self.stray_metadata()) }
+    }
+
+    fn stray_metadata(&self) -> Error {
         self.misuse("metadata must come right after its layer, prim, variant or property")
     }
 

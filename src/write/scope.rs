@@ -1,4 +1,4 @@
-//! What is open, and which names are taken in it.
+//! What is open, which names are taken in it, and where metadata goes.
 
 use std::borrow::Cow;
 
@@ -73,20 +73,36 @@ pub(crate) struct Scopes {
     names: NameTable<Option<Declared>>,
     /// Whether all names come from one layer, where no two clash, and so need not be noted.
     is_of_one_layer: bool,
+    /// The kind of the spec that came last, while its metadata may still come.
+    metadata_owner: Option<SpecKind>,
+    /// Whether the last property came as an event, so that only its own events may follow it.
+    is_property_copied: bool,
 }
 
 impl Scopes {
     pub(crate) fn new() -> Self {
         let (block, path) = (Block::Layer, Path::root());
         let inner = Scope { block, path, prim_depth: 0, variant_depth: 0, names: 0 };
-        Self { inner, outer: Vec::new(), names: NameTable::new(), is_of_one_layer: false }
+        Self {
+            inner,
+            outer: Vec::new(),
+            names: NameTable::new(),
+            is_of_one_layer: false,
+            metadata_owner: Some(SpecKind::Layer),
+            is_property_copied: false,
+        }
     }
 
     /// For part of a layer, with `block` open at `path` and nothing known of what is around it.
     #[cfg(feature = "layer")]
     pub(crate) fn inside(block: Block, path: Path) -> Self {
         let new = Self::new();
-        Self { inner: Scope { block, path, ..new.inner }, is_of_one_layer: true, ..new }
+        Self {
+            inner: Scope { block, path, ..new.inner },
+            is_of_one_layer: true,
+            metadata_owner: None,
+            ..new
+        }
     }
 
     /// Whether nothing is open, and no name has been taken.
@@ -106,6 +122,25 @@ impl Scopes {
     /// The path of the innermost prim, variant set or variant.
     pub(crate) fn path(&self) -> &Path {
         &self.inner.path
+    }
+
+    /// The kind of spec that metadata goes to now, if it may come at all.
+    pub(super) fn metadata_owner(&self) -> Option<SpecKind> {
+        self.metadata_owner
+    }
+
+    /// Notes a statement or a comment after which no metadata may come.
+    pub(crate) fn end_metadata(&mut self) {
+        self.metadata_owner = None;
+    }
+
+    /// Notes that metadata now goes to the property of `declaration`.
+    pub(super) fn start_property(&mut self, declaration: &Declaration<'_>, is_copied: bool) {
+        (self.metadata_owner, self.is_property_copied) = (Some(declaration.kind()), is_copied);
+    }
+
+    pub(super) fn is_property_copied(&self) -> bool {
+        self.is_property_copied
     }
 
     /// Refuses a `block` that a reader with the default limits would.
@@ -140,6 +175,11 @@ impl Scopes {
 
     /// Opens `block`. Only a prim, a variant set or a variant has a `name`.
     pub(crate) fn enter(&mut self, block: Block, name: &str) {
+        self.metadata_owner = match block {
+            Block::Prim => Some(SpecKind::Prim),
+            Block::Variant => Some(SpecKind::Variant),
+            _ => None,
+        };
         let Scope { path, prim_depth, variant_depth, .. } = &self.inner;
         let scope = Scope {
             path: match (&block, path.name_token()) {
@@ -161,7 +201,11 @@ impl Scopes {
     pub(crate) fn leave(&mut self) -> Block {
         let Some(outer) = self.outer.pop() else { return Block::Layer };
         self.names.truncate(self.inner.names);
-        std::mem::replace(&mut self.inner, outer).block
+        let block = std::mem::replace(&mut self.inner, outer).block;
+        // Metadata may follow the array or the time samples of an attribute, but not one sample.
+        let is_value = matches!(block, Block::Samples { .. } | Block::Array { .. } | Block::Parts);
+        self.metadata_owner = (is_value && self.block().is_body()).then_some(SpecKind::Attribute);
+        block
     }
 
     /// Notes a property, unless it has been declared as something else.

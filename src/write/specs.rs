@@ -203,9 +203,7 @@ impl<W: Write> Writer<W> {
         form: Form,
         values: &[(ListPosition, Prepared<'_>)],
     ) -> Result<Option<&'a str>> {
-        if self.metadata_owner()? != owner {
-            return Err(self.scopes.stray_metadata());
-        }
+        self.scopes.check_metadata_owner(owner)?;
         Ok(match (name, values) {
             ("comment", _) => None,
             // A crate file can have any field on any spec.

@@ -46,7 +46,7 @@ impl<W: Write + Seek> CrateWriter<W> {
                 let name = prim.name();
                 self.scopes.admit(&Block::Prim, &name, false)?;
                 specs.start_prim(prim.specifier(), prim.type_name().as_deref(), &name)?;
-                self.enter(Block::Prim, &name);
+                self.scopes.enter(Block::Prim, &name);
                 Ok(())
             }
             // A file may open a variant set or a variant again.
@@ -54,22 +54,23 @@ impl<W: Write + Seek> CrateWriter<W> {
                 let (name, block) = (set.name(), Block::VariantSet { waiting: None });
                 self.scopes.admit(&block, &name, true)?;
                 specs.start_variant_set(&name)?;
-                self.enter(block, &name);
+                self.scopes.enter(block, &name);
                 Ok(())
             }
             Event::VariantStart(variant) => {
                 self.scopes.admit(&Block::Variant, &variant.name(), true)?;
                 specs.start_variant(&variant.name())?;
-                self.enter(Block::Variant, &variant.name());
+                self.scopes.enter(Block::Variant, &variant.name());
                 Ok(())
             }
             Event::Metadata(field) => {
-                self.check_owner(&field, event.property())?;
+                self.scopes.check_not_left_out(event.property(), || &self.property)?;
+                self.scopes.check_metadata_owner(field.owner())?;
                 self.copy_field(&field)
             }
             Event::Reorder(order) => {
                 self.scopes.order_key(order.name())?;
-                self.copy_field(&order).map(|()| self.head = None)
+                self.copy_field(&order).map(|()| self.scopes.end_metadata())
             }
             Event::Attribute(it)
             | Event::Connections(it)
@@ -85,17 +86,6 @@ impl<W: Write + Seek> CrateWriter<W> {
                 self.scopes.check_ended_by(event)?;
                 self.close()
             }
-        }
-    }
-
-    /// Sees that metadata follows what had it, which for that of a `property` has this name.
-    fn check_owner(&self, field: &Metadata<'_>, property: Option<&str>) -> Result<()> {
-        match property {
-            Some(name) if self.is_property_copied && name != self.property => {
-                Err(self.scopes.left_out(name))
-            }
-            _ if self.head != Some(field.owner()) => Err(self.scopes.stray_metadata()),
-            _ => Ok(()),
         }
     }
 
@@ -181,7 +171,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     fn open_parts(&mut self, start: &Literal<'_>, time: Option<f64>) {
         let (elements, next_part) = (start.form.value_type().map(OpenArray::new), start.span().end);
         self.array = elements.map(|elements| ArrayInPieces { elements, time, next_part });
-        self.enter(Block::Parts, "");
+        self.scopes.enter(Block::Parts, "");
     }
 
     fn copy_part(&mut self, part: ArrayPart<'_>) -> Result<()> {

@@ -20,7 +20,7 @@ use std::io::{Seek, Write};
 pub(super) use self::sink::CrateSink;
 use super::Layer;
 use crate::error::{Error, Result};
-use crate::types::{Form, ListPosition, SpecKind, Value};
+use crate::types::{Form, ListPosition, Value};
 use crate::usdc::{OpenArray, TokenId, ValueRep};
 use crate::write::{Block, Declaration, Scopes};
 #[cfg(doc)]
@@ -58,12 +58,8 @@ use crate::{ErrorKind, Writer};
 pub struct CrateWriter<W> {
     sink: CrateSink<W>,
     scopes: Scopes,
-    /// The kind of spec that metadata goes to, while it may still come.
-    head: Option<SpecKind>,
     /// The name of the last property.
     property: String,
-    /// Whether that came as an event, so that only its own events may follow it.
-    is_property_copied: bool,
     array: Option<ArrayInPieces>,
     /// Where the first comment was.
     lost_comment: Option<Error>,
@@ -90,9 +86,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         Self {
             sink: CrateSink::new(sink),
             scopes: Scopes::new(),
-            head: Some(SpecKind::Layer),
             property: String::new(),
-            is_property_copied: false,
             array: None,
             lost_comment: None,
             failure: None,
@@ -108,7 +102,7 @@ impl<W: Write + Seek> CrateWriter<W> {
             .root()
             .children()
             .try_for_each(|prim| self.scopes.admit(&Block::Prim, prim.name(), false))?;
-        self.head = None;
+        self.scopes.end_metadata();
         self.sink.forget_shared();
         layer.walk(&mut self.sink).inspect_err(|error| self.failure = Some(error.clone()))
     }
@@ -131,20 +125,11 @@ impl<W: Write + Seek> CrateWriter<W> {
         self.sink.finish()
     }
 
-    fn enter(&mut self, block: Block, name: &str) {
-        self.head = match block {
-            Block::Prim => Some(SpecKind::Prim),
-            Block::Variant => Some(SpecKind::Variant),
-            _ => None,
-        };
-        self.scopes.enter(block, name);
-    }
-
     /// Closes the innermost block, which is not the layer.
     fn close(&mut self) -> Result<()> {
-        let (specs, block) = (&mut self.sink.specs, self.scopes.leave());
+        self.scopes.leave();
+        let specs = &mut self.sink.specs;
         let Some(ArrayInPieces { elements, time, .. }) = self.array.take() else {
-            self.head = matches!(block, Block::Samples { .. }).then_some(SpecKind::Attribute);
             return specs.end();
         };
         let value = specs.encoder.end_array(elements)?;
@@ -152,7 +137,6 @@ impl<W: Write + Seek> CrateWriter<W> {
             Some(time) => specs.add_sample(time, value),
             None => specs.set_field(true, specs.names.default, value, None),
         }
-        self.head = time.is_none().then_some(SpecKind::Attribute);
         Ok(())
     }
 
@@ -171,14 +155,13 @@ impl<W: Write + Seek> CrateWriter<W> {
     fn add_property(&mut self, declaration: &Declaration<'_>, is_copied: bool) -> Result<bool> {
         self.scopes.admit_property(declaration, is_copied)?;
         declaration.name.clone_into(&mut self.property);
-        (self.head, self.is_property_copied) = (Some(declaration.kind()), is_copied);
         self.sink.specs.declare(declaration)
     }
 
     fn open_samples(&mut self, attribute: &Declaration<'_>, is_copied: bool) -> Result<()> {
         self.add_property(attribute, is_copied)?;
         self.sink.specs.start_samples();
-        self.enter(Block::Samples { form: Form::of_sample(attribute.value_type()) }, "");
+        self.scopes.enter(Block::Samples { form: Form::of_sample(attribute.value_type()) }, "");
         Ok(())
     }
 }

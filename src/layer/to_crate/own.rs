@@ -24,7 +24,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     ) -> Result<()> {
         self.scopes.admit_prim(type_name, name)?;
         self.sink.specs.start_prim(specifier, type_name, name)?;
-        self.enter(Block::Prim, name);
+        self.scopes.enter(Block::Prim, name);
         Ok(())
     }
 
@@ -32,7 +32,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     pub fn start_variant_set(&mut self, name: &str) -> Result<()> {
         self.scopes.admit_variant_set(name)?;
         self.sink.specs.start_variant_set(name)?;
-        self.enter(Block::VariantSet { waiting: None }, name);
+        self.scopes.enter(Block::VariantSet { waiting: None }, name);
         Ok(())
     }
 
@@ -40,7 +40,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     pub fn start_variant(&mut self, name: &str) -> Result<()> {
         self.scopes.admit_variant(name)?;
         self.sink.specs.start_variant(name)?;
-        self.enter(Block::Variant, name);
+        self.scopes.enter(Block::Variant, name);
         Ok(())
     }
 
@@ -54,7 +54,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         let (field, _) = self.scopes.order_key(name)?;
         let values = self.coerce(Form::Order, Data::new(names)?);
         let set = values.and_then(|values| self.set_metadata(false, field, Form::Order, values));
-        set.map(|()| self.head = None).map_err(|error| self.scopes.blame(error))
+        set.map(|()| self.scopes.end_metadata()).map_err(|error| self.scopes.blame(error))
     }
 
     /// Declares a property, and gives it no value: [`Writer::declare`].
@@ -143,11 +143,11 @@ impl<W: Write + Seek> CrateWriter<W> {
 
     fn open_array(&mut self, ty: ValueType, time: Option<f64>) {
         self.array = Some(ArrayInPieces { elements: OpenArray::new(ty), time, next_part: 0 });
-        self.enter(Block::Array { ty, is_sample: time.is_some(), is_empty: true }, "");
+        self.scopes.enter(Block::Array { ty, is_sample: time.is_some(), is_empty: true }, "");
     }
 
     fn metadata_data(&mut self, name: &str, data: Data<'_>) -> Result<()> {
-        let owner = self.head.ok_or_else(|| self.scopes.stray_metadata())?;
+        let owner = self.scopes.require_metadata_owner()?;
         let key = self.scopes.metadata_key(owner, name)?;
         let set = self.coerce(key.form, data).and_then(|values| {
             check_frame_rate(owner, key.field, || values.first()?.1.get())?;
