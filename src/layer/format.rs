@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use super::to_crate::CrateSink;
+use super::CrateWriter;
 use crate::error::Result;
 use crate::write::{SpecSink, Writer};
 
@@ -35,9 +35,9 @@ impl LayerFormat {
         walk: impl FnOnce(&mut dyn SpecSink) -> Result<()>,
     ) -> Result<()> {
         if self == Self::Crate {
-            let mut sink = CrateSink::new(out);
-            walk(&mut sink)?;
-            return sink.finish().map(drop);
+            let mut writer = CrateWriter::new(out);
+            walk(&mut writer)?;
+            return writer.finish().map(drop);
         }
         let mut writer = Writer::new(out);
         #[cfg(feature = "parallel")]

@@ -39,7 +39,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     }
 
     fn copy(&mut self, event: &Event<'_>) -> Result<()> {
-        let specs = &mut self.sink.specs;
+        let specs = &mut self.specs;
         match *event {
             Event::Header(_) | Event::Comment(_) => Ok(()),
             Event::PrimStart(prim) => {
@@ -99,14 +99,13 @@ impl<W: Write + Seek> CrateWriter<W> {
                 }
             }
             MetadataEffect::Field if text.form == Form::SubLayers => {
-                return self.sink.specs.set_sublayers(&text.to_value()?);
+                return self.specs.set_sublayers(&text.to_value()?);
             }
             MetadataEffect::Field => {}
         }
-        let (name, stored) =
-            (self.sink.specs.encoder.token(field.name())?, self.store_text(&text)?);
+        let (name, stored) = (self.specs.encoder.token(field.name())?, self.store_text(&text)?);
         self.set_field(field.owner().is_property(), name, stored);
-        let (specs, sets) = (&mut self.sink.specs, named_sets(text)?);
+        let (specs, sets) = (&mut self.specs, named_sets(text)?);
         if !sets.is_empty() {
             specs.unlist_variant_sets();
         }
@@ -122,9 +121,7 @@ impl<W: Write + Seek> CrateWriter<W> {
             Some(text) if text.is_in_parts() => {
                 return self.add_property(&declaration, true).map(|_| self.open_parts(&text, None));
             }
-            Some(text) => {
-                Some((self.sink.specs.property_field(text.form)?, self.store_text(&text)?))
-            }
+            Some(text) => Some((self.specs.property_field(text.form)?, self.store_text(&text)?)),
             None => None,
         };
         let is_of_its_kind = self.add_property(&declaration, true)?;
@@ -142,11 +139,11 @@ impl<W: Write + Seek> CrateWriter<W> {
             self.open_parts(&text, Some(time));
             return Ok(());
         }
-        self.store_text(&text).map(|(value, _)| self.sink.specs.add_sample(time, value))
+        self.store_text(&text).map(|(value, _)| self.specs.add_sample(time, value))
     }
 
     fn store_text(&mut self, literal: &Literal<'_>) -> Result<Stored> {
-        if let Some(stored) = values::store_plain(&mut self.sink.specs.encoder, literal) {
+        if let Some(stored) = values::store_plain(&mut self.specs.encoder, literal) {
             return Ok((stored?, None));
         }
         let (text, Literal { form, position, .. }) = (literal.text(), *literal);
@@ -182,7 +179,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         if part.span().start != array.next_part {
             return Err(self.scopes.misuse("a part of the array was left out before this one"));
         }
-        let (encoder, scalar) = (&mut self.sink.specs.encoder, part.value_type().scalar());
+        let (encoder, scalar) = (&mut self.specs.encoder, part.value_type().scalar());
         if scalar.is_numeric() {
             with_component!(scalar, C => {
                 let mut components = Vec::<C>::new();

@@ -17,10 +17,10 @@ mod values;
 use std::fmt;
 use std::io::{Seek, Write};
 
-pub(super) use self::sink::CrateSink;
+use self::specs::OpenSpecs;
 use super::Layer;
 use crate::error::{Error, Result};
-use crate::types::{Form, ListPosition, Value};
+use crate::types::{FastMap, Form, ListPosition, Value};
 use crate::usdc::{OpenArray, TokenId, ValueRep};
 use crate::write::{Block, Declaration, Scopes};
 #[cfg(doc)]
@@ -56,8 +56,10 @@ use crate::{ErrorKind, Writer};
 /// as it was, and the writer can go on. After an [`ErrorKind::Io`] it cannot.
 #[must_use = "a crate file has no tables unless `finish` is called"]
 pub struct CrateWriter<W> {
-    sink: CrateSink<W>,
+    specs: OpenSpecs<W>,
     scopes: Scopes,
+    /// What the values that a walked layer shares have been stored as, by their keys in that layer.
+    shared: FastMap<u64, ValueRep>,
     /// The name of the last property.
     property: String,
     array: Option<ArrayInPieces>,
@@ -84,8 +86,9 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// file must not be in append mode.
     pub fn new(sink: W) -> Self {
         Self {
-            sink: CrateSink::new(sink),
+            specs: OpenSpecs::new(sink),
             scopes: Scopes::new(),
+            shared: FastMap::default(),
             property: String::new(),
             array: None,
             lost_comment: None,
@@ -102,9 +105,10 @@ impl<W: Write + Seek> CrateWriter<W> {
             .root()
             .children()
             .try_for_each(|prim| self.scopes.admit(&Block::Prim, prim.name(), false))?;
+        self.shared.clear();
+        let outcome = layer.walk(self);
         self.scopes.end_metadata();
-        self.sink.forget_shared();
-        layer.walk(&mut self.sink).inspect_err(|error| self.failure = Some(error.clone()))
+        outcome.inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     /// Ends what was started last: [`Writer::end`].
@@ -122,13 +126,13 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// Writes the tables, flushes, and gives the sink back, at the end of the file: [`Writer::finish`].
     pub fn finish(self) -> Result<W> {
         self.failure.map_or_else(|| self.scopes.check_finish(), Err)?;
-        self.sink.finish()
+        self.specs.finish()
     }
 
     /// Closes the innermost block, which is not the layer.
     fn close(&mut self) -> Result<()> {
         self.scopes.leave();
-        let specs = &mut self.sink.specs;
+        let specs = &mut self.specs;
         let Some(ArrayInPieces { elements, time, .. }) = self.array.take() else {
             return specs.end();
         };
@@ -143,24 +147,24 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// Stores a decoded statement.
     fn store(&mut self, value: Value, form: Form, position: ListPosition) -> Result<Stored> {
         let stored =
-            values::store_value(&mut self.sink.specs.encoder, &value, form, self.scopes.path())?;
+            values::store_value(&mut self.specs.encoder, &value, form, self.scopes.path())?;
         Ok((stored, super::merge::accumulates(form).then(|| (value, form, position).into())))
     }
 
     fn set_field(&mut self, is_of_property: bool, name: TokenId, (value, part): Stored) {
-        self.sink.specs.set_field(is_of_property, name, value, part);
+        self.specs.set_field(is_of_property, name, value, part);
     }
 
     /// Declares a property, perhaps again. Returns whether it is of the kind that is declared.
     fn add_property(&mut self, declaration: &Declaration<'_>, is_copied: bool) -> Result<bool> {
         self.scopes.admit_property(declaration, is_copied)?;
         declaration.name.clone_into(&mut self.property);
-        self.sink.specs.declare(declaration)
+        self.specs.declare(declaration)
     }
 
     fn open_samples(&mut self, attribute: &Declaration<'_>, is_copied: bool) -> Result<()> {
         self.add_property(attribute, is_copied)?;
-        self.sink.specs.start_samples();
+        self.specs.start_samples();
         self.scopes.enter(Block::Samples { form: Form::of_sample(attribute.value_type()) }, "");
         Ok(())
     }

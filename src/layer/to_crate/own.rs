@@ -23,7 +23,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         name: &str,
     ) -> Result<()> {
         self.scopes.admit_prim(type_name, name)?;
-        self.sink.specs.start_prim(specifier, type_name, name)?;
+        self.specs.start_prim(specifier, type_name, name)?;
         self.scopes.enter(Block::Prim, name);
         Ok(())
     }
@@ -31,7 +31,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// Starts a variant set: [`Writer::start_variant_set`].
     pub fn start_variant_set(&mut self, name: &str) -> Result<()> {
         self.scopes.admit_variant_set(name)?;
-        self.sink.specs.start_variant_set(name)?;
+        self.specs.start_variant_set(name)?;
         self.scopes.enter(Block::VariantSet { waiting: None }, name);
         Ok(())
     }
@@ -39,7 +39,7 @@ impl<W: Write + Seek> CrateWriter<W> {
     /// Starts a variant: [`Writer::start_variant`].
     pub fn start_variant(&mut self, name: &str) -> Result<()> {
         self.scopes.admit_variant(name)?;
-        self.sink.specs.start_variant(name)?;
+        self.specs.start_variant(name)?;
         self.scopes.enter(Block::Variant, name);
         Ok(())
     }
@@ -107,7 +107,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         let form = self.scopes.check_sample(&self.property, time)?;
         let stored = self.store_own(form, Data::new(value)?);
         for (value, _) in stored.map_err(|it| self.scopes.blame_property(&self.property, it))? {
-            self.sink.specs.add_sample(time, value);
+            self.specs.add_sample(time, value);
         }
         Ok(())
     }
@@ -138,7 +138,7 @@ impl<W: Write + Seek> CrateWriter<W> {
             return Err(self.scopes.misplaced("the elements of an array"));
         };
         numeric.check_type(ty).map_err(|it| self.scopes.blame_property(&self.property, it))?;
-        values::push_numeric(&mut self.sink.specs.encoder, &mut array.elements, &numeric)
+        values::push_numeric(&mut self.specs.encoder, &mut array.elements, &numeric)
     }
 
     fn open_array(&mut self, ty: ValueType, time: Option<f64>) {
@@ -164,9 +164,9 @@ impl<W: Write + Seek> CrateWriter<W> {
         values: Vec<(ListPosition, Value)>,
     ) -> Result<()> {
         if form == Form::SubLayers {
-            return values.iter().try_for_each(|(_, layers)| self.sink.specs.set_sublayers(layers));
+            return values.iter().try_for_each(|(_, layers)| self.specs.set_sublayers(layers));
         }
-        let name = self.sink.specs.encoder.token(name)?;
+        let name = self.specs.encoder.token(name)?;
         let stored = self.store_all(form, values)?;
         stored.into_iter().for_each(|stored| self.set_field(is_of_property, name, stored));
         Ok(())
@@ -177,7 +177,7 @@ impl<W: Write + Seek> CrateWriter<W> {
         self.scopes.check_place_of_property()?;
         let stored = self.store_own(form, data);
         let stored = stored.map_err(|it| self.scopes.blame_property(declaration.name, it))?;
-        let name = self.sink.specs.property_field(form)?;
+        let name = self.specs.property_field(form)?;
         self.add_property(declaration, false)?;
         stored.into_iter().for_each(|stored| self.set_field(true, name, stored));
         Ok(())
@@ -185,7 +185,7 @@ impl<W: Write + Seek> CrateWriter<W> {
 
     /// Stores each statement that `data` makes. An array of the declared type needs no coercing.
     fn store_own(&mut self, form: Form, data: Data<'_>) -> Result<Vec<Stored>> {
-        let encoder = &mut self.sink.specs.encoder;
+        let encoder = &mut self.specs.encoder;
         let is_same = |own: Option<ValueType>, ty: ValueType| {
             ty.is_array()
                 && ty.scalar().is_numeric()

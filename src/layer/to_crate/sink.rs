@@ -3,34 +3,14 @@
 use std::io::{Seek, Write};
 
 use super::specs::OpenSpecs;
-use super::values;
+use super::{CrateWriter, values};
 use crate::error::Result;
-use crate::types::{FastMap, Form, SpecKind, Specifier, Value};
+use crate::types::{Form, SpecKind, Specifier, Value};
 use crate::usdc::{TokenId, ValueRep};
-use crate::write::{Block, Data, Declaration, DecodeShared, Place, Scopes, SpecSink};
+use crate::write::{Block, Data, Declaration, DecodeShared, Place, SpecSink};
 
-/// Writes the specs of a walk as a crate file.
-pub(in crate::layer) struct CrateSink<W> {
-    pub(super) specs: OpenSpecs<W>,
-    scopes: Scopes,
-    shared: FastMap<u64, ValueRep>,
-}
-
-impl<W: Write + Seek> CrateSink<W> {
-    pub(in crate::layer) fn new(sink: W) -> Self {
-        Self { specs: OpenSpecs::new(sink), scopes: Scopes::new(), shared: FastMap::default() }
-    }
-
-    pub(in crate::layer) fn finish(self) -> Result<W> {
-        self.specs.finish()
-    }
-
-    /// Keys of shared values hold within one layer.
-    pub(super) fn forget_shared(&mut self) {
-        self.shared.clear();
-    }
-
-    fn store(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<ValueRep> {
+impl<W: Write + Seek> CrateWriter<W> {
+    fn store_at(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<ValueRep> {
         let form = match at {
             Place::Property(_, form) | Place::Field(.., form) => form,
             Place::Sample(_) => self.scopes.sample_form()?,
@@ -56,11 +36,11 @@ impl<W: Write + Seek> CrateSink<W> {
     }
 
     fn set(&mut self, at: Place<'_>, value: &Data<'_>) -> Result<()> {
-        self.store(at, value).and_then(|value| self.set_stored(at, value))
+        self.store_at(at, value).and_then(|value| self.set_stored(at, value))
     }
 }
 
-impl<W: Write + Seek> SpecSink for CrateSink<W> {
+impl<W: Write + Seek> SpecSink for CrateWriter<W> {
     fn is_text(&self) -> bool {
         false
     }
@@ -109,7 +89,7 @@ impl<W: Write + Seek> SpecSink for CrateSink<W> {
 
     fn set_shared(&mut self, at: Place<'_>, key: u64, decode: DecodeShared<'_>) -> Result<()> {
         let known = self.shared.get(&key).copied();
-        let value = known.map_or_else(|| self.store(at, &decode()?), Ok)?;
+        let value = known.map_or_else(|| self.store_at(at, &decode()?), Ok)?;
         self.shared.insert(key, value);
         self.set_stored(at, value)
     }
