@@ -11,12 +11,7 @@ use crate::io::output::Output;
 use crate::io::{diagnostic, progress};
 
 pub(super) fn run(args: &Args, format: LayerFormat, output: &mut Output) -> Result<ExitCode> {
-    let stage = args.stage.open(&args.input.common, &args.file)?;
-    let status = diagnostic::report_all(stage.problems());
-    if status != ExitCode::SUCCESS && !args.keep_going {
-        diagnostic::note(format_args!("nothing was written; --keep-going flattens the rest"));
-        return Ok(status);
-    }
+    let Some((stage, status)) = args.open_stage()? else { return Ok(ExitCode::FAILURE) };
     let mut flattener = Flattener::new(&stage);
     // There is no telling where a stream ends up, so its asset paths are absolute.
     if output.folder().is_some() {

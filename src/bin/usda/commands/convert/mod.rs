@@ -7,8 +7,10 @@ mod package;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::stage::Stage;
 use usda_stream::{Error, ErrorKind, LayerFormat, Result};
 
+use crate::io::diagnostic;
 use crate::io::output::{self, Output};
 use crate::io::stage_options::{self, StageArgs};
 use crate::io::streaming_input::StreamingInput;
@@ -66,6 +68,22 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
 }
 
 impl Args {
+    /// The stage to flatten and the status that its problems give, unless those end the command.
+    fn open_stage(&self) -> Result<Option<(Stage, ExitCode)>> {
+        let stage = self.stage.open(&self.input.common, &self.file)?;
+        Ok(self.report(stage.problems()).map(|status| (stage, status)))
+    }
+
+    /// Prints `problems`, and returns the status to end with, or `None` if nothing may be written.
+    fn report(&self, problems: &[Error]) -> Option<ExitCode> {
+        let status = diagnostic::report_all(problems);
+        if status != ExitCode::SUCCESS && !self.keep_going {
+            diagnostic::note("nothing was written; --keep-going writes what can be had");
+            return None;
+        }
+        Some(status)
+    }
+
     /// Refuses a flag that could do nothing. Only what `follows_assets` reads more than one layer.
     fn check_flags(&self, follows_assets: bool) -> Result<()> {
         let for_scenes =

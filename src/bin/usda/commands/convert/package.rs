@@ -11,16 +11,12 @@ use crate::io::output::Output;
 use crate::io::{diagnostic, progress};
 
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    let input = &args.input.common;
     if !args.flatten {
+        let input = &args.input.common;
         let loader = args.stage.assets.loader(input)?;
         return pack(args, Packager::new(&loader, open_root(&loader, input, &args.file)?), output);
     }
-    let stage = args.stage.open(input, &args.file)?;
-    let composition = diagnostic::report_all(stage.problems());
-    if composition != ExitCode::SUCCESS && !args.keep_going {
-        return Ok(give_up());
-    }
+    let Some((stage, composition)) = args.open_stage()? else { return Ok(ExitCode::FAILURE) };
     let packing = pack(args, Packager::flattened(&stage), output)?;
     diagnostic::warn_all(&stage.clip_warnings());
     Ok(if packing == ExitCode::SUCCESS { composition } else { packing })
@@ -32,18 +28,10 @@ fn pack(args: &Args, packager: Packager<'_>, output: &mut Output) -> Result<Exit
         .keep_going(args.keep_going)
         .progress(|name, done, total| progress::report(name, done as usize, total as usize))
         .plan()?;
-    let status = diagnostic::report_all(package.problems());
-    if status != ExitCode::SUCCESS && !args.keep_going {
-        return Ok(give_up());
-    }
+    let Some(status) = args.report(package.problems()) else { return Ok(ExitCode::FAILURE) };
     let mut out = output.open_held()?;
     package.write(&mut out)?;
     output.release(out)?;
     diagnostic::warn_all(package.warnings());
     Ok(status)
-}
-
-fn give_up() -> ExitCode {
-    diagnostic::note("nothing was written; --keep-going packs what can be had");
-    ExitCode::FAILURE
 }
