@@ -39,7 +39,7 @@ impl LayerEditor {
         Ok(String::from_utf8(text).expect("both the source and the writer have UTF-8"))
     }
 
-    fn write_text(&self, out: impl Write) -> Result<()> {
+    pub(super) fn write_text(&self, out: impl Write) -> Result<()> {
         if let Some(source) = self.layer().source() {
             return splice::write(self.layer(), source, out);
         }

@@ -1,6 +1,6 @@
 //! The bytes of a saved file: the layer, in the encoding that it was read in, perhaps compressed.
 
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{Seek, Write};
 
 use super::{LayerEditor, SaveFormat};
 use crate::save::Scratch;
@@ -51,7 +51,7 @@ impl LayerEditor {
 
     fn write_encoded(&self, mut out: impl Write) -> Result<Vec<Error>> {
         let Some(source) = self.layer().source().filter(|source| source.is_transcoded()) else {
-            return self.write(LayerFormat::Text, Unseekable(out)).map(|()| Vec::new());
+            return self.write_text(out).map(|()| Vec::new());
         };
         let (bytes, warning) = source.encode(self.to_text()?);
         out.write_all(&bytes)?;
@@ -65,23 +65,4 @@ fn copy(bytes: &Bytes, mut out: impl Write) -> Result<()> {
         bytes.release(start..start + chunk.len());
     }
     Ok(())
-}
-
-/// For text, which never seeks.
-struct Unseekable<W>(W);
-
-impl<W: Write> Write for Unseekable<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-impl<W> Seek for Unseekable<W> {
-    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
-        Err(io::ErrorKind::NotSeekable.into())
-    }
 }
