@@ -147,16 +147,20 @@ pub(crate) fn bare_numbers(bytes: &[u8], most: usize) -> Option<usize> {
     let cpu = Native::detect()?;
     cpu.run(
         #[inline(always)]
-        || {
-            for (index, chunk) in bytes[..most.min(bytes.len())].as_chunks().0.iter().enumerate() {
-                let found = stops(cpu, cpu.load(chunk)).bits();
-                if found != 0 {
-                    return Some(32 * index + found.trailing_zeros() as usize);
-                }
-            }
-            None
-        },
+        || first_stop(cpu, &bytes[..most.min(bytes.len())]),
     )
+}
+
+/// The same in the whole vectors of `bytes`.
+#[inline(always)]
+fn first_stop<P: Processor>(cpu: P, bytes: &[u8]) -> Option<usize> {
+    for (index, chunk) in bytes.as_chunks().0.iter().enumerate() {
+        let found = stops(cpu, cpu.load(chunk)).bits();
+        if found != 0 {
+            return Some(32 * index + found.trailing_zeros() as usize);
+        }
+    }
+    None
 }
 
 /// Whether more than half of the blocks that `span` reaches hold only bare numbers.
