@@ -6,12 +6,12 @@ use std::time::{Duration, SystemTime};
 
 use super::arguments::{self, FormatArguments};
 use super::file_paths::encode_file_path;
-use super::findings::{Findings, Found};
 use super::format::{self, FileFormat, Formats, Parameter, Reader};
 use super::last_seen::Load;
 use super::loaded_layer::{LayerContents, LoadedLayer};
 use super::locator::{Locator, ResolvedPath, Resolvers};
 use super::once_map::OnceMap;
+use super::resolve_cache::{Found, ResolveCache};
 use super::resolver::Resolver;
 use super::search::{Search, WORKING_DIRECTORY};
 use super::{archive, paths, udim, unpack};
@@ -43,7 +43,7 @@ pub(super) struct Shared {
     pub(super) locator: Locator,
     pub(super) formats: Formats,
     pub(super) options: ReadOptions,
-    pub(super) findings: Findings,
+    pub(super) resolve_cache: ResolveCache,
     /// By resolved path and arguments.
     layers: OnceMap<(Arc<str>, FormatArguments), Opened>,
 }
@@ -79,7 +79,7 @@ impl Loader {
             locator: Locator::new(settings.resolvers, settings.expansion_limit),
             formats: settings.formats,
             options: settings.options,
-            findings: Findings::default(),
+            resolve_cache: ResolveCache::default(),
             layers: OnceMap::default(),
         }))
     }
@@ -326,7 +326,7 @@ impl Loader {
     /// Forgets where paths led, and drops each layer that failed, that has
     /// [changed](Resolver::modified), or that may have. Layers in use stay valid.
     pub fn refresh(&self) {
-        self.0.findings.clear();
+        self.0.resolve_cache.clear();
         self.0.locator.close_packages();
         for (key, Opened { layer, found, modified }) in self.0.layers.entries() {
             let resolved = &found.resolved;
@@ -342,7 +342,7 @@ impl Loader {
     /// change. Links give a file other paths, and those are known by the time that it had `before`.
     #[cfg(feature = "edit")]
     pub(crate) fn forget(&self, path: &str, before: Option<SystemTime>) {
-        self.0.findings.clear();
+        self.0.resolve_cache.clear();
         for (key, Opened { found, modified, .. }) in self.0.layers.entries() {
             let ResolvedPath { file, resolver, .. } = &found.resolved;
             let may_be_link = before.is_some() && modified == before;

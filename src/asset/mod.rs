@@ -28,10 +28,7 @@ mod file_paths;
 mod file_resolver;
 #[cfg(feature = "save")]
 mod file_writer;
-mod findings;
 mod format;
-#[cfg(feature = "edit")]
-mod home;
 mod last_seen;
 mod loaded_layer;
 mod loader;
@@ -44,9 +41,12 @@ mod package_check;
 pub(crate) mod paths;
 mod pins;
 mod read_layer;
+mod resolve_cache;
 mod resolver;
 #[cfg(feature = "edit")]
 mod revision;
+#[cfg(feature = "edit")]
+mod save_location;
 mod search;
 mod transient;
 pub(crate) mod udim;
@@ -72,5 +72,6 @@ pub use resolver::Resolver;
 pub(crate) use search::Search;
 #[cfg(feature = "edit")]
 pub(crate) use {
-    dependencies::inventory, home::Home, home::Provenance, loaded_layer::LayerContents,
+    dependencies::inventory, loaded_layer::LayerContents, save_location::Provenance,
+    save_location::SaveLocation,
 };

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::arguments::{self, FormatArguments};
-use super::findings::Found;
 use super::format::{FileFormat, FormatInput, Reader};
 use super::loaded_layer::{LayerContents, LoadedLayer};
 use super::loader::Shared;
 use super::locator::ResolvedPath;
+use super::resolve_cache::Found;
 use crate::error::quote;
 use crate::{Bytes, LayerFile, Result, Source};
 

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::findings::Found;
+use super::resolve_cache::Found;
 use super::{LoadedLayer, Loader, paths, unresolved};
 use crate::Result;
 
@@ -74,7 +74,7 @@ impl Loader {
         let searched = written.identifier.as_deref().ok().filter(|it| paths::is_searched(it))?;
         let key = [path, own, root].map(str::to_owned);
         let look = || self.is_beside_root(path, searched, root);
-        self.0.findings.beside_root.get_or_insert_with(&key, look).then_some(root)
+        self.0.resolve_cache.beside_root.get_or_insert_with(&key, look).then_some(root)
     }
 
     /// Whether `path` is beside `root`, and in neither of the places that come before that. `own`

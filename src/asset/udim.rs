@@ -109,7 +109,7 @@ impl Loader {
         for anchor in search.anchors(&path) {
             for folder in self.0.locator.search_folders(&path, anchor)? {
                 let read = || Listing::read(&folder).ok().map(Arc::new);
-                let listing = self.0.findings.listings.get_or_insert_with(&folder, read)?;
+                let listing = self.0.resolve_cache.listings.get_or_insert_with(&folder, read)?;
                 tiles |= listing.0.get(&key).unwrap_or(&0);
             }
         }

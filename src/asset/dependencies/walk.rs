@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::mentions::{Mention, Role, mentions};
 use super::{Dependencies, Dependency, DependencyKind, clips};
 use crate::asset::expression::{Variables, is_expression};
-use crate::asset::findings::Found;
+use crate::asset::resolve_cache::Found;
 use crate::asset::{FormatArguments, LoadedLayer, Loader, Search, arguments, paths, udim};
 use crate::{Error, ErrorKind};
 

@@ -70,21 +70,21 @@ impl<'a> Body<'a, '_> {
         let own =
             Vec::from_iter(own.filter(|&it| members.has_text(it) || needs_statement(spec, it)));
         let own = Vec::from_iter(own.into_iter().map(|it| (it, members.parts(it))));
-        let first_place =
-            |(_, parts): &(_, Vec<Part<'_>>)| parts.iter().find_map(|it| self.place(it));
-        let mut places = Vec::from_iter(own.iter().map(first_place));
-        keep_rising(&mut places);
+        let first_index =
+            |(_, parts): &(_, Vec<Part<'_>>)| parts.iter().find_map(|it| self.old_index(it));
+        let mut old_indices = Vec::from_iter(own.iter().map(first_index));
+        keep_rising(&mut old_indices);
 
         let (spacing, end) = (self.spacing(family, splices), self.end_of(family));
-        let last_kept = places.iter().rposition(Option::is_some);
-        let mut next = places.iter().find_map(|place| *place).unwrap_or(end);
-        for (index, ((member, parts), place)) in own.into_iter().zip(places).enumerate() {
+        let last_kept = old_indices.iter().rposition(Option::is_some);
+        let mut next = old_indices.iter().find_map(|old_index| *old_index).unwrap_or(end);
+        for (index, ((member, parts), old_index)) in own.into_iter().zip(old_indices).enumerate() {
             // A property's further statements stay where they are, even after those of others. So
             // `at` is where its next new one goes, and `next` is where the next member does.
-            let mut at = place.unwrap_or(next);
+            let mut at = old_index.unwrap_or(next);
             next = at;
             for part in parts {
-                match self.place(&part).filter(|_| place.is_some()) {
+                match self.old_index(&part).filter(|_| old_index.is_some()) {
                     Some(item) => {
                         self.edit.keep(item);
                         at = item + 1;
@@ -104,7 +104,7 @@ impl<'a> Body<'a, '_> {
     }
 
     /// The index of the old statement that `part` is, if that is in this body.
-    fn place(&self, part: &Part<'_>) -> Option<usize> {
+    fn old_index(&self, part: &Part<'_>) -> Option<usize> {
         let Part::Old(span) = part else { return None };
         self.container.body.items.binary_search_by_key(&span.start, |item| item.start).ok()
     }

@@ -98,13 +98,13 @@ fn update_list<'a>(
 
     let mut is_used = vec![false; was.len()];
     origins.iter().flatten().for_each(|&origin| is_used[origin] = true);
-    let mut places = origins.clone();
-    keep_rising(&mut places);
+    let mut kept_origins = origins.clone();
+    keep_rising(&mut kept_origins);
     let (mut edit, mut next) = (BlockEdit::clearing(&block), 0);
-    for ((item, origin), place) in now.into_iter().zip(origins).zip(places) {
+    for ((item, origin), kept_origin) in now.into_iter().zip(origins).zip(kept_origins) {
         let new = || vec![Piece::text(item.to_owned())];
-        match (place, origin.map(|origin| block.items[origin].clone())) {
-            (Some(place), _) => next = place,
+        match (kept_origin, origin.map(|origin| block.items[origin].clone())) {
+            (Some(kept_origin), _) => next = kept_origin,
             // It takes the place of an item that is gone, and so keeps the comment there.
             (None, None) if is_used.get(next) == Some(&false) => {
                 splices.replace(block.items[next].clone(), block.items[next].start, new());

@@ -10,10 +10,11 @@ impl LayerEditor {
     /// An editor of an empty layer, which is named by its resolved path. It counts as modified, and
     /// [`save`](Self::save) replaces whatever is at `asset_path`.
     pub(crate) fn create(loader: &Loader, asset_path: &Path) -> Result<Self> {
-        let home = loader.new_home(&encode_file_path(asset_path))?;
-        let format = SaveFormat::choose(home.path(), &home.extension(), None, LayerFormat::Text)?;
-        let mut editor = Self::empty(home.path());
-        editor.storage.asset = Ok(Asset { home, format });
+        let location = loader.new_save_location(&encode_file_path(asset_path))?;
+        let format =
+            SaveFormat::choose(location.path(), &location.extension(), None, LayerFormat::Text)?;
+        let mut editor = Self::empty(location.path());
+        editor.storage.asset = Ok(Asset { location, format });
         editor.storage.add_loader(Some(loader));
         editor.note_unsaved();
         Ok(editor)

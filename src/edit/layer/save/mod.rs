@@ -12,7 +12,7 @@ use self::compress::Compression;
 pub use self::format::SaveFormat;
 use self::transaction::Save;
 use super::LayerEditor;
-use crate::asset::{Home, LoadedLayer, Loader, Provenance, encode_file_path};
+use crate::asset::{LoadedLayer, Loader, Provenance, SaveLocation, encode_file_path};
 use crate::layer::Need;
 use crate::{Error, ErrorKind, Layer, LayerFormat, Result};
 
@@ -27,7 +27,7 @@ pub(super) struct Storage {
 
 #[derive(Clone)]
 struct Asset {
-    home: Home,
+    location: SaveLocation,
     format: SaveFormat,
 }
 
@@ -120,8 +120,8 @@ impl LayerEditor {
     fn stored(mut self, provenance: &Provenance, loader: Option<&Loader>) -> Self {
         self.storage.add_loader(loader);
         self.storage.asset = match provenance {
-            Provenance::Asset(home, start) => Ok(Asset {
-                home: home.clone().with_version(),
+            Provenance::Asset(location, start) => Ok(Asset {
+                location: location.clone().with_version(),
                 format: SaveFormat { layer: self.format(), compression: Compression::of(start) },
             }),
             Provenance::Nowhere => Err(NO_FILE),
@@ -190,22 +190,23 @@ impl LayerEditor {
         asset_path: impl AsRef<Path>,
         format: Option<LayerFormat>,
     ) -> Result<()> {
-        let home = loader.new_home(&encode_file_path(asset_path.as_ref()))?;
+        let location = loader.new_save_location(&encode_file_path(asset_path.as_ref()))?;
         let current = self.storage.asset.as_ref().ok();
         let otherwise = current.map_or(self.format(), |it| it.format.layer);
-        let own = current.filter(|it| it.home.canonical_path() == home.canonical_path());
+        let own = current.filter(|it| it.location.canonical_path() == location.canonical_path());
         let format = match own {
             Some(own) if format.is_none_or(|asked| asked == own.format.layer) => own.format,
-            _ => SaveFormat::choose(home.path(), &home.extension(), format, otherwise)?,
+            _ => SaveFormat::choose(location.path(), &location.extension(), format, otherwise)?,
         };
-        let expected = own.map(|it| it.home.clone());
-        let save = Save { target: Asset { home, format }, expected, loader: Some(loader.clone()) };
+        let expected = own.map(|it| it.location.clone());
+        let save =
+            Save { target: Asset { location, format }, expected, loader: Some(loader.clone()) };
         transaction::run(&mut [self], &[save], &mut 0)
     }
 
     /// The resolved path of the asset that [`save`](Self::save) would replace.
     pub fn resolved_path(&self) -> Option<&str> {
-        self.storage.asset.as_ref().ok().map(|asset| asset.home.path())
+        self.storage.asset.as_ref().ok().map(|asset| asset.location.path())
     }
 
     /// The format of that asset, with its compression.
@@ -220,8 +221,8 @@ impl LayerEditor {
     /// [`ErrorKind::Conflict`] if it has been changed, replaced or removed since it was read or saved,
     /// or the resolver's error if that cannot be told.
     pub fn check_conflict(&self) -> Result<()> {
-        let Ok(Asset { home, .. }) = &self.storage.asset else { return Ok(()) };
-        home.check_contents()
+        let Ok(Asset { location, .. }) = &self.storage.asset else { return Ok(()) };
+        location.check_contents()
     }
 
     /// What the last save could not keep: an encoding, mixed line ends, comments in a crate file, or
@@ -240,7 +241,7 @@ impl LayerEditor {
             let message = format!("cannot save {}: {reason}", self.layer().name());
             Error::new(ErrorKind::Unsupported, message).with_help("give it a file with `save_as`")
         })?;
-        Ok(Save { expected: Some(target.home.clone()), target, loader: None })
+        Ok(Save { expected: Some(target.location.clone()), target, loader: None })
     }
 }
 
@@ -275,5 +276,5 @@ pub fn save_all<'a>(editors: impl IntoIterator<Item = &'a mut LayerEditor>) -> R
     let saves = editors.iter().map(|editor| editor.plan()).collect::<Result<Vec<_>>>();
     saves
         .and_then(|saves| transaction::run(&mut editors, &saves, &mut saved))
-        .map_err(|error| transaction::account(error, &names, saved))
+        .map_err(|error| transaction::list_saved(error, &names, saved))
 }

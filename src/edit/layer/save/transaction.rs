@@ -3,29 +3,29 @@
 use std::collections::HashSet;
 
 use super::{Asset, LayerEditor};
-use crate::asset::{AssetWriter, Home, Loader};
+use crate::asset::{AssetWriter, Loader, SaveLocation};
 use crate::{Error, ErrorKind, Result};
 
 /// One layer on its way to an asset.
 pub(super) struct Save {
     pub(super) target: Asset,
     /// What must not have changed: the asset that was read, if that is the one to be replaced.
-    pub(super) expected: Option<Home>,
+    pub(super) expected: Option<SaveLocation>,
     /// Another loader than the editor's that knows the target.
     pub(super) loader: Option<Loader>,
 }
 
 impl Save {
     fn check_times(&self) -> Result<()> {
-        self.expected.as_ref().map_or(Ok(()), Home::check_times)
+        self.expected.as_ref().map_or(Ok(()), SaveLocation::check_times)
     }
 
     fn check_contents(&self) -> Result<()> {
-        self.expected.as_ref().map_or(Ok(()), Home::check_contents)
+        self.expected.as_ref().map_or(Ok(()), SaveLocation::check_contents)
     }
 
     fn write(&self, editor: &LayerEditor) -> Result<(Box<dyn AssetWriter + '_>, Vec<Error>)> {
-        let mut writer = self.target.home.open_for_writing()?;
+        let mut writer = self.target.location.open_for_writing()?;
         let written = editor.write_file(self.target.format, &mut writer);
         // A change under a map explains any other failure.
         let mut warnings = written.map_err(|error| self.check_times().err().unwrap_or(error))?;
@@ -37,14 +37,14 @@ impl Save {
     fn commit(&self, writer: Box<dyn AssetWriter + '_>, editor: &mut LayerEditor) -> Result<()> {
         // The commits before this one have taken time.
         self.check_times()?;
-        let before = self.target.home.modified();
+        let before = self.target.location.modified();
         writer.commit()?;
-        let home = self.target.home.written();
+        let location = self.target.location.written();
         for loader in editor.storage.loaders.iter().chain(&self.loader) {
-            loader.forget(home.path(), before);
+            loader.forget(location.path(), before);
         }
         editor.storage.add_loader(self.loader.as_ref());
-        editor.storage.asset = Ok(Asset { home, format: self.target.format });
+        editor.storage.asset = Ok(Asset { location, format: self.target.format });
         editor.note_saved();
         Ok(())
     }
@@ -58,11 +58,11 @@ pub(super) fn run(
 ) -> Result<()> {
     let mut files = HashSet::new();
     for save in saves {
-        let home = &save.target.home;
-        home.check_writable()?;
+        let location = &save.target.location;
+        location.check_writable()?;
         save.check_times()?;
-        if !files.insert(home.canonical_path()) {
-            let message = format!("two of the editors would both be saved to {}", home.path());
+        if !files.insert(location.canonical_path()) {
+            let message = format!("two of the editors would both be saved to {}", location.path());
             return Err(Error::new(ErrorKind::Usage, message));
         }
     }
@@ -78,7 +78,7 @@ pub(super) fn run(
 }
 
 /// Adds to `error` which of the layers called `names` were saved: the first `saved`.
-pub(super) fn account(error: Error, names: &[String], saved: usize) -> Error {
+pub(super) fn list_saved(error: Error, names: &[String], saved: usize) -> Error {
     let list = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
     let (saved, unsaved) = names.split_at(saved);
     error.reworded(|cause| format!("{cause}; saved: {}; not saved: {}", list(saved), list(unsaved)))

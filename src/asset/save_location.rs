@@ -8,10 +8,10 @@ use std::time::SystemTime;
 
 use super::asset_writer::AssetWriter;
 use super::file_paths::{decode_file_path, encode_file_path};
-use super::findings::Found;
 use super::format::Reader;
 use super::loaded_layer::LayerContents;
 use super::locator::ResolvedPath;
+use super::resolve_cache::Found;
 use super::revision::{Fingerprint, Revision};
 use super::{Loader, arguments, paths};
 use crate::{Bytes, Error, ErrorKind, LayerFile, Result};
@@ -24,7 +24,7 @@ pub(crate) enum Provenance {
     Package,
     FileFormat,
     /// With the first bytes of the asset, which tell how it is compressed.
-    Asset(Home, [u8; 4]),
+    Asset(SaveLocation, [u8; 4]),
 }
 
 impl Provenance {
@@ -48,20 +48,20 @@ impl Provenance {
         };
         let revision = Revision { modified, version: None, contents };
         let start = stored.first_chunk().copied().unwrap_or_default();
-        Self::Asset(Home::new(found.resolved.clone(), Some(revision)), start)
+        Self::Asset(SaveLocation::new(found.resolved.clone(), Some(revision)), start)
     }
 }
 
 /// An asset outside any package, which need not exist yet.
 #[derive(Clone, Debug)]
-pub(crate) struct Home {
+pub(crate) struct SaveLocation {
     // Layers stay usable across `catch_unwind`, and nothing here changes.
     asset: Arc<AssertUnwindSafe<ResolvedPath>>,
     /// What the layer was read from or last saved as. `None` for an asset that is only to be written.
     revision: Option<Revision>,
 }
 
-impl Home {
+impl SaveLocation {
     fn new(asset: ResolvedPath, revision: Option<Revision>) -> Self {
         Self { asset: Arc::new(AssertUnwindSafe(asset)), revision }
     }
@@ -138,7 +138,7 @@ impl Loader {
     }
 
     /// Where a layer goes that is saved as `asset_path`.
-    pub(crate) fn new_home(&self, asset_path: &str) -> Result<Home> {
+    pub(crate) fn new_save_location(&self, asset_path: &str) -> Result<SaveLocation> {
         let refuse = |reason: &str| {
             Err(Error::new(ErrorKind::Usage, format!("cannot save @{asset_path}@: {reason}")))
         };
@@ -157,10 +157,11 @@ impl Loader {
             return refuse(&format!("a mapping puts @{target}@ in its place"));
         }
         let resolver = Arc::clone(resolvers.for_uri(&file).unwrap_or(&resolvers.primary));
-        let home = Home::new(ResolvedPath { file, members: Vec::new(), resolver }, None);
-        match self.0.formats.by_extension(&home.extension()) {
+        let location =
+            SaveLocation::new(ResolvedPath { file, members: Vec::new(), resolver }, None);
+        match self.0.formats.by_extension(&location.extension()) {
             Some(Reader::Registered(_)) => refuse("a `FileFormat` reads files of that extension"),
-            _ => Ok(home),
+            _ => Ok(location),
         }
     }
 }

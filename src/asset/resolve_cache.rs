@@ -33,7 +33,7 @@ pub(super) struct Written {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Findings {
+pub(super) struct ResolveCache {
     /// By anchor, then by asset path, so that a look-up allocates nothing.
     written: OnceMap<String, Arc<OnceMap<String, Arc<Written>>>>,
     /// By identifier, so that an asset is resolved once however many layers name it. A failure does
@@ -45,7 +45,7 @@ pub(super) struct Findings {
     pub(super) listings: OnceMap<String, Option<Arc<udim::Listing>>>,
 }
 
-impl Findings {
+impl ResolveCache {
     pub(super) fn clear(&self) {
         self.written.clear();
         self.found.clear();
@@ -57,7 +57,7 @@ impl Findings {
 impl Loader {
     /// What is known of `path`, which has no format arguments, in the layer at `anchor`.
     pub(super) fn written(&self, path: &str, anchor: &str) -> Arc<Written> {
-        let of_layer = self.0.findings.written.get_or_race(anchor, Arc::default);
+        let of_layer = self.0.resolve_cache.written.get_or_race(anchor, Arc::default);
         of_layer.get_or_insert_with(path, || {
             let identifier = self.0.locator.identifier(path, Some(anchor)).map(Arc::from);
             Arc::new(Written { identifier, found: OnceLock::new() })
@@ -66,7 +66,7 @@ impl Loader {
 
     /// Where `path` leads from the layer at `anchor`.
     pub(super) fn find_from(&self, path: &str, anchor: &str) -> Result<Arc<Found>> {
-        let (written, by_identifier) = (self.written(path, anchor), &self.0.findings.found);
+        let (written, by_identifier) = (self.written(path, anchor), &self.0.resolve_cache.found);
         let find = || {
             let identifier = written.identifier.as_ref().map_err(Clone::clone)?;
             let found = by_identifier.get_or_insert_with(identifier, || {
