@@ -234,7 +234,9 @@ class LayerEdits:
             value, edit = self.draw.of_kind(FIELDS[kind][name]), {"path": path, "name": name}
             lines += statements(name, value)
             if name == "variantSelection":
-                edits += [edit | {"op": "set_field_entry", "key": key, "value": it} for key, it in value["value"].items()]
+                edits += [
+                    edit | {"op": "set_field_entry", "key": key, "value": it} for key, it in value["value"].items()
+                ]
             elif value["type"] in LISTS:
                 # Each statement is a change of its own, and has to leave a list that text can hold.
                 parts = (value | {"value": {position: items}} for position, items in value["value"].items())
