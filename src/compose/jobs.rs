@@ -93,6 +93,7 @@ impl Runner<'_> {
                 }
                 next_share = populator.steps() + STEPS_PER_SHARE;
             }
+            self.cache.settings.loader.pass_checkpoint();
             populator.compose(prim)?;
         }
         Ok((populator.finish(), shared))

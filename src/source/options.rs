@@ -14,6 +14,7 @@ type LegacyDecoder = dyn Fn(&[u8]) -> Result<String, usize> + Send + Sync;
 #[cfg(feature = "edit")]
 type LegacyEncoder = dyn Fn(&str) -> Option<Vec<u8>> + Send + Sync;
 type Report = dyn Fn(&str, usize, usize) + Send + Sync;
+type Checkpoint = dyn Fn() + Send + Sync;
 
 /// Makes a [`Source`] from a file, from bytes or from a stream. The options stay with the source,
 /// and apply to every parser and layer that reads it.
@@ -36,6 +37,7 @@ pub struct ReadOptions {
     #[cfg(feature = "edit")]
     pub(super) legacy_encoder: Option<Arc<AssertUnwindSafe<Box<LegacyEncoder>>>>,
     pub(super) progress: Option<Arc<AssertUnwindSafe<Box<Report>>>>,
+    checkpoint: Option<Arc<AssertUnwindSafe<Box<Checkpoint>>>>,
 }
 
 impl ReadOptions {
@@ -92,6 +94,39 @@ impl ReadOptions {
     pub fn progress(mut self, report: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
         self.progress = Some(Arc::new(AssertUnwindSafe(Box::new(report))));
         self
+    }
+
+    /// Calls `check` often during any long work on what was read with these options: every few
+    /// megabytes, for each layer, while a stage is composed, and for each placement. Calls may come
+    /// from any thread, so it should be quick.
+    ///
+    /// To cancel the work, `check` unwinds, and the caller catches that. Sources, layers, loaders and
+    /// stages are then as they were, and a file that was to be replaced is whole. A parser, a reader,
+    /// a writer or an iterator that was at work has to be dropped, and so has an editor, unless it
+    /// was saving or making a snapshot.
+    ///
+    /// ```
+    /// use std::panic::{catch_unwind, resume_unwind};
+    /// use usda_stream::ReadOptions;
+    ///
+    /// struct Cancelled;
+    /// let options = ReadOptions::new().checkpoint(|| resume_unwind(Box::new(Cancelled)));
+    /// let long = format!("#usda 1.0\n{}", "# padding\n".repeat(1_000_000));
+    /// let outcome = catch_unwind(|| options.read_bytes("long.usda", long));
+    /// assert!(outcome.is_err_and(|payload| payload.is::<Cancelled>()));
+    /// ```
+    #[must_use]
+    pub fn checkpoint(mut self, check: impl Fn() + Send + Sync + 'static) -> Self {
+        self.checkpoint = Some(Arc::new(AssertUnwindSafe(Box::new(check))));
+        self
+    }
+
+    /// Gives the caller a chance to cancel. A second unwinding would abort the process.
+    #[inline]
+    pub(crate) fn pass_checkpoint(&self) {
+        if let Some(check) = self.checkpoint.as_ref().filter(|_| !std::thread::panicking()) {
+            (check.0)();
+        }
     }
 
     /// Reads a whole file into memory.

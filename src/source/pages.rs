@@ -83,9 +83,8 @@ impl ReadOptions {
 
     /// Says that `span` of the stream `name` has arrived. Its length is not known, and given as 0.
     pub(super) fn streamed(&self, name: &str, span: Span) {
-        if let Some(report) = self.progress.as_ref().filter(|_| span.start / STEP < span.end / STEP)
-        {
-            report(name, span.end, 0);
+        if span.start / STEP < span.end / STEP {
+            self.report(name, span.end, 0);
         }
     }
 
@@ -95,9 +94,14 @@ impl ReadOptions {
         // The kernel maps the neighbours of a page along with it, so the step before may be back.
         let start = (span.start / STEP).saturating_sub(1) * STEP;
         bytes.release(start..end / STEP * STEP);
+        self.report(name, end, bytes.len());
+    }
+
+    fn report(&self, name: &str, offset: usize, length: usize) {
         if let Some(report) = &self.progress {
-            report(name, end, bytes.len());
+            report(name, offset, length);
         }
+        self.pass_checkpoint();
     }
 }
 

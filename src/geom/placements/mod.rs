@@ -22,6 +22,7 @@ use self::prototypes::{Content, Instancer, PosedItem, Prototypes};
 use self::walk::{Drawable, DrawableWalk, View};
 use super::filter::FilterChain;
 use super::{Bounds, Filter, Transform, TransformCache};
+use crate::asset::Loader;
 use crate::error::{Error, Result};
 use crate::stage::Prim;
 use crate::types::{FastMap, TimeCode};
@@ -56,6 +57,7 @@ use crate::types::{FastMap, TimeCode};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Placements<'a> {
+    loader: &'a Loader,
     view: View,
     /// Where the walk is yet to start. It waits for the options.
     root: Option<Prim<'a>>,
@@ -99,6 +101,7 @@ impl<'a> Placements<'a> {
             ..View::default()
         };
         Self {
+            loader: root.stage().loader(),
             view,
             root: Some(root),
             walk: None,
@@ -327,6 +330,7 @@ impl<'a> Iterator for Placements<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
+            self.loader.pass_checkpoint();
             let step = if let Some(error) = self.prototypes.errors.pop_front() {
                 Err(error)
             } else if let Some(root) = self.root.take() {
