@@ -241,6 +241,14 @@ fields! {
     "weight": FLOAT, ATTRIBUTE;
 }
 
+impl ValueType {
+    /// The type of a registered metadata field, such as `double` for `framesPerSecond`. `None` for
+    /// any other name, and for a field that holds a dictionary, a list operation or a bare word.
+    pub fn of_metadata(name: &str) -> Option<Self> {
+        registered(name)?.1.value_type()
+    }
+}
+
 /// The kinds of spec on which `name` is a field that only other syntax can set.
 fn structural(name: &str) -> u8 {
     match name {

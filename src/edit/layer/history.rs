@@ -39,7 +39,7 @@ impl fmt::Display for Change {
 
 /// A moment in the life of an editor.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+struct Mark {
     steps: usize,
     changes: usize,
 }
@@ -51,8 +51,10 @@ pub(super) struct History {
     done: Vec<Mark>,
     /// The groups that were undone, with the next to redo last.
     undone: Vec<(Vec<Step>, Vec<Change>)>,
-    /// How many groups are open.
-    depth: usize,
+    /// Where each open group starts, the outermost first.
+    open: Vec<Mark>,
+    /// How many of those only the call that began them may end.
+    enclosing: usize,
     /// How many groups were in effect at the last save, unless no undo or redo leads there.
     saved: Saved,
 }
@@ -87,29 +89,38 @@ impl LayerEditor {
     /// That of `edit`.
     pub fn group<T>(&mut self, edit: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.draft.check_room()?;
-        let mark = self.begin_group();
+        self.begin_group();
+        let depth = self.history.open.len();
+        let outer = std::mem::replace(&mut self.history.enclosing, depth);
         let outcome = edit(self);
-        self.end_group(mark, outcome.is_ok());
+        self.history.enclosing = depth - 1;
+        while self.end_group(outcome.is_ok()) {}
+        self.history.enclosing = outer;
         outcome
     }
 
-    pub(crate) fn begin_group(&mut self) -> Mark {
-        self.history.depth += 1;
-        Mark { steps: self.draft.position(), changes: self.history.changes.len() }
+    /// Begins a [`group`](Self::group) that lasts until [`end_group`](Self::end_group), for changes
+    /// that cannot be made in one closure, such as those of a drag. Inside a `group`, it ends with that.
+    pub fn begin_group(&mut self) {
+        let mark = Mark { steps: self.draft.position(), changes: self.history.changes.len() };
+        self.history.open.push(mark);
     }
 
-    /// Ends the group that began at `mark`, and takes it back unless it `is_kept`.
-    pub(crate) fn end_group(&mut self, mark: Mark, is_kept: bool) {
+    /// Ends the group that [`begin_group`](Self::begin_group) began last, and takes it back unless it
+    /// `is_kept`. False if there is none.
+    pub fn end_group(&mut self, is_kept: bool) -> bool {
         let history = &mut self.history;
-        history.depth -= 1;
+        let can_end = history.open.len() > history.enclosing;
+        let Some(mark) = history.open.pop_if(|_| can_end) else { return false };
         if !is_kept {
             self.draft.revert(mark.steps);
             history.changes.truncate(mark.changes);
-        } else if history.depth == 0 && history.changes.len() > mark.changes {
+        } else if history.open.is_empty() && history.changes.len() > mark.changes {
             history.saved.0.take_if(|saved| *saved > history.done.len());
             history.undone.clear();
             history.done.push(mark);
         }
+        true
     }
 
     pub(super) fn record(&mut self, change: Change) {
@@ -119,7 +130,7 @@ impl LayerEditor {
     /// Takes back the last group. False if there is none, or if a group is open.
     pub fn undo(&mut self) -> bool {
         let history = &mut self.history;
-        let Some(mark) = history.done.pop_if(|_| history.depth == 0) else { return false };
+        let Some(mark) = history.done.pop_if(|_| history.open.is_empty()) else { return false };
         let changes = history.changes.split_off(mark.changes);
         history.undone.push((self.draft.revert(mark.steps), changes));
         true
@@ -129,7 +140,7 @@ impl LayerEditor {
     /// come since, or if a group is open.
     pub fn redo(&mut self) -> bool {
         let history = &mut self.history;
-        let Some((steps, changes)) = history.undone.pop_if(|_| history.depth == 0) else {
+        let Some((steps, changes)) = history.undone.pop_if(|_| history.open.is_empty()) else {
             return false;
         };
         history.done.push(Mark { steps: self.draft.position(), changes: history.changes.len() });
@@ -146,7 +157,7 @@ impl LayerEditor {
     /// Keeps the changes, but no longer lists them or can undo them. That frees the values which
     /// they have replaced. Inside a group it does nothing.
     pub fn clear_history(&mut self) {
-        if self.history.depth == 0 {
+        if self.history.open.is_empty() {
             let saved = Saved((!self.is_modified()).then_some(0));
             self.history = History { saved, ..History::default() };
             self.draft.forget_history();
@@ -159,7 +170,7 @@ impl LayerEditor {
     }
 
     pub(crate) fn is_in_group(&self) -> bool {
-        self.history.depth > 0
+        !self.history.open.is_empty()
     }
 
     /// Notes that no state of the layer is in its file.
@@ -170,6 +181,6 @@ impl LayerEditor {
     /// Notes that the layer as it is now has been saved.
     pub(crate) fn note_saved(&mut self) {
         let history = &mut self.history;
-        history.saved.0 = (history.depth == 0).then_some(history.done.len());
+        history.saved.0 = history.open.is_empty().then_some(history.done.len());
     }
 }

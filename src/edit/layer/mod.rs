@@ -20,7 +20,6 @@ use std::sync::Arc;
 
 pub use self::history::Change;
 use self::history::History;
-pub(crate) use self::history::Mark;
 use self::save::Storage;
 pub use self::save::{SaveFormat, save_all};
 use crate::layer::Draft;

@@ -10,22 +10,24 @@ use super::effect::reshapes;
 use super::layers::Slot;
 use crate::Result;
 use crate::compose::Rule;
-use crate::edit::LayerEditor;
-use crate::edit::layer::Mark;
+use crate::edit::{EditTarget, LayerEditor};
 
 #[derive(Default)]
 pub(super) struct History {
     /// The outermost first.
     open: Vec<OpenGroup>,
+    /// How many of those only the call that began them may end.
+    enclosing: usize,
     done: Vec<Group>,
     /// With the next to redo last.
     undone: Vec<Group>,
 }
 
-#[derive(Default)]
 struct OpenGroup {
-    /// Each with where the group began in it, and how many changes it had then.
-    layers: Vec<(Slot, Mark, usize)>,
+    /// The edit target when it began.
+    target: EditTarget,
+    /// Each with how many changes it had when it joined.
+    layers: Vec<(Slot, usize)>,
     inverse_rules: Vec<Rule>,
 }
 
@@ -45,27 +47,42 @@ impl StageEditor {
     ///
     /// That of `edit`.
     pub fn group<T>(&mut self, edit: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let target = self.target.clone();
-        self.history.open.push(OpenGroup::default());
+        self.begin_group();
+        let depth = self.history.open.len();
+        let outer = std::mem::replace(&mut self.history.enclosing, depth);
         let outcome = edit(self);
-        let group = self.history.open.pop().unwrap_or_default();
-        if outcome.is_ok() {
-            self.keep(group);
-        } else {
-            self.target = target;
-            self.abandon(group);
-        }
+        self.history.enclosing = depth - 1;
+        while self.end_group(outcome.is_ok()) {}
+        self.history.enclosing = outer;
         outcome
     }
 
-    fn keep(&mut self, OpenGroup { layers, inverse_rules }: OpenGroup) {
-        for &(slot, mark, _) in &layers {
-            self.layers[slot].editor.end_group(mark, true);
+    /// As [`LayerEditor::begin_group`].
+    pub fn begin_group(&mut self) {
+        let target = self.target.clone();
+        self.history.open.push(OpenGroup { target, layers: Vec::new(), inverse_rules: Vec::new() });
+    }
+
+    /// As [`LayerEditor::end_group`].
+    pub fn end_group(&mut self, is_kept: bool) -> bool {
+        let can_end = self.history.open.len() > self.history.enclosing;
+        let Some(group) = self.history.open.pop_if(|_| can_end) else { return false };
+        if is_kept {
+            self.keep(group)
+        } else {
+            self.abandon(group)
+        }
+        true
+    }
+
+    fn keep(&mut self, OpenGroup { layers, inverse_rules, .. }: OpenGroup) {
+        for &(slot, _) in &layers {
+            self.layers[slot].editor.end_group(true);
         }
         if let Some(outer) = self.history.open.last_mut() {
             return outer.inverse_rules.extend(inverse_rules);
         }
-        let changes = |(slot, _, start)| (slot, start..self.layers[slot].editor.changes().len());
+        let changes = |(slot, start)| (slot, start..self.layers[slot].editor.changes().len());
         let layers = Vec::from_iter(layers.into_iter().map(changes).filter(|it| !it.1.is_empty()));
         if !(layers.is_empty() && inverse_rules.is_empty()) {
             self.history.undone.clear();
@@ -73,10 +90,11 @@ impl StageEditor {
         }
     }
 
-    fn abandon(&mut self, OpenGroup { layers, inverse_rules }: OpenGroup) {
-        for (slot, mark, start) in layers {
+    fn abandon(&mut self, OpenGroup { target, layers, inverse_rules }: OpenGroup) {
+        self.target = target;
+        for (slot, start) in layers {
             self.prepare_to_drop(slot, start);
-            self.layers[slot].editor.end_group(mark, false);
+            self.layers[slot].editor.end_group(false);
         }
         self.apply_backwards(inverse_rules);
     }
@@ -87,7 +105,8 @@ impl StageEditor {
         let editor = &mut self.layers[slot].editor;
         for group in &mut self.history.open {
             if !group.layers.iter().any(|it| it.0 == slot) {
-                group.layers.push((slot, editor.begin_group(), editor.changes().len()));
+                editor.begin_group();
+                group.layers.push((slot, editor.changes().len()));
             }
         }
         editor

@@ -191,7 +191,7 @@ impl StageEditor {
     pub fn edit_layer<T>(&mut self, edit: impl FnOnce(&mut LayerEditor) -> Result<T>) -> Result<T> {
         self.group(|editor| {
             let layer = editor.layer_mut(editor.target.slot);
-            let outcome = edit(layer);
+            let outcome = layer.group(edit);
             assert!(layer.is_in_group(), "the editor of a stage's layer has been replaced");
             outcome
         })

@@ -36,18 +36,33 @@ impl StageEditor {
         if let Some(own) = self.layer().layer().spec(&spec) {
             return check_kind(path, own.kind(), kind).map(|()| spec);
         }
-        let definition = self.definition(&prim)?;
-        let known = match definition.property(name) {
-            Some(defined) => Some(declaration(defined.spec(), name, defined.variability(), false)),
-            None => (self.prim(&prim)?.specs().find_map(|spec| spec.property(name)))
-                .map(|it| declaration(it, name, it.variability(), it.is_custom())),
-        };
+        let known = self.with_declaring_spec(path, |spec, defined| match defined {
+            Some(variability) => declaration(spec, name, variability, false),
+            None => declaration(spec, name, spec.variability(), spec.is_custom()),
+        })?;
         let Some(declared) = known.or_else(|| new.cloned()) else {
             return Err(no_property(path).with_help("create it first, with its type"));
         };
         check_kind(path, declared.kind(), kind)?;
         let owner = self.prim_spec(&prim)?;
         self.target_layer().add_property(&owner, declared)
+    }
+
+    /// Calls `read` with the spec that declares a property: that of a schema, with the variability
+    /// that it has there, or else the strongest.
+    pub(super) fn with_declaring_spec<T>(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(Spec<'_>, Option<Variability>) -> T,
+    ) -> Result<Option<T>> {
+        let (prim, name) = (owner_of(path)?, path.name());
+        Ok(match self.definition(&prim)?.property(name) {
+            Some(defined) => Some(read(defined.spec(), Some(defined.variability()))),
+            None => {
+                let strongest = self.prim(&prim)?.specs().find_map(|spec| spec.property(name));
+                strongest.map(|spec| read(spec, None))
+            }
+        })
     }
 
     /// The path of the spec for a prim, a property or the stage itself.

@@ -1,7 +1,7 @@
 //! Sets, blocks and clears the values of attributes.
 
 use crate::edit::StageEditor;
-use crate::{Path, Result, SpecKind, TimeCode, Value, ValueType, Writable};
+use crate::{Path, Result, Spec, SpecKind, TimeCode, Value, ValueType, Writable};
 
 const ATTRIBUTE: Option<SpecKind> = Some(SpecKind::Attribute);
 
@@ -59,6 +59,19 @@ impl StageEditor {
             editor.clear_animation(attribute)?;
             editor.clear_value(attribute, TimeCode::DEFAULT)
         })
+    }
+
+    /// The type that a value of `attribute` has to fit: that of its spec in the edit target, or else
+    /// of the spec that setting it would make. `None` if there is no such attribute or type.
+    ///
+    /// # Errors
+    ///
+    /// As [`set_value`](Self::set_value), if its prim cannot be edited.
+    pub fn value_type(&mut self, attribute: &Path) -> Result<Option<ValueType>> {
+        if let Some(own) = self.existing_spec(attribute, ATTRIBUTE)? {
+            return Ok(self.layer().layer().spec(&own).and_then(Spec::value_type));
+        }
+        self.with_declaring_spec(attribute, |spec, _| spec.value_type()).map(Option::flatten)
     }
 
     fn clear_animation(&mut self, attribute: &Path) -> Result<()> {
