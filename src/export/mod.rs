@@ -21,7 +21,7 @@ mod sink;
 use std::path::Path;
 
 pub use array::ArrayFormat;
-pub use find::{find_layer_value, find_stream_value, find_value};
+pub use find::{StreamedArray, find_layer_value, find_stream_value, find_time_samples, find_value};
 pub use json::{JsonExporter, JsonWriter};
 pub use scene::{SceneError, SceneExporter, SceneFormat, SceneReport};
 

@@ -2,11 +2,13 @@
 
 mod findings;
 mod search;
+mod streamed_array;
 
 use std::io::Read;
 
 use findings::Findings;
-use search::{Next, Search, owners};
+use search::{Outcome, Search, owners};
+pub use streamed_array::StreamedArray;
 
 use crate::decode::Literal;
 #[cfg(doc)]
@@ -47,15 +49,26 @@ pub fn find_value<'src>(
 ) -> Result<Literal<'src>> {
     let (mut search, mut parser, mut wanted) =
         (Search::new(attribute, time)?, Parser::new(source), None);
-    while let Some(event) = parser.next().transpose()? {
-        match search.visit(event) {
-            Next::Event => {}
-            Next::SkipPrim => parser.skip_prim()?,
-            Next::TakeValue => wanted = event.value(),
-            Next::DropValue => wanted = None,
-        }
+    while let Some((outcome, event)) = search.next_in_text(&mut parser)? {
+        wanted = event.value().filter(|_| outcome == Outcome::TakeValue);
     }
     wanted.ok_or_else(|| search.why_none(source.name()))
+}
+
+/// A parser whose last event starts the time samples of `attribute`, as
+/// [`Piece::split_samples`](crate::Piece::split_samples) needs it. Of two blocks, the last counts.
+///
+/// # Errors
+///
+/// As [`find_value`].
+pub fn find_time_samples<'src>(source: &'src Source, attribute: &Path) -> Result<Parser<'src>> {
+    // No sample is at this time, so the search stops only where a block starts.
+    let mut search = Search::new(attribute, Some(f64::NAN))?;
+    let (mut parser, mut at_start) = (Parser::new(source), None);
+    while search.next_in_text(&mut parser)?.is_some() {
+        at_start = Some(parser.clone());
+    }
+    at_start.ok_or_else(|| search.why_none(source.name()))
 }
 
 /// As [`find_value`], in the rest of a stream. Returns what `take` makes of the value.
@@ -84,16 +97,9 @@ pub fn find_stream_value<R: Read, T>(
     mut take: impl FnMut(StreamValue<'_, R>) -> Result<T>,
 ) -> Result<T> {
     let (mut search, mut taken) = (Search::new(attribute, time)?, None);
-    while let Some(event) = reader.next_event()? {
-        match search.visit(event) {
-            Next::Event => {}
-            Next::SkipPrim => reader.skip_prim(),
-            Next::TakeValue => {
-                drop(taken);
-                taken = reader.value().map(&mut take);
-            }
-            Next::DropValue => taken = None,
-        }
+    while let Some(outcome) = search.next_in_stream(&mut reader)? {
+        drop(taken);
+        taken = reader.value().filter(|_| outcome == Outcome::TakeValue).map(&mut take);
     }
     taken.unwrap_or_else(|| Err(search.why_none(reader.parser().name())))
 }

@@ -1,10 +1,13 @@
 //! Follows events to the statements of one attribute.
 
 use std::borrow::Cow;
+use std::io::Read;
 
 use super::findings::Findings;
 use crate::error::{Error, ErrorKind, Result};
+use crate::parse::Parser;
 use crate::parse::event::Event;
+use crate::stream::StreamReader;
 use crate::types::Path;
 
 /// One level of nesting on the way to an attribute.
@@ -16,20 +19,26 @@ enum NestingStep<'a> {
 }
 
 /// What to do after an event.
-pub(super) enum Next {
+enum Next {
     Event,
     SkipPrim,
+    Stop(Outcome),
+}
+
+/// What an event means for the value.
+#[derive(PartialEq)]
+pub(super) enum Outcome {
     /// Its value is the one wanted, unless a later statement replaces it.
     TakeValue,
-    /// The value that was taken no longer counts.
+    /// A block of samples starts, so a sample that was taken no longer counts.
     DropValue,
 }
 
-pub(super) struct Search<'a> {
-    attribute: &'a Path,
+pub(super) struct Search {
+    attribute: Path,
     time: Option<f64>,
     /// Each step, and the owner that it belongs to.
-    way: Vec<(NestingStep<'a>, &'a Path)>,
+    way: Vec<(NestingStep<'static>, Path)>,
     /// Of the `open` levels, the outer `on_way` ones are the first steps of the way.
     open: usize,
     on_way: usize,
@@ -37,12 +46,14 @@ pub(super) struct Search<'a> {
     found: Findings,
 }
 
-impl<'a> Search<'a> {
-    pub(super) fn new(attribute: &'a Path, time: Option<f64>) -> Result<Self> {
-        let steps = |owner| steps_to(owner).into_iter().map(move |step| (step, owner));
-        let way = owners(attribute)?.into_iter().flat_map(steps).collect();
+impl Search {
+    pub(super) fn new(attribute: &Path, time: Option<f64>) -> Result<Self> {
+        let owners = owners(attribute)?.into_iter();
+        let way =
+            owners.flat_map(|owner| steps_to(owner).into_iter().map(|it| (it, owner.clone())));
+        let way = way.collect();
         Ok(Self {
-            attribute,
+            attribute: attribute.clone(),
             time,
             way,
             open: 0,
@@ -52,7 +63,37 @@ impl<'a> Search<'a> {
         })
     }
 
-    pub(super) fn visit(&mut self, event: Event<'_>) -> Next {
+    /// Reads on to the next event that gives the value or takes it away. `None` at the end.
+    pub(super) fn next_in_text<'src>(
+        &mut self,
+        parser: &mut Parser<'src>,
+    ) -> Result<Option<(Outcome, Event<'src>)>> {
+        while let Some(event) = parser.next().transpose()? {
+            match self.visit(event) {
+                Next::Event => {}
+                Next::SkipPrim => parser.skip_prim()?,
+                Next::Stop(outcome) => return Ok(Some((outcome, event))),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The same in a stream, whose last event it then is.
+    pub(super) fn next_in_stream(
+        &mut self,
+        reader: &mut StreamReader<impl Read>,
+    ) -> Result<Option<Outcome>> {
+        while let Some(event) = reader.next_event()? {
+            match self.visit(event) {
+                Next::Event => {}
+                Next::SkipPrim => reader.skip_prim(),
+                Next::Stop(outcome) => return Ok(Some(outcome)),
+            }
+        }
+        Ok(None)
+    }
+
+    fn visit(&mut self, event: Event<'_>) -> Next {
         let step = match event {
             Event::PrimStart(prim) => NestingStep::Prim(prim.name()),
             Event::VariantSetStart(set) => NestingStep::VariantSet(set.name()),
@@ -88,14 +129,18 @@ impl<'a> Search<'a> {
         }
         self.found.declaration.get_or_insert_with(|| event.location());
         match (event, self.time) {
-            (Event::Attribute(it), None) if it.value().is_some() => return Next::TakeValue,
+            (Event::Attribute(it), None) if it.value().is_some() => {
+                return Next::Stop(Outcome::TakeValue);
+            }
             (Event::Relationship(_), _) => self.found.is_relationship = true,
             // A second block of samples replaces the first.
             (Event::TimeSamplesStart(_), time) => {
                 self.found.nearest = [None; 2];
-                return time.map_or(Next::Event, |_| Next::DropValue);
+                return time.map_or(Next::Event, |_| Next::Stop(Outcome::DropValue));
             }
-            (Event::TimeSample(it), Some(time)) if it.time() == time => return Next::TakeValue,
+            (Event::TimeSample(it), Some(time)) if it.time() == time => {
+                return Next::Stop(Outcome::TakeValue);
+            }
             (Event::TimeSample(it), time) => self.found.note_time(it.time(), time),
             _ => {}
         }
@@ -104,8 +149,8 @@ impl<'a> Search<'a> {
 
     /// Why `file` has no such value, after its last event.
     pub(super) fn why_none(self, file: &str) -> Error {
-        let missing = self.way.get(self.furthest).map(|(_, owner)| *owner);
-        self.found.why_none(file, missing, self.attribute, self.time)
+        let missing = self.way.get(self.furthest).map(|(_, owner)| owner);
+        self.found.why_none(file, missing, &self.attribute, self.time)
     }
 }
 
@@ -121,11 +166,12 @@ pub(super) fn owners(attribute: &Path) -> Result<Vec<&Path>> {
     Ok(owners)
 }
 
-fn steps_to(owner: &Path) -> Vec<NestingStep<'_>> {
+fn steps_to(owner: &Path) -> Vec<NestingStep<'static>> {
+    let own = |name: &str| Cow::Owned(name.to_owned());
     match owner.variant_selection() {
         Some((set, variant)) => {
-            vec![NestingStep::VariantSet(set.into()), NestingStep::Variant(variant.into())]
+            vec![NestingStep::VariantSet(own(set)), NestingStep::Variant(own(variant))]
         }
-        None => vec![NestingStep::Prim(owner.name().into())],
+        None => vec![NestingStep::Prim(own(owner.name()))],
     }
 }
