@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             1 => vec![first % 8 + 1, second % 8 + 1],
             _ => vec![first + 1, second * 8 + 1, third % 4 + 1],
         },
-        whole_arrays: arrays * arrays / 16,
+        whole_array_bytes: arrays * arrays / 16,
         comments: flags & 4 == 0,
         skip_every: flags / 8 + 2,
     };

@@ -149,8 +149,7 @@ impl Loader {
     ///
     /// If the path leads nowhere, or to something other than USDA.
     pub fn open_source(&self, root: impl AsRef<Path>) -> Result<Source> {
-        let root = encode_file_path(root.as_ref());
-        self.0.read_source(self.look_up(arguments::split(&root).0, None)?.resolved)
+        self.0.read_source(self.resolve_root(root.as_ref())?)
     }
 
     /// The same for a layer that may also be a crate file.
@@ -159,8 +158,12 @@ impl Loader {
     ///
     /// If the path leads nowhere, and as [`LayerFile::new`].
     pub fn open_file(&self, root: impl AsRef<Path>) -> Result<LayerFile> {
-        let root = encode_file_path(root.as_ref());
-        self.0.read_file(self.look_up(arguments::split(&root).0, None)?.resolved)
+        self.0.read_file(self.resolve_root(root.as_ref())?)
+    }
+
+    /// Where a root layer is, whatever its format arguments.
+    pub(super) fn resolve_root(&self, root: &Path) -> Result<ResolvedPath> {
+        Ok(self.look_up(arguments::split(&encode_file_path(root)).0, None)?.resolved)
     }
 
     /// Makes a layer of a source that no resolver found, such as standard input or a session
@@ -398,6 +401,11 @@ impl Loader {
             Opened { layer, found: Arc::clone(found), modified }
         };
         self.0.layers.get_within(&key, self.patience(), open).layer
+    }
+
+    /// As [`ReadOptions::checkpoint`] has asked.
+    pub(crate) fn pass_checkpoint(&self) {
+        self.0.options.pass_checkpoint();
     }
 
     /// How long this thread may wait for another's read, if not for ever. A parallel read gives jobs

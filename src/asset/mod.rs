@@ -29,6 +29,8 @@ mod file_resolver;
 #[cfg(feature = "save")]
 mod file_writer;
 mod format;
+#[cfg(feature = "compression")]
+mod input;
 mod last_seen;
 mod loaded_layer;
 mod loader;
@@ -61,6 +63,8 @@ pub use dependencies::{Dependencies, Dependency, DependencyKind};
 pub use file_paths::{decode_file_path, encode_file_path};
 pub use file_resolver::FileResolver;
 pub use format::{FileFormat, FormatInput, Parameter};
+#[cfg(feature = "compression")]
+pub use input::{LayerInput, LayerStream};
 pub use loaded_layer::LoadedLayer;
 pub use loader::Loader;
 pub use mapping::Mapping;

@@ -12,6 +12,11 @@ use super::locator::ResolvedPath;
 use super::resolve_cache::Found;
 use crate::error::quote;
 use crate::{Bytes, LayerFile, Result, Source};
+#[cfg(feature = "compression")]
+use {
+    super::LayerInput,
+    crate::compression::{Unpacker, is_compressed},
+};
 
 /// The file that holds a layer, which for a package is its first member.
 struct Unwrapped<'a> {
@@ -74,6 +79,18 @@ impl Shared {
         LayerFile::irregular(&path, bytes, irregularity, &self.options)
     }
 
+    /// The same, but compressed text outside a package is not unpacked.
+    #[cfg(feature = "compression")]
+    pub(super) fn read_input(&self, resolved: ResolvedPath) -> Result<LayerInput> {
+        let (found, resolved) = self.open_packages(&resolved)?;
+        if resolved.members.is_empty() && is_compressed(&found.bytes) {
+            let input = Unpacker::from_bytes(&found.path, found.bytes, &self.options);
+            return LayerInput::new(&found.path, input, &self.options);
+        }
+        let Unwrapped { path, bytes, irregularity, .. } = self.unpacked(found, &resolved)?;
+        LayerFile::irregular(&path, bytes, irregularity, &self.options).map(LayerInput::File)
+    }
+
     /// The same with where it came from, unless a registered format has to read it.
     #[cfg(feature = "edit")]
     pub(super) fn read_file_to_edit(
@@ -99,6 +116,24 @@ impl Shared {
     }
 
     fn unwrap_packages(&self, resolved: &ResolvedPath) -> Result<Unwrapped<'_>> {
+        let (found, resolved) = self.open_packages(resolved)?;
+        self.unpacked(found, &resolved)
+    }
+
+    fn unpacked<'a>(&self, found: Unwrapped<'a>, resolved: &ResolvedPath) -> Result<Unwrapped<'a>> {
+        // A registered format may be compressed by its own rules.
+        if found.format.is_some() {
+            return Ok(found);
+        }
+        let (bytes, compression) = self.unpack(&found.path, found.bytes, Some(resolved))?;
+        Ok(Unwrapped { bytes, irregularity: found.irregularity.or(compression), ..found })
+    }
+
+    /// Goes into each package to its root layer, which is not unpacked yet. Also says where that is.
+    fn open_packages<'r>(
+        &self,
+        resolved: &'r ResolvedPath,
+    ) -> Result<(Unwrapped<'_>, Cow<'r, ResolvedPath>)> {
         let Self { locator, formats, .. } = self;
         let mut irregularity = self.irregularity(resolved);
         let mut resolved = Cow::Borrowed(resolved);
@@ -118,18 +153,7 @@ impl Shared {
                 }
             };
             let (path, stored) = (resolved.path(), bytes.clone());
-            // A registered format may be compressed by its own rules.
-            let (bytes, compression) = match format {
-                Some(_) => (bytes, None),
-                None => self.unpack(&path, bytes, Some(&resolved))?,
-            };
-            return Ok(Unwrapped {
-                path,
-                bytes,
-                stored,
-                format,
-                irregularity: irregularity.or(compression),
-            });
+            return Ok((Unwrapped { path, bytes, stored, format, irregularity }, resolved));
         }
     }
 }

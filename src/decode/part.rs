@@ -19,7 +19,7 @@ use crate::types::{ComponentSlice, Element, ValueType, fits};
 /// ```
 /// use usda_stream::{Event, StreamParser};
 ///
-/// let mut parser = StreamParser::new("ids.usda").whole_arrays(4);
+/// let mut parser = StreamParser::new("ids.usda").whole_array_bytes(4);
 /// parser.feed(b"#usda 1.0\ndef 'A' { int[] ids = [1, 2, 3]; }\n");
 /// let mut ids: Vec<i32> = Vec::new();
 /// while let Some(event) = parser.next_event()? {

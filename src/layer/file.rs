@@ -57,13 +57,8 @@ impl LayerFile {
 
     /// Reads all of `input` into memory, up to
     /// [`Limits::expansion`](crate::Limits::expansion). Errors call it `name`.
-    ///
-    /// # Errors
-    ///
-    /// As [`new`](Self::new); [`Io`](crate::ErrorKind::Io) if the input cannot be read or unpacked,
-    /// and [`Limit`](crate::ErrorKind::Limit) if it is longer.
     #[cfg(feature = "compression")]
-    pub fn unpack(name: &str, input: Unpacker, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn unpack(name: &str, input: Unpacker, options: &ReadOptions) -> Result<Self> {
         let irregularity = input.irregularity().map(str::to_owned);
         let limit = options.limits.expansion;
         let bytes = input.read_whole(name, limit, "Limits::expansion")?;
@@ -77,6 +72,7 @@ impl LayerFile {
         irregularity: Option<String>,
         options: &ReadOptions,
     ) -> Result<Self> {
+        options.pass_checkpoint();
         #[cfg(feature = "usdc")]
         if crate::usdc::is_crate(&bytes) {
             let layer = super::from_crate::load(name, bytes, irregularity, options)?;
@@ -100,6 +96,15 @@ impl LayerFile {
             Contents::Text(source) => source.text().len(),
             #[cfg(feature = "usdc")]
             Contents::Crate(layer) => layer.crate_backing().file.size(),
+        }
+    }
+
+    /// Whether its options allow threads.
+    #[cfg(all(feature = "parallel", feature = "usdc"))]
+    pub(crate) fn is_parallel(&self) -> bool {
+        match &self.0 {
+            Contents::Text(source) => source.is_parallel(),
+            Contents::Crate(layer) => layer.crate_backing().file.threads() > 1,
         }
     }
 

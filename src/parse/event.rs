@@ -103,6 +103,30 @@ impl<'src> Event<'src> {
         if has_place { error } else { error.at(self.location()) }
     }
 
+    /// The name of the variant in camel case, such as `primStart`, as `usda events` spells it.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Header(_) => "header",
+            Self::Comment(_) => "comment",
+            Self::PrimStart(_) => "primStart",
+            Self::PrimEnd(_) => "primEnd",
+            Self::VariantSetStart(_) => "variantSetStart",
+            Self::VariantSetEnd(_) => "variantSetEnd",
+            Self::VariantStart(_) => "variantStart",
+            Self::VariantEnd(_) => "variantEnd",
+            Self::Metadata(_) => "metadata",
+            Self::Attribute(_) => "attribute",
+            Self::Connections(_) => "connections",
+            Self::Spline(_) => "spline",
+            Self::Relationship(_) => "relationship",
+            Self::TimeSamplesStart(_) => "timeSamplesStart",
+            Self::TimeSample(_) => "timeSample",
+            Self::TimeSamplesEnd(_) => "timeSamplesEnd",
+            Self::Reorder(_) => "reorder",
+            Self::ArrayPart(_) => "arrayPart",
+        }
+    }
+
     /// The name of the property that this event is part of: its declaration, its time samples,
     /// the parts of its arrays, its metadata and the comments among them.
     pub fn property(&self) -> Option<&'src str> {

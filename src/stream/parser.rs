@@ -11,7 +11,7 @@ use crate::parse::{Parser, Suspended};
 use crate::source::{LOOKAROUND, ReadOptions, Window};
 use crate::types::Path;
 
-/// The default of [`StreamParser::whole_arrays`]. With a read, such an array fits a processor's cache.
+/// The default of [`StreamParser::whole_array_bytes`]. With a read, such an array fits a processor's cache.
 const LONGEST_WHOLE: usize = 256 << 10;
 
 /// The events of text that arrives in pieces, in flat memory.
@@ -22,7 +22,7 @@ const LONGEST_WHOLE: usize = 256 << 10;
 ///
 /// The events, spans and errors are those that a [`Parser`] gives for the whole text, wherever the
 /// pieces are cut. But an event lasts only until the next call, and the elements of a
-/// [long array](Self::whole_arrays) follow its statement as [`Event::ArrayPart`]s.
+/// [long array](Self::whole_array_bytes) follow its statement as [`Event::ArrayPart`]s.
 ///
 /// ```
 /// use usda_stream::{Event, StreamParser};
@@ -110,7 +110,7 @@ impl StreamParser {
     /// [`Limits::statement_bytes`](crate::Limits::statement_bytes). The event of a longer one ends at
     /// its `[`, and its value [is in parts](crate::Literal::is_in_parts).
     #[must_use]
-    pub fn whole_arrays(mut self, bytes: usize) -> Self {
+    pub fn whole_array_bytes(mut self, bytes: usize) -> Self {
         self.steps.longest_whole = bytes;
         self
     }

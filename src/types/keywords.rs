@@ -82,6 +82,18 @@ pub enum SpecKind {
 }
 
 impl SpecKind {
+    /// Its name in camel case, such as `variantSet`.
+    pub const fn as_str(self) -> &'static str {
+        match self {
+            Self::Layer => "layer",
+            Self::Prim => "prim",
+            Self::VariantSet => "variantSet",
+            Self::Variant => "variant",
+            Self::Attribute => "attribute",
+            Self::Relationship => "relationship",
+        }
+    }
+
     pub(crate) fn is_property(self) -> bool {
         matches!(self, Self::Attribute | Self::Relationship)
     }

@@ -11,14 +11,14 @@ fn random_plan(rng: &mut Rng) -> Plan {
     let longest = rng.choice([1, 3, 40, 700, 5000, 100_000]).unwrap();
     Plan {
         cuts: (0..rng.usize(1..20)).map(|_| rng.usize(1..=longest)).collect(),
-        whole_arrays: rng.choice([0, 1, 30, 600, 5000, usize::MAX]).unwrap(),
+        whole_array_bytes: rng.choice([0, 1, 30, 600, 5000, usize::MAX]).unwrap(),
         comments: rng.bool(),
         skip_every: rng.usize(2..30),
     }
 }
 
-fn byte_by_byte(whole_arrays: usize) -> Plan {
-    Plan { cuts: vec![1], whole_arrays, comments: true, skip_every: 7 }
+fn byte_by_byte(whole_array_bytes: usize) -> Plan {
+    Plan { cuts: vec![1], whole_array_bytes, comments: true, skip_every: 7 }
 }
 
 /// Runs [`compare`], and says what it was given if that fails.

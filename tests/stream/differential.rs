@@ -18,7 +18,7 @@ use usda_stream::{
 pub(crate) struct Plan {
     /// The lengths of the pieces, over and over. None is 0.
     pub(crate) cuts: Vec<usize>,
-    pub(crate) whole_arrays: usize,
+    pub(crate) whole_array_bytes: usize,
     pub(crate) comments: bool,
     /// The pass that skips prims does so after every this many events.
     pub(crate) skip_every: usize,
@@ -55,7 +55,7 @@ fn drive(
     plan: &Plan,
     mut take: impl FnMut(&mut StreamParser, Result<()>),
 ) {
-    parser = parser.whole_arrays(plan.whole_arrays);
+    parser = parser.whole_array_bytes(plan.whole_array_bytes);
     for &len in plan.cuts.iter().cycle() {
         let (piece, rest) = bytes.split_at(len.min(bytes.len()));
         bytes = rest;
@@ -300,7 +300,7 @@ fn cut_reader<'a>(
     plan: &'a Plan,
 ) -> StreamReader<CutInput<'a>> {
     let input = CutInput { bytes, cuts: plan.cuts.iter().cycle() };
-    parser.whole_arrays(plan.whole_arrays).read_from(input)
+    parser.whole_array_bytes(plan.whole_array_bytes).read_from(input)
 }
 
 /// Decodes each value through a reader, whose long arrays pull their own parts.

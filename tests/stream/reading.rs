@@ -17,7 +17,8 @@ fn counting(count: i32) -> String {
 
 /// A reader whose last event is the attribute of `body`, with any array in parts.
 fn at_attribute(body: &str) -> StreamReader<io::Cursor<String>> {
-    let mut reader = StreamParser::new("a").whole_arrays(0).read_from(io::Cursor::new(prim(body)));
+    let mut reader =
+        StreamParser::new("a").whole_array_bytes(0).read_from(io::Cursor::new(prim(body)));
     while !matches!(reader.next_event().unwrap(), Some(Event::Attribute(_))) {}
     reader
 }
@@ -199,7 +200,7 @@ fn skipping_twice_leaves_two_prims_and_a_check_still_reads_them() {
 
 /// What a writer makes of the events that `keep` lets through.
 fn filter(text: &str, mut keep: impl FnMut(Event<'_>) -> bool) -> Result<String> {
-    let mut reader = StreamParser::new("a").whole_arrays(0).read_from(text.as_bytes());
+    let mut reader = StreamParser::new("a").whole_array_bytes(0).read_from(text.as_bytes());
     let mut writer = Writer::new(Vec::new());
     while let Some(event) = reader.next_event()? {
         if keep(event) {

@@ -2,14 +2,13 @@
 
 use std::io::{Read, Write};
 
-use super::value::no_json_form;
 use super::{JsonExporter, JsonWriter};
 use crate::error::{Error, Result, Span};
 use crate::parse::Parser;
 use crate::parse::event::{Event, Metadata, Property};
 use crate::source::Source;
 use crate::stream::StreamReader;
-use crate::types::{ListPosition, Path, SpecKind};
+use crate::types::{ListPosition, Path};
 
 /// A longer array has its spans after its value, since a stream tells where it ends only then. A
 /// file does the same, so that both give the same bytes.
@@ -33,7 +32,8 @@ pub(super) fn write_stream<R: Read + Send>(
     out: &mut dyn Write,
 ) -> Result<()> {
     let mut json = JsonWriter::new(out, 0);
-    let mut reader = reader.configured(|parser| parser.comments(true).whole_arrays(LONGEST_WHOLE));
+    let mut reader =
+        reader.configured(|parser| parser.comments(true).whole_array_bytes(LONGEST_WHOLE));
     while reader.next_event()?.is_some() {
         json.object(|json| write_last_event(json, &mut reader, options))
             .map_err(|error| with_full_path(error, reader.path()))?;
@@ -107,7 +107,7 @@ fn write_head(
     span: Option<Span>,
     (depth, path): Place,
 ) -> Result<()> {
-    json.key("event")?.string(name_of(event))?;
+    json.key("event")?.string(event.kind())?;
     if let Some(span) = span {
         json.key("span")?.span(span)?;
     }
@@ -121,29 +121,6 @@ fn write_head(
 fn write_spans(json: &mut JsonWriter<'_>, event: Span, value: Span) -> Result<()> {
     json.key("span")?.span(event)?;
     json.key("valueSpan")?.span(value)
-}
-
-fn name_of(event: &Event<'_>) -> &'static str {
-    match event {
-        Event::Header(_) => "header",
-        Event::Comment(_) => "comment",
-        Event::PrimStart(_) => "primStart",
-        Event::PrimEnd(_) => "primEnd",
-        Event::VariantSetStart(_) => "variantSetStart",
-        Event::VariantSetEnd(_) => "variantSetEnd",
-        Event::VariantStart(_) => "variantStart",
-        Event::VariantEnd(_) => "variantEnd",
-        Event::Metadata(_) => "metadata",
-        Event::Attribute(_) => "attribute",
-        Event::Connections(_) => "connections",
-        Event::Spline(_) => "spline",
-        Event::Relationship(_) => "relationship",
-        Event::TimeSamplesStart(_) => "timeSamplesStart",
-        Event::TimeSample(_) => "timeSample",
-        Event::TimeSamplesEnd(_) => "timeSamplesEnd",
-        Event::Reorder(_) => "reorder",
-        Event::ArrayPart(_) => "arrayPart",
-    }
 }
 
 fn write_details(json: &mut JsonWriter<'_>, event: &Event<'_>) -> Result<()> {
@@ -185,14 +162,7 @@ fn write_metadata(
     metadata: &Metadata<'_>,
     property: Option<&str>,
 ) -> Result<()> {
-    json.key("owner")?.string(match metadata.owner() {
-        SpecKind::Layer => "layer",
-        SpecKind::Prim => "prim",
-        SpecKind::Variant => "variant",
-        SpecKind::Attribute => "attribute",
-        SpecKind::Relationship => "relationship",
-        other => return Err(no_json_form(other)),
-    })?;
+    json.key("owner")?.string(metadata.owner().as_str())?;
     if let Some(property) = property {
         json.key("property")?.string(property)?;
     }

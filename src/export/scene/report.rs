@@ -37,6 +37,22 @@ pub struct SceneReport {
 }
 
 impl SceneReport {
+    /// One warning that sums up the types, features, shaders and textures that were left out, if any were.
+    pub fn omissions(&self) -> Option<Error> {
+        let counted =
+            |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let types = self.omitted_types().map(|(name, count)| format!("{count} {name}"));
+        let features = self
+            .omitted_features()
+            .map(|(name, count)| format!("the {name} of {}", counted(count, "prim")));
+        let shading = [(self.omitted_shaders(), "shader"), (self.omitted_textures(), "texture")];
+        let shading =
+            shading.into_iter().filter(|it| it.0 > 0).map(|(count, noun)| counted(count, noun));
+        let omitted: Vec<_> = types.chain(features).chain(shading).collect();
+        let message = format!("not exported: {}", omitted.join(", "));
+        (!omitted.is_empty()).then(|| Error::new(crate::ErrorKind::Unsupported, message))
+    }
+
     /// Flaws that the export did without, such as a primvar of the wrong length or a point that is
     /// `nan`. Only the first ten in geometry and the first ten in materials are kept.
     pub fn warnings(&self) -> &[Error] {

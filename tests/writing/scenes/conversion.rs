@@ -42,7 +42,7 @@ pub(crate) fn convert_and_back(entropy: &[u8]) -> Vec<u8> {
 
 /// Streams `text`, with all but the shortest arrays in parts.
 fn stream(text: &str, writer: &mut Binary) -> Result<()> {
-    let mut reader = StreamParser::new("a.usda").whole_arrays(16).read_from(text.as_bytes());
+    let mut reader = StreamParser::new("a.usda").whole_array_bytes(16).read_from(text.as_bytes());
     while let Some(event) = reader.next_event()? {
         writer.event(event)?;
     }

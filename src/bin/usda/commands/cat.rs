@@ -1,11 +1,12 @@
 //! `usda cat`: a layer as text, from its events or from a crate file.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use usda_stream::{Parser, Result, Writer};
+use usda_stream::asset::LayerInput;
+use usda_stream::{LayerFormat, Result};
 
-use crate::io::located::{Opened, Stream};
+use crate::io::diagnostic;
 use crate::io::output::Output;
 use crate::io::streaming_input::StreamingInput;
 
@@ -28,37 +29,20 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
-    write_text(&args.input, &args.file, output)
+    write_layer(args.input.open(&args.file)?, LayerFormat::Text, output)
 }
 
-/// Writes the layer in `file` as text, or nothing if it has a problem.
-pub(super) fn write_text(
-    input: &StreamingInput,
-    file: &Path,
+/// Writes the layer in `format`, or nothing if it has a problem.
+pub(super) fn write_layer(
+    input: LayerInput,
+    format: LayerFormat,
     output: &mut Output,
 ) -> Result<ExitCode> {
-    let file = match input.open(file)? {
-        Opened::File(file) => file,
-        Opened::Stream(stream) => return copy_stream(*stream, output).map(|()| ExitCode::SUCCESS),
-    };
-    // The writer copies values unseen, and whatever has gone down a pipe cannot be taken back.
-    file.problems(false).next().map_or(Ok(()), Err)?;
-    output.write(|out| {
-        let mut writer = Writer::new(out).parallel(input.common.is_parallel());
-        match file.source() {
-            Some(text) => Parser::new(text).comments(true).try_for_each(|it| writer.event(it?))?,
-            None => writer.layer(&file.into_layer()?)?,
-        }
-        writer.finish().map(|_| ExitCode::SUCCESS)
-    })
-}
-
-/// Checks and writes in one pass, and holds the output back until the check is over.
-fn copy_stream(stream: Stream, output: &mut Output) -> Result<()> {
-    let mut reader = stream.reader_with(|parser| parser.comments(true).checks(true));
-    let mut writer = Writer::new(output.open_held()?);
-    while let Some(event) = reader.next_event()? {
-        writer.event(event)?;
+    // Only a file is checked before its text is written, and a crate file is completed at its start.
+    if format == LayerFormat::Text && matches!(input, LayerInput::File(_)) {
+        return output.write(|out| input.write(format, out).map(|_| ExitCode::SUCCESS));
     }
-    output.release(writer.finish()?)
+    let mut held = output.open_held()?;
+    diagnostic::warn_all(&input.write(format, &mut held)?);
+    output.release(held).map(|()| ExitCode::SUCCESS)
 }

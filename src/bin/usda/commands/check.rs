@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use rayon::prelude::*;
+use usda_stream::asset::LayerInput;
 use usda_stream::compression::is_compressed;
 use usda_stream::export::JsonWriter;
 use usda_stream::{Bytes, Error, LayerFile, Location, Result, StreamReader};
 
-use crate::io::located::Opened;
 use crate::io::output::{self, Output};
 use crate::io::streaming_input::StreamingInput;
 use crate::io::{diagnostic, pipe, watch};
@@ -124,8 +124,10 @@ fn check_one(args: &Args, file: &Path, mut report: impl FnMut(&Error) -> Result<
     let failure = opened.as_ref().err().filter(is_new).cloned();
     let name = opened.as_ref().map_or_else(|_| pipe::name_of(file), |it| it.name().into());
     let (whole, stream) = match opened {
-        Ok(Opened::File(whole)) => (Some(whole), None),
-        Ok(Opened::Stream(stream)) => (None, Some(stream.reader_with(|it| it.strict(args.strict)))),
+        Ok(LayerInput::File(whole)) => (Some(whole), None),
+        Ok(LayerInput::Stream(stream)) => {
+            (None, Some(stream.reader_with(|it| it.strict(args.strict))))
+        }
         Err(_) => (None, None),
     };
     let problems = (whole.iter().flat_map(|layer| layer.problems(args.strict)))

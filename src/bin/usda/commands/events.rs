@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::asset::LayerInput;
 use usda_stream::export::JsonExporter;
 use usda_stream::{Error, ErrorKind, Result};
 
-use crate::io::located::Opened;
 use crate::io::output::Output;
 use crate::io::streaming_input::StreamingInput;
 
@@ -38,11 +38,11 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     let exporter = JsonExporter::new().event_paths(args.paths).event_values(!args.no_values);
     match args.input.open(&args.file)? {
-        Opened::File(file) => {
+        LayerInput::File(file) => {
             let source = file.source().ok_or_else(|| has_no_events(file.name()))?;
             output.write(|out| exporter.write_events(source, out))?;
         }
-        Opened::Stream(stream) => {
+        LayerInput::Stream(stream) => {
             output.write(|out| exporter.write_stream_events(stream.reader(), out))?;
         }
     }

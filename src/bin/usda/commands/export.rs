@@ -187,19 +187,6 @@ impl Args {
 /// Tells the user what the file lacks. The status is a failure if faulty prims were left out.
 fn print(report: &SceneReport) -> ExitCode {
     diagnostic::warn_of(report.warnings(), report.warning_count());
-    let types = report.omitted_types().map(|(name, count)| format!("{count} {name}"));
-    let counted =
-        |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let features = report
-        .omitted_features()
-        .map(|(name, count)| format!("the {name} of {}", counted(count, "prim")));
-    let shading = [(report.omitted_shaders(), "shader"), (report.omitted_textures(), "texture")];
-    let shading =
-        shading.into_iter().filter(|it| it.0 > 0).map(|(count, noun)| counted(count, noun));
-    let omitted: Vec<_> = types.chain(features).chain(shading).collect();
-    if !omitted.is_empty() {
-        let message = format!("not exported: {}", omitted.join(", "));
-        diagnostic::warning(&Error::new(ErrorKind::Unsupported, message));
-    }
+    report.omissions().iter().for_each(diagnostic::warning);
     diagnostic::report_all(report.problems())
 }

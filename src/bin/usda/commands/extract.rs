@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::asset::LayerInput;
 use usda_stream::export::{ArrayFormat, find_layer_value, find_stream_value, find_value};
 use usda_stream::{Decode, Error, ErrorKind, Path, Result, Value};
 
-use crate::io::located::Opened;
 use crate::io::output::{self, OpenOutput, Output};
 use crate::io::pipe::is_standard_stream;
 use crate::io::streaming_input::StreamingInput;
@@ -62,7 +62,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
     };
     let (property, time) = (&args.property, args.time);
     match args.input.open(&args.file)? {
-        Opened::File(file) => match file.source() {
+        LayerInput::File(file) => match file.source() {
             Some(text) => {
                 let value = find_value(text, property, time)?;
                 output.write(|out| write(&value, property, format, out))?;
@@ -74,7 +74,7 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
             }
         },
         // A later statement may replace the value.
-        Opened::Stream(stream) => {
+        LayerInput::Stream(stream) => {
             let held = find_stream_value(stream.reader(), property, time, |value| {
                 let mut out = output.open_held()?;
                 write(&value, property, format, &mut out).map(|()| out)

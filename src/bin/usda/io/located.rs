@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use usda_stream::asset::Loader;
+use usda_stream::asset::{LayerInput, Loader};
 use usda_stream::compression::Unpacker;
-use usda_stream::{Bytes, Error, LayerFile, ReadOptions, Result, StreamParser, StreamReader};
+use usda_stream::{Bytes, Error, LayerFile, ReadOptions, Result};
 
 /// How the binary formats start.
 pub(super) const PACKAGE: &[u8] = b"PK\x03\x04";
@@ -13,12 +13,6 @@ pub(super) const CRATE: &[u8] = b"PXR-USDC";
 /// A layer that has been found.
 pub(crate) enum Input {
     Whole(Whole),
-    Stream(Box<Stream>),
-}
-
-/// A layer that is ready to be read.
-pub(crate) enum Opened {
-    File(LayerFile),
     Stream(Box<Stream>),
 }
 
@@ -37,15 +31,14 @@ pub(crate) struct Stream {
 }
 
 impl Input {
-    pub(crate) fn open(self) -> Result<Opened> {
-        let mut stream = match self {
-            Self::Whole(whole) => return whole.open().map(Opened::File),
-            Self::Stream(stream) => stream,
+    pub(crate) fn open(self) -> Result<LayerInput> {
+        let Stream { name, input, options, has_threads } = match self {
+            Self::Whole(whole) => return whole.open().map(LayerInput::File),
+            Self::Stream(stream) => *stream,
         };
-        if stream.input.peek(CRATE.len()) != CRATE {
-            return Ok(Opened::Stream(stream));
-        }
-        LayerFile::unpack(&stream.name, stream.input, &stream.options).map(Opened::File)
+        let input = LayerInput::new(&name, input, &options)?;
+        // Even a plain pipe gains: emptying it costs the kernel half as much as parsing does.
+        Ok(if has_threads { input.on_second_thread() } else { input })
     }
 
     /// What is wrong with its package, if it has one.
@@ -65,31 +58,5 @@ impl Whole {
             Self::Plain { name, bytes, options } => LayerFile::new(&name, bytes, &options),
             Self::Packaged { loader, path } => loader.open_file(path),
         }
-    }
-}
-
-impl Opened {
-    /// What messages call it.
-    pub(crate) fn name(&self) -> &str {
-        match self {
-            Self::File(file) => file.name(),
-            Self::Stream(stream) => &stream.name,
-        }
-    }
-}
-
-impl Stream {
-    pub(crate) fn reader(self) -> StreamReader<Unpacker> {
-        self.reader_with(|parser| parser)
-    }
-
-    /// The same, with a parser that `configure` has set up.
-    pub(crate) fn reader_with(
-        self,
-        configure: impl FnOnce(StreamParser) -> StreamParser,
-    ) -> StreamReader<Unpacker> {
-        // Even a plain pipe gains: emptying it costs the kernel half as much as parsing does.
-        let input = if self.has_threads { self.input.on_second_thread() } else { self.input };
-        input.into_reader(configure(StreamParser::with_options(&self.name, &self.options)))
     }
 }

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use usda_stream::asset::LayerInput;
 use usda_stream::compression::{Unpacker, is_compressed};
 use usda_stream::{Limits, ReadOptions, Result};
 
 use super::input::InputOptions;
-use super::located::{CRATE, Input, Opened, PACKAGE, Stream};
+use super::located::{CRATE, Input, PACKAGE, Stream};
 use super::pipe::{self, name_of};
 
 #[derive(Debug, clap::Args)]
@@ -23,7 +24,7 @@ pub(crate) struct StreamingInput {
 
 impl StreamingInput {
     /// As [`InputOptions::open`], but text that comes through a pipe or is compressed is a stream.
-    pub(crate) fn open(&self, file: &Path) -> Result<Opened> {
+    pub(crate) fn open(&self, file: &Path) -> Result<LayerInput> {
         self.locate(file)?.open()
     }
 

@@ -1,7 +1,6 @@
 //! `usda convert`: a layer in another format, a stage as one layer, or a scene as a package.
 
 mod flatten;
-mod layer;
 mod package;
 
 use std::path::PathBuf;
@@ -64,7 +63,10 @@ pub(crate) fn run(args: &Args, output: &mut Output) -> Result<ExitCode> {
         Format::Usda => LayerFormat::Text,
         Format::Usdc => LayerFormat::Crate,
     };
-    if args.flatten { flatten::run(args, format, output) } else { layer::run(args, format, output) }
+    match args.flatten {
+        true => flatten::run(args, format, output),
+        false => super::cat::write_layer(args.input.open(&args.file)?, format, output),
+    }
 }
 
 impl Args {

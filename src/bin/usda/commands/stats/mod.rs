@@ -8,11 +8,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::asset::LayerInput;
 use usda_stream::export::JsonWriter;
 use usda_stream::{Result, Scalar, Value};
 
 use crate::io::diagnostic::printable;
-use crate::io::located::Opened;
 use crate::io::output::{self, Printer};
 use crate::io::streaming_input::StreamingInput;
 use tally::{Array, Tally};
@@ -40,11 +40,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let write = if args.json { write_json } else { write_text };
     let print = |tally: Tally<'_>, size| output::print(|out| write(out, &name, size, &tally));
     match opened {
-        Opened::File(file) => match (file.source(), file.size()) {
+        LayerInput::File(file) => match (file.source(), file.size()) {
             (Some(source), size) => print(Tally::of_text(source)?, size)?,
             (None, size) => print(Tally::of_layer(&file.into_layer()?)?, size)?,
         },
-        Opened::Stream(stream) => {
+        LayerInput::Stream(stream) => {
             let mut reader = stream.reader();
             print(Tally::of_stream(&mut reader)?, reader.parser().size())?;
         }

@@ -7,9 +7,9 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use usda_stream::asset::{LayerInput, LayerStream};
 use usda_stream::{Event, Layer, Parser, Result, Source, SpecKind, Specifier};
 
-use crate::io::located::{Opened, Stream};
 use crate::io::output::Printer;
 use crate::io::stage_options::{self, StageArgs};
 use crate::io::streaming_input::StreamingInput;
@@ -63,11 +63,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     args.composing.warn_of_unused_asset_flags();
     let opened = args.input.open(&args.file)?;
     output::print(|out| match opened {
-        Opened::File(file) => match file.source() {
+        LayerInput::File(file) => match file.source() {
             Some(source) => write_text(out, source, args),
             None => write_specs(out, &file.into_layer()?, args),
         },
-        Opened::Stream(stream) => write_stream(out, *stream, args),
+        LayerInput::Stream(stream) => write_stream(out, *stream, args),
     })?;
     Ok(ExitCode::SUCCESS)
 }
@@ -105,7 +105,7 @@ fn write_text(out: &mut Printer<'_>, source: &Source, args: &Args) -> Result<()>
     Parser::new(source).try_for_each(|event| outline.write(out, event?, args, Cow::Borrowed))
 }
 
-fn write_stream(out: &mut Printer<'_>, stream: Stream, args: &Args) -> Result<()> {
+fn write_stream(out: &mut Printer<'_>, stream: LayerStream, args: &Args) -> Result<()> {
     let (mut reader, mut outline) = (stream.reader(), Outline::default());
     while let Some(event) = reader.next_event()? {
         outline.write(out, event, args, |name| name.to_owned().into())?;
