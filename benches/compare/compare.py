@@ -19,6 +19,7 @@ import conversion
 import edit_speed
 import growth
 import machine
+import python_speed
 import report
 from measure import (
     COLD,
@@ -200,6 +201,16 @@ def measure_editing(args: argparse.Namespace) -> int:
     return 0 if is_sound else 1
 
 
+def measure_python(args: argparse.Namespace) -> int:
+    points, scene = (workload(name, args.seed, args.scale) for name in ("points", "scene"))
+    setting = f"Medians of {args.runs} runs on workloads of seed {args.seed} and scale {args.scale:g}."
+    tables, is_sound = python_speed.measure(points, scene, args.runs, setting, with_peers=not args.no_peers)
+    print(tables, end="")
+    if args.publish and is_sound:
+        publish(tables, "figures of Python")
+    return 0 if is_sound else 1
+
+
 def measure_growth(args: argparse.Namespace) -> int:
     parts, figures = args.growth or GROWTH_PARTS, growth.Report(program(args), args.runs, with_peers=not args.no_peers)
     tables = figures.markdown([name for name in SHAPES if name in parts], args.alab if FILM_SET in parts else None)
@@ -228,6 +239,7 @@ def arguments() -> argparse.Namespace:
     )
     parser.add_argument("--convert", action="store_true", help="measure conversion to crate and to text instead")
     parser.add_argument("--edit", action="store_true", help="measure authoring, and one edit of a huge text, instead")
+    parser.add_argument("--python", action="store_true", help="measure the Python package instead")
     parser.add_argument("--usda", type=Path, metavar="PROGRAM", help="for --growth and --convert: another build")
     parser.add_argument(
         "--alab",
@@ -246,10 +258,10 @@ def arguments() -> argparse.Namespace:
         parser.error(f"{missing[0]} is not a file")
     if args.models and (args.files or args.streams):
         parser.error("--models goes only with the usual workloads")
-    parts = args.convert + args.edit + (args.growth is not None)
+    parts = args.convert + args.edit + args.python + (args.growth is not None)
     if parts > 1 or (parts and (args.files or args.models or args.streams or args.prepare or args.last)):
-        parser.error("--growth, --convert and --edit each go alone: no files, --models, --streams, --prepare or --last")
-    if args.usda and (args.edit or not parts):
+        parser.error("--growth, --convert, --edit and --python each go alone, with no files and no other mode")
+    if args.usda and (args.edit or args.python or not parts):
         parser.error("--usda goes only with --growth or --convert")
     if args.convert and args.only is not WORKLOADS and "scripted" in args.only:
         parser.error("--convert checks against OpenUSD's own text, which `scripted` is not")
@@ -267,6 +279,8 @@ def main() -> int:
         return measure_conversion(args)
     if args.edit:
         return measure_editing(args)
+    if args.python:
+        return measure_python(args)
     if not args.last:
         measure(args)
     setting, trials = load()

@@ -14,6 +14,7 @@ use bytemuck::cast_slice;
 use rayon::prelude::*;
 use usda_stream::asset::{FileResolver, Loader};
 use usda_stream::compression::Unpacker;
+use usda_stream::export::find_value;
 use usda_stream::stage::StageOptions;
 use usda_stream::{
     Bytes, Layer, LayerFile, LazyValue, ReadOptions, Result, Scalar, Shape, Spec, Value,
@@ -40,6 +41,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let layer = map(&options, file)?.into_layer()?;
             kept = Some((read_arrays(&layer, task == "lend", threads > 1)?, layer));
         }
+        Some("array") => {
+            mem::forget(read_points(&options, file, flags.first().ok_or("no attribute")?)?)
+        }
         Some("unpack") => unpack(&options, file)?,
         Some("author") => authoring::author(file)?,
         Some("stage") => traverse_stage(options, file)?,
@@ -56,6 +60,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn map(options: &ReadOptions, file: &OsStr) -> Result<LayerFile> {
     // SAFETY: nothing changes a workload while the comparison runs.
     LayerFile::new(&file.to_string_lossy(), unsafe { Bytes::map(file) }?, options)
+}
+
+/// What `usda_stream.read_array` does for a `point3f[]` in text. Like that, it closes the file.
+fn read_points(options: &ReadOptions, file: &OsStr, attribute: &OsStr) -> Result<Vec<[f32; 3]>> {
+    let (file, mut points) = (map(options, file)?, Vec::new());
+    let text = file.source().expect("the workload is text");
+    find_value(text, &attribute.to_string_lossy().parse()?, None)?.decode_into(&mut points)?;
+    Ok(black_box(points))
 }
 
 /// Runs the library's decoder of gzip or Zstandard, and drops what it gives.

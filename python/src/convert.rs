@@ -130,9 +130,7 @@ pub(crate) fn pack(packager: Packager<'_>, output: Output, keep_going: bool) -> 
 pub(crate) fn refuse_unless(keep_going: bool, problems: &[Error]) -> Result<()> {
     match problems.first().filter(|_| !keep_going) {
         Some(first) if first.help().is_some() => Err(first.clone().into()),
-        Some(first) => {
-            Err(first.clone().with_help("`keep_going=True` writes what can be had").into())
-        }
+        Some(first) => Err(first.clone().with_help("`keep_going=True` writes the rest").into()),
         None => Ok(()),
     }
 }

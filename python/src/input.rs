@@ -30,9 +30,9 @@ impl FromPyObject<'_, '_> for Input {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        if object.is_instance_of::<PyString>()
-            || object.hasattr("__fspath__")? && !object.hasattr("read")?
-        {
+        // Some open files can stand for their path, and some paths have a `read`.
+        let is_open = || object.is_instance(&object.py().import("io")?.getattr("IOBase")?);
+        if object.is_instance_of::<PyString>() || object.hasattr("__fspath__")? && !is_open()? {
             let path: PathBuf = object.extract()?;
             if !path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
                 return Ok(Self::Path(path));

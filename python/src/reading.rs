@@ -75,6 +75,7 @@ fn with_encoding(py: Python<'_>, options: ReadOptions, name: String) -> PyResult
         Python::attach(|py| {
             let text = PyBytes::new(py, bytes).call_method1("decode", (&decoder_name,));
             text.and_then(|text| text.extract()).map_err(|error| {
+                let error = work::unless_interruption(py, error);
                 let error = error.value(py).cast::<PyUnicodeDecodeError>().ok();
                 error.and_then(|it| it.getattr("start").ok()?.extract().ok()).unwrap_or(0)
             })

@@ -12,6 +12,7 @@ use usda_stream::{Bytes, Error, ErrorKind, Result};
 
 use crate::errors::carry;
 use crate::files::Contents;
+use crate::work;
 
 /// An instance of `usda_stream.Resolver`.
 pub(crate) struct PythonResolver(Py<PyAny>);
@@ -52,9 +53,10 @@ impl PythonResolver {
         T: for<'py> FromPyObjectOwned<'py>,
     {
         Python::attach(|py| {
-            self.0.bind(py).call_method1(method, arguments)?.extract().map_err(Into::into)
+            let answer = self.0.bind(py).call_method1(method, arguments);
+            let answer = answer.and_then(|it| it.extract().map_err(Into::into));
+            answer.map_err(|raised| Error::io(path, carry(work::unless_interruption(py, raised))))
         })
-        .map_err(|exception| Error::io(path, carry(exception)))
     }
 }
 

@@ -17,7 +17,7 @@ use std::sync::{Arc, LazyLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt};
 use pyo3::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
@@ -91,6 +91,16 @@ pub(crate) fn checkpoint() {
         _ => return,
     };
     resume_unwind(Box::new(Interrupted(exception)));
+}
+
+/// Takes the exception of a callback. One that is no failure, as that of Ctrl-C is not, ends the job
+/// at once, since the library might only note a failure and go on. Any other is returned.
+pub(crate) fn unless_interruption(py: Python<'_>, exception: PyErr) -> PyErr {
+    let can_unwind = !WATCH.with_borrow(|it| matches!(it, Watch::Nothing)) && !thread::panicking();
+    if can_unwind && !exception.is_instance_of::<PyException>(py) {
+        resume_unwind(Box::new(Interrupted(Some(exception))));
+    }
+    exception
 }
 
 /// Runs `job` on up to so many `threads`. Inside another job, it shares that one's.

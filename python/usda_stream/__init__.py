@@ -6,6 +6,9 @@
 `LayerEditor` and `StageEditor` change them. `usda_stream.dask` shares one huge array among workers.
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from ._errors import Error, UsdWarning
 from ._geometry import Mesh, Points
 from ._native import (
@@ -67,3 +70,12 @@ __all__ = [
     "read_array",
     "read_chunks",
 ]
+
+# A type checker would take this for leave to use any name.
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Imports `usda_stream.dask` on first use, since Dask is optional and slow to import."""
+        if name != "dask":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _importlib.import_module(".dask", __name__)

@@ -76,9 +76,13 @@ class UsdWarning(UserWarning):
 Error.__module__ = UsdWarning.__module__ = "usda_stream"
 
 
-@functools.cache
+_CLASSES: dict[type[Exception], type[Error]] = {}
+
+
 def _error_class(built_in: type[Exception]) -> type[Error]:
-    return type(built_in.__name__, (Error, built_in), {"__module__": "usda_stream"})
+    if built_in not in _CLASSES:
+        _CLASSES.setdefault(built_in, type(built_in.__name__, (Error, built_in), {"__module__": "usda_stream"}))
+    return _CLASSES[built_in]
 
 
 def _advised(text: str) -> str:

@@ -61,8 +61,9 @@ class ListOp:
     reorder: Sequence[Any] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        lists = [(name, items) for name, items in vars(self).items() if items or items is self.explicit is not None]
-        return f"ListOp({', '.join(f'{name}={items!r}' for name, items in lists)})"
+        unset = vars(ListOp())
+        lists = [f"{name}={items!r}" for name, items in vars(self).items() if items != unset[name]]
+        return f"ListOp({', '.join(lists)})"
 
 
 @dataclass(frozen=True)
@@ -105,9 +106,7 @@ def nearest_type(value: object) -> str:
     return element + "[]" * is_array
 
 
-def as_numbers(
-    value: object, type_name: str, dtype: np.dtype[Any], element: list[int], is_array: bool
-) -> NDArray[Any]:
+def as_numbers(value: object, type_name: str, dtype: np.dtype[Any], element: list[int], is_array: bool) -> NDArray[Any]:
     """`value` as the numbers of a type. Reals may be rounded, but nothing is cut off or wraps around."""
     given = _as_array(value, f"a `{type_name}`")
     if is_array and given.shape == (0,):

@@ -1,26 +1,29 @@
 """One huge array of a text layer, or the time samples of an attribute, as a Dask array.
 
 The file is read once, to find where its pieces are. Each task then reads and decodes only the bytes of its own
-piece, and fails if those have changed. It needs the extra `dask`: `pip install "usda-stream[dask]"`.
+piece, and fails if those have changed. It needs the extra `dask`.
 """
 
 import contextlib
 import functools
 import os
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import dask.array as da
-import fsspec
 import numpy as np
-from dask.base import tokenize
-from fsspec.implementations.local import LocalFileSystem
 from numpy.typing import NDArray
 
 from . import _native
+
+try:
+    import dask.array as da
+    import fsspec
+    from dask.base import tokenize
+    from fsspec.implementations.local import LocalFileSystem
+except ModuleNotFoundError as missing:
+    raise ModuleNotFoundError(f'{missing}: install the extra, "usda-stream[dask]"', name=missing.name) from None
 
 __all__ = ["read_array", "read_time_samples"]
 
@@ -52,8 +55,7 @@ class _File:
             return
         with tempfile.TemporaryDirectory() as folder:
             copy = os.path.join(folder, "layer")
-            with self.system.open(self.path, block_size=0) as remote, open(copy, "wb") as local:
-                shutil.copyfileobj(remote, local, 8 << 20)
+            self.system.get_file(self.path, copy)
             yield copy
 
 

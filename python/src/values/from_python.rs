@@ -43,7 +43,7 @@ fn convert(object: &Bound<'_, PyAny>, declared: Option<ValueType>, level: usize)
         object.extract::<String>()?.into()
     } else if is_a("AssetPath")? {
         asset_path(object)?.into()
-    } else if is_a("ListOp")? {
+    } else if declared.is_none() && is_a("ListOp")? {
         list_op(object, level)?
     } else if let Ok(entries) = object.cast::<PyDict>() {
         dictionary(entries, level)?.into()
@@ -133,7 +133,8 @@ fn list_op(object: &Bound<'_, PyAny>, level: usize) -> Result<Value> {
         })
     }
     let Some(first) = lists.iter().find_map(|(_, items)| items.first()) else {
-        return Ok(of(&lists, |_| Ok(Token::default()))?.into());
+        // In text an explicit list with no items is `None`, whatever its items would be.
+        return Ok(if lists.is_empty() { ListOp::<Token>::new().into() } else { Value::Block });
     };
     Ok(match first.extract::<&str>() {
         Ok(text) if text.starts_with(['/', '.']) => {

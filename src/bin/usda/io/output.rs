@@ -157,8 +157,12 @@ pub(crate) fn is_closed_pipe(error: &Error) -> bool {
 
 /// The error for an output whose name has none of the `extensions` of a command's formats.
 pub(crate) fn unknown_format(path: &Path, extensions: &str) -> Error {
+    let help = match is_standard_stream(path) {
+        true => format!("give --format, for one of {extensions}"),
+        false => format!("end its name in one of {extensions}, or give --format"),
+    };
     Error::new(ErrorKind::Usage, format!("cannot tell the format of {}", path.display()))
-        .with_help(format!("end its name in one of {extensions}, or give --format"))
+        .with_help(help)
 }
 
 /// The error for an output whose name stands for another format than `--format`.

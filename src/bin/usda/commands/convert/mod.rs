@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// Compose the stage, and write it as one layer
     #[arg(long)]
     flatten: bool,
-    /// Write what can be had, despite missing assets or problems of composition, and exit 1
+    /// Write the rest despite missing assets or problems of composition, and exit 1
     #[arg(long)]
     keep_going: bool,
     #[command(flatten)]
@@ -80,7 +80,7 @@ impl Args {
     fn report(&self, problems: &[Error]) -> Option<ExitCode> {
         let status = diagnostic::report_all(problems);
         if status != ExitCode::SUCCESS && !self.keep_going {
-            diagnostic::note("nothing was written; --keep-going writes what can be had");
+            diagnostic::note("nothing was written; --keep-going writes the rest");
             return None;
         }
         Some(status)

@@ -20,7 +20,7 @@ use crate::io::output::{self, Output};
 /// has the layer's structure checked and dangling paths found.
 const SMALLEST_PARTIAL: u64 = 64 << 20;
 
-/// Change a layer, and keep every line that was not meant.
+/// Change a layer, and leave the rest of its text as it is.
 ///
 /// The changes apply in the order in which they are given, and if one fails nothing is written.
 /// Values and statements are spelled as in USDA, so a string needs its own quotes.
