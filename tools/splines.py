@@ -143,7 +143,7 @@ def difference(want: float | None, got: float | None) -> float:
 def is_glitch(attribute: Usd.Attribute, time: float, ours: float | None) -> bool:
     """Whether OpenUSD's value is unlike its own just before and just after, and ours is one of those.
 
-    That happens where rounding puts a time beside a knot: docs/splines.md has the cases."""
+    That happens where rounding puts a time beside a knot: docs/testing.md has the cases."""
     around = [value(attribute, time + step) for step in (-1e-10, 1e-10)]
 
     def is_among(found: float | None) -> bool:
