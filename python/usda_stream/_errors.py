@@ -15,6 +15,7 @@ _ADVICE = {
     "`Loader::expansion_limit`": "`expansion_limit`",
     "`Placements::limit`": "`max_instances`",
     "`ReadOptions::legacy_encoding`": '`encoding`, as in `encoding="cp1252"`',
+    "`SceneExporter::doubles`": "`doubles=True`",
     "`SceneExporter::keep_going`": "`keep_going=True`",
     "`SceneExporter::pixel_limit`": "`max_texture_pixels`",
     "`SceneExporter::time`": "`time`",

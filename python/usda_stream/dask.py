@@ -21,6 +21,7 @@ try:
     import dask.array as da
     import fsspec
     from dask.base import tokenize
+    from fsspec.core import url_to_fs
     from fsspec.implementations.local import LocalFileSystem
 except ModuleNotFoundError as missing:
     raise ModuleNotFoundError(f'{missing}: install the extra, "usda-stream[dask]"', name=missing.name) from None
@@ -45,7 +46,7 @@ class _File:
     def of(cls, file: str | os.PathLike[str], storage_options: Mapping[str, Any] | None) -> "_File":
         if isinstance(file, os.PathLike) or "://" not in file:
             return cls(LocalFileSystem(), os.path.abspath(file))
-        return cls(*fsspec.url_to_fs(file, **(storage_options or {})))
+        return cls(*url_to_fs(file, **(storage_options or {})))
 
     @contextlib.contextmanager
     def on_disk(self) -> Iterator[str]:
