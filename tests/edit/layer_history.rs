@@ -4,6 +4,7 @@ use usda_stream::edit::LayerEditor;
 use usda_stream::{ErrorKind, Result, SpecKind, Specifier, Value};
 
 use crate::layer_support::*;
+use crate::saving_support::{BALL, Folder, set_radius};
 
 const SCENE: &str = "def 'A' {\n int x = 1  # one\n int x.timeSamples = { 1: 1 }\n}\ndef 'B' {}";
 
@@ -127,5 +128,101 @@ fn a_snapshot_stays_as_it_was_taken() {
         let reader =
             std::thread::spawn(move || taken.iter().all(|(layer, then)| text(layer) == *then));
         assert!(reader.join().unwrap());
+    }
+}
+
+fn set_x(editor: &mut LayerEditor, x: i32) {
+    editor.set_value(&p("/A.x"), x).unwrap();
+}
+
+fn x(editor: &LayerEditor) -> i32 {
+    field(editor.layer(), "/A.x", "default").unwrap().get().unwrap()
+}
+
+#[test]
+fn open_groups_nest_and_are_undone_as_one() {
+    let mut editor = edit(SCENE);
+    editor.begin_group();
+    set_x(&mut editor, 2);
+    for (value, is_kept) in [(3, true), (4, false)] {
+        editor.begin_group();
+        set_x(&mut editor, value);
+        assert!(editor.end_group(is_kept) && !editor.undo());
+    }
+    editor.clear_history();
+    assert!(editor.end_group(true) && !editor.end_group(true) && !editor.end_group(false));
+    assert_eq!((x(&editor), editor.changes().len()), (3, 2));
+    assert!(editor.undo() && !editor.undo());
+    assert_eq!(x(&editor), 1);
+}
+
+#[test]
+fn an_open_group_that_leaves_nothing_keeps_redo() {
+    let mut editor = edit(SCENE);
+    set_x(&mut editor, 2);
+    editor.undo();
+    editor.begin_group();
+    assert!(!editor.redo() && editor.end_group(true));
+    editor.begin_group();
+    set_x(&mut editor, 3);
+    assert!(editor.end_group(false) && editor.redo());
+    assert_eq!(x(&editor), 2);
+}
+
+#[test]
+fn a_closure_ends_the_groups_that_it_has_begun_and_no_others() {
+    let mut editor = edit(SCENE);
+    editor.begin_group();
+    for (value, path) in [(2, "/A.x"), (3, "/None.x")] {
+        _ = editor.group(|editor| {
+            assert!(!editor.end_group(false));
+            editor.begin_group();
+            set_x(editor, value);
+            editor.set_value(&p(path), value)
+        });
+        assert_eq!(x(&editor), 2);
+    }
+    assert!(editor.end_group(false) && !editor.end_group(false));
+    assert_eq!(x(&editor), 1);
+}
+
+#[test]
+fn the_changes_of_an_open_group_are_modifications() {
+    let mut editor = edit(SCENE);
+    editor.begin_group();
+    assert!(!editor.is_modified());
+    set_x(&mut editor, 2);
+    assert!(editor.is_modified());
+    assert!(editor.end_group(false) && !editor.is_modified());
+}
+
+#[test]
+fn after_a_save_inside_a_group_only_what_was_saved_is_unmodified() {
+    let saved_in_group = || {
+        let folder = Folder::new().with("a.usda", BALL);
+        let mut editor = folder.edited("a.usda");
+        editor.begin_group();
+        set_radius(&mut editor, 3.0);
+        editor.save().unwrap();
+        assert!(!editor.is_modified() && folder.radius("a.usda") == 3.0);
+        editor
+    };
+    let mut kept = saved_in_group();
+    assert!(kept.end_group(true) && !kept.is_modified());
+    assert!(kept.undo() && kept.is_modified());
+    assert!(kept.redo() && !kept.is_modified());
+
+    let mut continued = saved_in_group();
+    set_radius(&mut continued, 4.0);
+    assert!(continued.is_modified() && continued.end_group(true) && continued.is_modified());
+    assert!(continued.undo() && continued.is_modified());
+
+    let mut abandoned = saved_in_group();
+    assert!(abandoned.end_group(false) && abandoned.is_modified());
+    // Another group now comes as far as the one that was saved.
+    for mut editor in [continued, abandoned] {
+        editor.begin_group();
+        set_radius(&mut editor, 5.0);
+        assert!(editor.is_modified() && editor.end_group(true) && editor.is_modified());
     }
 }

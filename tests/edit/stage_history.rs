@@ -76,3 +76,46 @@ fn a_cleared_history_is_still_reported_and_saved() {
     assert!(editor.layers().all(|it| it.is_modified() && it.changes().is_empty()));
     assert_changes(&mut editor, &["/Heavy"], &["/A.x", "/A.y"]);
 }
+
+#[test]
+fn open_groups_nest_over_layers_and_are_undone_as_one() {
+    let mut editor = edit_files(&FILES);
+    editor.begin_group();
+    editor.set_value(&p("/A.x"), 3).unwrap();
+    editor.begin_group();
+    change_both(&mut editor).unwrap();
+    assert_eq!(state(&mut editor), [Some(2), Some(2), None]);
+    assert!(editor.layers().all(|it| it.is_modified()));
+    assert_refused(&mut editor, ErrorKind::Usage, "inside a group", StageEditor::save);
+
+    assert!(editor.end_group(false) && !editor.undo());
+    assert_eq!(editor.layer().layer().name(), "/root.usda");
+    assert_eq!(state(&mut editor), [Some(3), Some(1), Some(3)]);
+    editor.group(change_both).unwrap();
+    assert!(editor.end_group(true) && !editor.end_group(true));
+    assert!(editor.undo() && !editor.undo());
+    assert_eq!(state(&mut editor), [Some(1); 3]);
+    assert!(editor.layers().all(|it| !it.is_modified()));
+}
+
+#[test]
+fn a_closure_ends_the_groups_that_it_has_begun_and_no_others() {
+    let mut editor = edit_files(&FILES);
+    editor.begin_group();
+    let of_stage = |editor: &mut StageEditor| {
+        assert!(!editor.end_group(false));
+        editor.begin_group();
+        editor.set_value(&p("/A.x"), 2)
+    };
+    editor.group(of_stage).unwrap();
+    let of_layer = editor.edit_layer(|layer| {
+        assert!(!layer.end_group(false) && !layer.undo());
+        layer.begin_group();
+        layer.set_value(&p("/A.x"), 3)
+    });
+    of_layer.unwrap();
+    assert!(editor.end_group(true) && !editor.end_group(true));
+    assert_eq!(state(&mut editor)[0], Some(3));
+    assert!(editor.undo() && !editor.undo());
+    assert_eq!(state(&mut editor), [Some(1); 3]);
+}

@@ -55,15 +55,44 @@ pub(super) struct History {
     open: Vec<Mark>,
     /// How many of those only the call that began them may end.
     enclosing: usize,
-    /// How many groups were in effect at the last save, unless no undo or redo leads there.
+    /// The position at the last save, unless no undo or redo leads there.
     saved: Saved,
 }
 
-struct Saved(Option<usize>);
+/// How far the history has come.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Position {
+    /// How many groups are in effect and have ended.
+    done: usize,
+    /// How many changes the open groups have.
+    pending: usize,
+}
+
+struct Saved(Option<Position>);
 
 impl Default for Saved {
     fn default() -> Self {
-        Self(Some(0))
+        Self(Some(Position::default()))
+    }
+}
+
+impl History {
+    fn position(&self) -> Position {
+        let pending = self.open.first().map_or(0, |start| self.changes.len() - start.changes);
+        Position { done: self.done.len(), pending }
+    }
+
+    /// Makes the changes since `start` a group that can be undone.
+    fn push_done(&mut self, start: Mark) {
+        let (done, pending) = (self.done.len(), self.changes.len() - start.changes);
+        if self.saved.0 == Some(Position { done, pending }) {
+            self.saved.0 = Some(Position { done: done + 1, pending: 0 });
+        } else {
+            // Neither the middle of this group nor a group that was undone can be reached again.
+            self.saved.0.take_if(|saved| saved.pending > 0 || saved.done > done);
+        }
+        self.undone.clear();
+        self.done.push(start);
     }
 }
 
@@ -115,10 +144,10 @@ impl LayerEditor {
         if !is_kept {
             self.draft.revert(mark.steps);
             history.changes.truncate(mark.changes);
+            let left = history.position().pending;
+            history.saved.0.take_if(|saved| saved.pending > left);
         } else if history.open.is_empty() && history.changes.len() > mark.changes {
-            history.saved.0.take_if(|saved| *saved > history.done.len());
-            history.undone.clear();
-            history.done.push(mark);
+            history.push_done(mark);
         }
         true
     }
@@ -158,15 +187,16 @@ impl LayerEditor {
     /// they have replaced. Inside a group it does nothing.
     pub fn clear_history(&mut self) {
         if self.history.open.is_empty() {
-            let saved = Saved((!self.is_modified()).then_some(0));
+            let saved = Saved((!self.is_modified()).then(Position::default));
             self.history = History { saved, ..History::default() };
             self.draft.forget_history();
         }
     }
 
-    /// Whether there are changes that have not been saved. Undoing them all makes this false again.
+    /// Whether there are changes that have not been saved, in an open group too. Undoing them all
+    /// makes this false again.
     pub fn is_modified(&self) -> bool {
-        self.history.saved.0 != Some(self.history.done.len())
+        self.history.saved.0 != Some(self.history.position())
     }
 
     pub(crate) fn is_in_group(&self) -> bool {
@@ -180,7 +210,6 @@ impl LayerEditor {
 
     /// Notes that the layer as it is now has been saved.
     pub(crate) fn note_saved(&mut self) {
-        let history = &mut self.history;
-        history.saved.0 = history.open.is_empty().then_some(history.done.len());
+        self.history.saved.0 = Some(self.history.position());
     }
 }

@@ -46,7 +46,7 @@ impl LayerEditor {
         let asset = self.storage.asset.as_ref().ok().filter(|asset| asset.format == format)?;
         let is_plain = format == LayerFormat::Text.into()
             && !self.layer().source().is_some_and(Source::is_transcoded);
-        (!is_plain && !self.has_unsaved_changes()).then(|| asset.location.contents())?
+        (!is_plain && !self.is_modified()).then(|| asset.location.contents())?
     }
 
     fn write_encoded(&self, mut out: impl Write) -> Result<Vec<Error>> {

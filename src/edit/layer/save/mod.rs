@@ -231,11 +231,6 @@ impl LayerEditor {
         &self.storage.warnings
     }
 
-    /// The changes of a group do not count as modifications until it ends.
-    fn has_unsaved_changes(&self) -> bool {
-        self.is_modified() || self.is_in_group()
-    }
-
     fn plan(&self) -> Result<Save> {
         let target = self.storage.asset.clone().map_err(|reason| {
             let message = format!("cannot save {}: {reason}", self.layer().name());
@@ -270,7 +265,7 @@ impl LayerEditor {
 /// As [`LayerEditor::save`], and [`ErrorKind::Usage`] for two editors of one file. The message lists
 /// which layers were saved and which were not, and only the latter are still modified.
 pub fn save_all<'a>(editors: impl IntoIterator<Item = &'a mut LayerEditor>) -> Result<()> {
-    let mut editors = Vec::from_iter(editors.into_iter().filter(|it| it.has_unsaved_changes()));
+    let mut editors = Vec::from_iter(editors.into_iter().filter(|it| it.is_modified()));
     let names = editors.iter().map(|it| it.resolved_path().unwrap_or(it.layer().name()).to_owned());
     let (names, mut saved) = (Vec::from_iter(names), 0);
     let saves = editors.iter().map(|editor| editor.plan()).collect::<Result<Vec<_>>>();
