@@ -140,3 +140,19 @@ fn payloads_are_loaded_and_unloaded_by_subtree() {
     assert_eq!(prim_paths(assert_changes(&mut editor, &["/B"], &[]).stage())[3..], ["/B", "/B/In"]);
     assert_refused(&mut editor, ErrorKind::Usage, "no prim", |it| it.load(&p("/None")));
 }
+
+#[test]
+fn the_type_to_fit_is_that_of_the_target_or_the_schema_or_the_strongest_spec() {
+    let weak = "def Sphere 'A' {\n half own\n int weak\n float radius\n rel far\n}";
+    let root = "(subLayers = [@./weak.usda@])\nover 'A' {\n float own\n rel near\n}";
+    let mut editor = edit_files(&[("/root.usda", root), ("/weak.usda", weak)]);
+    let types = ["/A.own", "/A.radius", "/A.weak", "/A.none"]
+        .map(|path| editor.value_type(&p(path)).unwrap().map(|ty| ty.name()));
+    assert_eq!(types, [Some("float"), Some("double"), Some("int"), None]);
+    assert!(!editor.layer().is_modified());
+    for (path, words) in
+        [("/A.near", "a relationship"), ("/A.far", "a relationship"), ("/B.x", "no prim")]
+    {
+        assert_refused(&mut editor, ErrorKind::Usage, words, |it| it.value_type(&p(path)));
+    }
+}

@@ -134,7 +134,7 @@ fn no_property(path: &Path) -> crate::Error {
     usage(format!("the stage has no property at <{path}>"))
 }
 
-fn check_kind(path: &Path, found: SpecKind, wanted: Option<SpecKind>) -> Result<()> {
+pub(super) fn check_kind(path: &Path, found: SpecKind, wanted: Option<SpecKind>) -> Result<()> {
     match (found, wanted) {
         (SpecKind::Attribute, Some(SpecKind::Relationship)) => {
             Err(usage(format!("<{path}> is an attribute, not a relationship")))

@@ -1,5 +1,6 @@
 //! Sets, blocks and clears the values of attributes.
 
+use super::specs::check_kind;
 use crate::edit::StageEditor;
 use crate::{Path, Result, Spec, SpecKind, TimeCode, Value, ValueType, Writable};
 
@@ -66,12 +67,15 @@ impl StageEditor {
     ///
     /// # Errors
     ///
-    /// As [`set_value`](Self::set_value), if its prim cannot be edited.
+    /// As [`set_value`](Self::set_value), if it is a relationship or its prim cannot be edited.
     pub fn value_type(&mut self, attribute: &Path) -> Result<Option<ValueType>> {
         if let Some(own) = self.existing_spec(attribute, ATTRIBUTE)? {
             return Ok(self.layer().layer().spec(&own).and_then(Spec::value_type));
         }
-        self.with_declaring_spec(attribute, |spec, _| spec.value_type()).map(Option::flatten)
+        let declared = self.with_declaring_spec(attribute, |spec, _| {
+            check_kind(attribute, spec.kind(), ATTRIBUTE).map(|()| spec.value_type())
+        })?;
+        declared.unwrap_or(Ok(None))
     }
 
     fn clear_animation(&mut self, attribute: &Path) -> Result<()> {
