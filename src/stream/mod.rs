@@ -27,3 +27,5 @@ pub use reader::StreamReader;
 #[cfg(feature = "compression")]
 pub(crate) use reader::read_uninterrupted;
 pub use value::StreamValue;
+#[cfg(feature = "export")]
+pub(crate) use value::as_part;

@@ -287,7 +287,7 @@ impl<R: Read> PartNumbers<'_, R> {
 }
 
 /// Until the last part, a parser gives nothing else but an error.
-fn as_part(event: Option<Event<'_>>) -> Result<ArrayPart<'_>> {
+pub(crate) fn as_part(event: Option<Event<'_>>) -> Result<ArrayPart<'_>> {
     match event {
         Some(Event::ArrayPart(part)) => Ok(part),
         _ => Err(Error::new(ErrorKind::UnexpectedEnd, "the stream has ended inside this array")),

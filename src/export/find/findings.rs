@@ -71,6 +71,7 @@ impl Findings {
     fn explain(&self, time: Option<f64>) -> Error {
         let error = |message: &str| Error::new(ErrorKind::Unresolved, message);
         let no_sample = |time| error(&format!("the attribute has no sample at time {time}"));
+        const NO_SAMPLES: &str = "the attribute has no time samples";
         const HOW: &str = "`Attribute::value` interpolates";
         match (time, self.nearest) {
             _ if self.is_relationship => error("this is a relationship, not an attribute")
@@ -80,14 +81,17 @@ impl Findings {
                     "name one of its samples with the argument `time`, from {first} to {last}"
                 )),
             (None, _) => error("the attribute has no default value"),
+            // That is how `find_time_samples` searches, and it has no argument `time`.
+            (Some(time), [None, None]) if time.is_nan() => error(NO_SAMPLES),
             (Some(time), [Some(low), Some(high)]) => {
                 no_sample(time).with_help(format!("the nearest are at {low} and {high}; {HOW}"))
             }
             (Some(time), [Some(only), None] | [None, Some(only)]) => {
                 no_sample(time).with_help(format!("the nearest is at {only}"))
             }
-            (Some(_), [None, None]) => error("the attribute has no time samples")
-                .with_help("leave out the argument `time` for its default value"),
+            (Some(_), [None, None]) => {
+                error(NO_SAMPLES).with_help("leave out the argument `time` for its default value")
+            }
         }
     }
 }

@@ -5,8 +5,7 @@ use std::io::Read;
 
 use super::search::{Outcome, Search};
 use crate::error::{Error, ErrorKind, Result};
-use crate::parse::event::Event;
-use crate::stream::StreamReader;
+use crate::stream::{StreamReader, as_part};
 use crate::types::{Element, Path, ValueType};
 
 /// The numbers of one attribute of a stream, for a caller that pulls them. It owns the stream, so it
@@ -33,11 +32,11 @@ pub struct StreamedArray<R> {
     state: State,
 }
 
-#[derive(Clone, Copy)]
 enum State {
     AtStatement,
     InParts,
     AfterValue,
+    Failed(Error),
 }
 
 impl<R: Read> StreamedArray<R> {
@@ -69,21 +68,27 @@ impl<R: Read> StreamedArray<R> {
     ///
     /// As [`Literal::decode_into`](crate::Literal::decode_into), and if the stream cannot be read.
     /// [`ErrorKind::Unsupported`] if a later statement replaces the value, so that the parts do not count.
+    /// Every call after an error gives that error again.
     pub fn decode_next<T: Element>(&mut self, out: &mut Vec<T>) -> Result<bool> {
-        let state = std::mem::replace(&mut self.state, State::AfterValue);
-        match state {
-            State::AtStatement => match self.reader.event().and_then(|event| event.value()) {
-                Some(value) if !value.is_in_parts() => drop(value.decode_into(out)?),
-                _ => self.state = State::InParts,
-            },
+        self.step(out).inspect_err(|error| self.state = State::Failed(error.clone()))
+    }
+
+    fn step<T: Element>(&mut self, out: &mut Vec<T>) -> Result<bool> {
+        let is_last = match &self.state {
+            State::AtStatement => {
+                let value = self.reader.event().and_then(|event| event.value());
+                let whole = value.filter(|value| !value.is_in_parts());
+                whole.map(|value| value.decode_into(out)).transpose()?.is_some()
+            }
             State::InParts => {
-                if let Some(Event::ArrayPart(part)) = self.reader.next_event()? {
-                    part.decode_into(out)?;
-                    self.state = if part.is_last() { State::AfterValue } else { State::InParts };
-                }
+                let part = as_part(self.reader.next_event()?)?;
+                part.decode_into(out)?;
+                part.is_last()
             }
             State::AfterValue => return self.check_rest().map(|()| false),
-        }
+            State::Failed(error) => return Err(error.clone()),
+        };
+        self.state = if is_last { State::AfterValue } else { State::InParts };
         Ok(true)
     }
 
