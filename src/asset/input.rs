@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{Read, Seek, Write};
 
+use super::loader::Shared;
 use super::{Loader, archive};
 use crate::compression::{Unpacker, is_compressed};
 use crate::{
@@ -173,9 +174,9 @@ impl Loader {
     pub fn adopt_input(&self, name: &str, bytes: impl Into<Bytes>) -> Result<LayerInput> {
         let (bytes, options) = (bytes.into(), &self.0.options);
         if archive::is_archive(&bytes) {
-            self.0.read_input(self.0.locator.adopt(name, bytes)?)
+            self.0.locator.adopt(name, bytes, |package| self.0.read_input(package))
         } else if is_compressed(&bytes) {
-            LayerInput::new(name, Unpacker::from_bytes(name, bytes, options), options)
+            self.0.compressed_input(name, bytes)
         } else {
             LayerFile::new(name, bytes, options).map(LayerInput::File)
         }
@@ -194,10 +195,32 @@ impl Loader {
         let mut input = Unpacker::new(reader);
         let start = input.peek(SIGNATURE);
         if (archive::is_archive(start) || usdc::is_crate(start)) && !input.is_compressed() {
-            let mut bytes = Vec::new();
-            input.read_to_end(&mut bytes).map_err(|cause| Error::io(name, cause))?;
+            let bytes =
+                self.0.options.read_to_end(input).map_err(|cause| Error::io(name, cause))?;
             return self.adopt_input(name, bytes);
         }
-        LayerInput::new(name, input, &self.0.options)
+        self.0.input_of(name, input)
+    }
+}
+
+impl Shared {
+    /// The layer in a file of gzip or Zstandard.
+    pub(super) fn compressed_input(&self, name: &str, bytes: Bytes) -> Result<LayerInput> {
+        let mut input = self.input_of(name, Unpacker::from_bytes(name, bytes, &self.options))?;
+        if let LayerInput::Stream(stream) = &mut input {
+            // Only the unpacker knows how much is left.
+            stream.options = self.options.clone().progress(|_, _, _| {});
+        }
+        Ok(input)
+    }
+
+    /// As [`LayerInput::new`], but a crate file may unpack to the loader's own limit.
+    fn input_of(&self, name: &str, mut input: Unpacker) -> Result<LayerInput> {
+        if !usdc::is_crate(input.peek(SIGNATURE)) {
+            return LayerInput::new(name, input, &self.options);
+        }
+        let irregularity = input.irregularity().map(str::to_owned);
+        let bytes = self.read_whole(name, input)?;
+        LayerFile::irregular(name, bytes, irregularity, &self.options).map(LayerInput::File)
     }
 }

@@ -196,9 +196,10 @@ impl Loader {
             let contents = LayerContents::of(&file, bytes);
             return Ok(adopted(file.into_layer()?, Some(contents)));
         }
-        let resolved = self.0.locator.adopt(name, bytes)?;
-        let found = Arc::new(Found { identifier: name.into(), resolved });
-        self.open_found(&found, FormatArguments::new())
+        self.0.locator.adopt(name, bytes, |resolved| {
+            let found = Arc::new(Found { identifier: name.into(), resolved });
+            self.open_found(&found, FormatArguments::new())
+        })
     }
 
     /// Loads the layer that `asset_path` names where it is written in `anchor`.

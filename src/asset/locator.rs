@@ -1,6 +1,7 @@
 //! Chooses the resolver for a path, and follows the path into packages.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use super::archive::Archive;
@@ -224,7 +225,13 @@ impl Locator {
     }
 
     /// The resolved path of a package that no resolver found, and that goes by `name` from now on.
-    pub(super) fn adopt(&self, name: &str, bytes: Bytes) -> Result<ResolvedPath> {
+    /// If `open` unwinds, the name is free again.
+    pub(super) fn adopt<T>(
+        &self,
+        name: &str,
+        bytes: Bytes,
+        open: impl FnOnce(ResolvedPath) -> Result<T>,
+    ) -> Result<T> {
         let resolver: Arc<dyn Resolver> = Arc::new(MemoryResolver::new().with(name, bytes));
         let file = resolver.resolve(name)?;
         let known = self.opened_by.get_or_insert_with(file.as_str(), || Arc::clone(&resolver));
@@ -232,10 +239,14 @@ impl Locator {
             let message = format!("this loader already has a package called {name}");
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        Ok(ResolvedPath { file, members: Vec::new(), resolver })
+        let resolved = ResolvedPath { file: file.clone(), members: Vec::new(), resolver };
+        catch_unwind(AssertUnwindSafe(|| open(resolved))).unwrap_or_else(|payload| {
+            self.close_package(&file);
+            self.opened_by.remove(&file);
+            resume_unwind(payload)
+        })
     }
 
-    #[cfg(feature = "edit")]
     pub(super) fn close_package(&self, file: &str) {
         self.packages.remove(file);
     }

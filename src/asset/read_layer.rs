@@ -13,10 +13,7 @@ use super::resolve_cache::Found;
 use crate::error::quote;
 use crate::{Bytes, LayerFile, Result, Source};
 #[cfg(feature = "compression")]
-use {
-    super::LayerInput,
-    crate::compression::{Unpacker, is_compressed},
-};
+use {super::LayerInput, crate::compression::is_compressed};
 
 /// The file that holds a layer, which for a package is its first member.
 struct Unwrapped<'a> {
@@ -83,9 +80,8 @@ impl Shared {
     #[cfg(feature = "compression")]
     pub(super) fn read_input(&self, resolved: ResolvedPath) -> Result<LayerInput> {
         let (found, resolved) = self.open_packages(&resolved)?;
-        if resolved.members.is_empty() && is_compressed(&found.bytes) {
-            let input = Unpacker::from_bytes(&found.path, found.bytes, &self.options);
-            return LayerInput::new(&found.path, input, &self.options);
+        if resolved.members.is_empty() && found.format.is_none() && is_compressed(&found.bytes) {
+            return self.compressed_input(&found.path, found.bytes);
         }
         let Unwrapped { path, bytes, irregularity, .. } = self.unpacked(found, &resolved)?;
         LayerFile::irregular(&path, bytes, irregularity, &self.options).map(LayerInput::File)

@@ -32,12 +32,18 @@ impl Shared {
         }
         let unpacker = Unpacker::from_bytes(name, bytes, &self.options);
         let irregularity = unpacker.irregularity().map(str::to_owned);
-        let limit = self.locator.expansion_limit;
-        let contents = unpacker.read_whole(name, limit, "Loader::expansion_limit")?;
+        let contents = self.read_whole(name, unpacker)?;
         if let Some(member) = resolved.filter(|it| !it.members.is_empty()) {
             self.locator.archive(member, &[])?.count_expanded(contents.len() as u64, name)?;
         }
         Ok((contents, irregularity))
+    }
+
+    /// All the contents of the layer `name`, up to the loader's limit.
+    #[cfg(feature = "compression")]
+    pub(super) fn read_whole(&self, name: &str, input: Unpacker) -> Result<Bytes> {
+        let limit = self.locator.expansion_limit;
+        input.read_whole(name, &self.options, limit, "Loader::expansion_limit")
     }
 
     #[cfg(not(feature = "compression"))]

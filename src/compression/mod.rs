@@ -61,7 +61,9 @@ impl Unpacker {
     /// The same for a file called `name`. If it is mapped its pages are given back as they are
     /// read, and `options` get the progress through it.
     pub fn from_bytes(name: &str, bytes: Bytes, options: &ReadOptions) -> Self {
-        Self::new(BytesReader { name: name.to_owned(), bytes, options: options.clone(), at: 0 })
+        // The reading may move to a second thread, so whoever takes the contents has the checkpoints.
+        let options = options.without_checkpoint();
+        Self::new(BytesReader { name: name.to_owned(), bytes, options, at: 0 })
     }
 
     /// Whether the input is gzip or Zstandard.
@@ -95,10 +97,16 @@ impl Unpacker {
     }
 
     /// All the contents of the file `name`, unless they pass the `limit` that `setting` raises.
-    pub(crate) fn read_whole(self, name: &str, limit: u64, setting: &str) -> Result<Bytes> {
-        let mut contents = Vec::new();
-        let read = self.take(limit.saturating_add(1)).read_to_end(&mut contents);
-        if read.map_err(|cause| Error::io(name, cause))? as u64 > limit {
+    pub(crate) fn read_whole(
+        self,
+        name: &str,
+        options: &ReadOptions,
+        limit: u64,
+        setting: &str,
+    ) -> Result<Bytes> {
+        let read = options.read_to_end(self.take(limit.saturating_add(1)));
+        let mut contents = read.map_err(|cause| Error::io(name, cause))?;
+        if contents.len() as u64 > limit {
             let message = format!("{name} unpacks to more than the limit of {limit} bytes");
             let help = format!("unpack it first, or raise `{setting}`");
             return Err(Error::new(ErrorKind::Limit, message).with_help(help));

@@ -61,7 +61,7 @@ impl LayerFile {
     pub(crate) fn unpack(name: &str, input: Unpacker, options: &ReadOptions) -> Result<Self> {
         let irregularity = input.irregularity().map(str::to_owned);
         let limit = options.limits.expansion;
-        let bytes = input.read_whole(name, limit, "Limits::expansion")?;
+        let bytes = input.read_whole(name, options, limit, "Limits::expansion")?;
         Self::irregular(name, bytes, irregularity, options)
     }
 
@@ -100,7 +100,7 @@ impl LayerFile {
     }
 
     /// Whether its options allow threads.
-    #[cfg(all(feature = "parallel", feature = "usdc"))]
+    #[cfg(all(feature = "parallel", feature = "stage", feature = "compression"))]
     pub(crate) fn is_parallel(&self) -> bool {
         match &self.0 {
             Contents::Text(source) => source.is_parallel(),

@@ -137,12 +137,6 @@ impl Bytes {
         Ok(bytes.into())
     }
 
-    pub(super) fn read_from(mut reader: impl Read) -> io::Result<Self> {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes)?;
-        Ok(bytes.into())
-    }
-
     /// The memory that holds these bytes and their range in it, unless it is shared or a map.
     pub(super) fn memory_mut(&mut self) -> Option<(&mut Vec<u8>, &mut Range<usize>)> {
         match Arc::get_mut(&mut self.owner)? {

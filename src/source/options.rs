@@ -1,11 +1,12 @@
 //! How a source is read.
 
 use std::fmt;
-use std::io::Read;
+use std::io::{self, Read};
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::pages::STEP;
 use super::{Bytes, Contents, Source, transcode};
 use crate::error::{Error, Limits, Result};
 use crate::threads;
@@ -97,13 +98,15 @@ impl ReadOptions {
     }
 
     /// Calls `check` often during any long work on what was read with these options: every few
-    /// megabytes, for each layer, while a stage is composed, and for each placement. Calls may come
-    /// from any thread, so it should be quick.
+    /// megabytes, for each layer and asset path, and for each prim that is composed, placed or
+    /// flattened. Calls come from the caller's thread and those of its pool, so it should be quick.
+    /// There are none while one file is read into memory by its path or by a resolver.
     ///
-    /// To cancel the work, `check` unwinds, and the caller catches that. Sources, layers, loaders and
-    /// stages are then as they were, and a file that was to be replaced is whole. A parser, a reader,
-    /// a writer or an iterator that was at work has to be dropped, and so has an editor, unless it
-    /// was saving or making a snapshot.
+    /// To cancel the work, `check` unwinds, and the caller catches that. Each thread stops when it
+    /// unwinds itself, so every later call should unwind too. Sources, layers, loaders and stages
+    /// are then as they were, and a file that was to be replaced is whole. A parser, a reader, a
+    /// writer, an iterator or a buffer that was at work has to be dropped, and so has an editor,
+    /// unless it was saving or making a snapshot.
     ///
     /// ```
     /// use std::panic::{catch_unwind, resume_unwind};
@@ -127,6 +130,25 @@ impl ReadOptions {
         if let Some(check) = self.checkpoint.as_ref().filter(|_| !std::thread::panicking()) {
             (check.0)();
         }
+    }
+
+    /// These options for work that may move to a thread whose unwinding no caller would catch.
+    #[cfg(feature = "compression")]
+    pub(crate) fn without_checkpoint(&self) -> Self {
+        Self { checkpoint: None, ..self.clone() }
+    }
+
+    /// All that `reader` gives, with a checkpoint every few megabytes.
+    pub(crate) fn read_to_end(&self, mut reader: impl Read) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        if self.checkpoint.is_none() {
+            // A reader that knows its length can then allocate once.
+            return reader.read_to_end(&mut bytes).map(|_| bytes);
+        }
+        while reader.by_ref().take(STEP as u64).read_to_end(&mut bytes)? == STEP {
+            self.pass_checkpoint();
+        }
+        Ok(bytes)
     }
 
     /// Reads a whole file into memory.
@@ -164,7 +186,7 @@ impl ReadOptions {
     ///
     /// As [`read`](Self::read).
     pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Source> {
-        self.read_bytes(name, Bytes::read_from(reader).map_err(|cause| Error::io(name, cause))?)
+        self.read_bytes(name, self.read_to_end(reader).map_err(|cause| Error::io(name, cause))?)
     }
 
     /// Takes the contents of a file. Errors call it `name`.

@@ -4,7 +4,7 @@ use super::{Bytes, Contents, ReadOptions};
 use crate::error::Span;
 
 /// Pages go back in steps of this many bytes: one system call for each.
-const STEP: usize = 4 << 20;
+pub(super) const STEP: usize = 4 << 20;
 
 /// A smaller map stays resident, because faulting it in again for each pass costs time.
 const SMALLEST_RELEASED: usize = 128 << 20;

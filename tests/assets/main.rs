@@ -8,6 +8,8 @@ mod dependencies;
 mod files;
 mod folder;
 mod formats;
+#[cfg(feature = "compression")]
+mod inputs;
 mod irregular_packages;
 mod mappings;
 mod one_search;
