@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use usda_stream::asset::{LayerInput, Loader};
-use usda_stream::compression::Unpacker;
 use usda_stream::{Bytes, Error, LayerFile, ReadOptions, Result};
 
 /// How the binary formats start.
@@ -13,7 +12,8 @@ pub(super) const CRATE: &[u8] = b"PXR-USDC";
 /// A layer that has been found.
 pub(crate) enum Input {
     Whole(Whole),
-    Stream(Box<Stream>),
+    /// It is piped or compressed, and has been opened to tell its format.
+    Open(LayerInput),
 }
 
 /// A layer of which any byte can be had at any time.
@@ -22,23 +22,12 @@ pub(crate) enum Whole {
     Packaged { loader: Loader, path: PathBuf },
 }
 
-/// A layer that is read once, from front to back.
-pub(crate) struct Stream {
-    pub(super) name: String,
-    pub(super) input: Unpacker,
-    pub(super) options: ReadOptions,
-    pub(super) has_threads: bool,
-}
-
 impl Input {
     pub(crate) fn open(self) -> Result<LayerInput> {
-        let Stream { name, input, options, has_threads } = match self {
-            Self::Whole(whole) => return whole.open().map(LayerInput::File),
-            Self::Stream(stream) => *stream,
-        };
-        let input = LayerInput::new(&name, input, &options)?;
-        // Even a plain pipe gains: emptying it costs the kernel half as much as parsing does.
-        Ok(if has_threads { input.on_second_thread() } else { input })
+        match self {
+            Self::Whole(whole) => whole.open().map(LayerInput::File),
+            Self::Open(input) => Ok(input),
+        }
     }
 
     /// What is wrong with its package, if it has one.

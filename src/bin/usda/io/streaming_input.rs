@@ -7,7 +7,7 @@ use usda_stream::compression::{Unpacker, is_compressed};
 use usda_stream::{Limits, ReadOptions, Result};
 
 use super::input::InputOptions;
-use super::located::{CRATE, Input, PACKAGE, Stream};
+use super::located::{CRATE, Input, PACKAGE};
 use super::pipe::{self, name_of};
 
 #[derive(Debug, clap::Args)]
@@ -28,15 +28,17 @@ impl StreamingInput {
         self.locate(file)?.open()
     }
 
-    /// What [`open`](Self::open) opens, with no more than its first bytes read.
+    /// What [`open`](Self::open) opens. A package can still be checked first.
     pub(crate) fn locate(&self, file: &Path) -> Result<Input> {
         if let Some(member) = self.common.in_package(file) {
             return Ok(Input::Whole(member));
         }
         let (name, options) = (name_of(file), self.read_options());
-        let stream = |name, input, options| {
+        let stream = |input, options| {
+            let input = LayerInput::new(&name, input, &options)?;
+            // Even a plain pipe gains: emptying it costs the kernel half as much as parsing does.
             let has_threads = self.common.is_parallel();
-            Ok(Input::Stream(Box::new(Stream { name, input, options, has_threads })))
+            Ok(Input::Open(if has_threads { input.on_second_thread() } else { input }))
         };
         let bytes = match pipe::open(&name, file)? {
             Some(pipe) => {
@@ -44,7 +46,7 @@ impl StreamingInput {
                 // The binary formats are not read from front to back.
                 let is_binary = [PACKAGE, CRATE].iter().any(|it| input.peek(it.len()) == *it);
                 if input.is_compressed() || !is_binary {
-                    return stream(name, input, options);
+                    return stream(input, options);
                 }
                 self.common.drain(&name, input)?
             }
@@ -53,7 +55,7 @@ impl StreamingInput {
         if is_compressed(&bytes) {
             let input = Unpacker::from_bytes(&name, bytes, &options);
             // Only the unpacker knows how much is left.
-            return stream(name, input, options.progress(|_, _, _| {}));
+            return stream(input, options.progress(|_, _, _| {}));
         }
         Ok(Input::Whole(self.common.whole(name, bytes)))
     }
