@@ -77,6 +77,10 @@ use crate::error::Result;
 use crate::source::Source;
 use crate::types::{Path, PathElement};
 
+/// A pass that does little for each spec lets the caller cancel once in so many.
+#[cfg(feature = "usdc")]
+pub(crate) const SPECS_PER_CHECKPOINT: usize = 1024;
+
 /// One file as a tree of [`Spec`]s. Values stay in the file until they are asked for.
 ///
 /// [`Layer::read`] opens text or a binary crate file, and nothing that follows depends on which.

@@ -129,6 +129,11 @@ impl CrateFile {
         self.options.passed(&self.name, &self.bytes, span);
     }
 
+    /// As [`ReadOptions::checkpoint`] has asked.
+    pub(crate) fn pass_checkpoint(&self) {
+        self.options.pass_checkpoint();
+    }
+
     /// What `value` points to if it is a pointer, and otherwise itself. One that leads nowhere
     /// stays as it is, and is an error when it is decoded.
     #[inline]

@@ -1,6 +1,7 @@
 //! New files from a scene.
 
 mod authoring;
+mod cancelling;
 mod flatten_assets;
 mod flatten_clips;
 mod flatten_prims;

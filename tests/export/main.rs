@@ -1,6 +1,7 @@
 //! The exporters, as a Rust program calls them.
 
 mod arrays;
+mod cancelling;
 mod finding;
 mod glb;
 mod hierarchy;

@@ -1,7 +1,9 @@
-//! Files on their way in: mapping, noticing changes, giving pages back and reporting progress.
+//! Files on their way in: mapping, noticing changes, giving pages back, progress and cancelling.
 
 #![allow(unsafe_code)]
 
+mod canceller;
+mod cancelling;
 #[cfg(unix)]
 mod changes;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use super::DependencyKind;
+use crate::asset::Loader;
+use crate::layer::SPECS_PER_CHECKPOINT;
 use crate::{
     ArrayEdit, AssetPath, Error, Layer, LazyValue, ListPosition, Location, Result, Scalar, Spec,
     SpecKind, Value,
@@ -32,10 +34,13 @@ pub(super) enum Role {
 }
 
 /// Each path that `layer` holds, once for each use that it has, and the first value that is invalid.
-pub(super) fn mentions(layer: &Layer) -> (Vec<Mention>, Option<Error>) {
+pub(super) fn mentions(loader: &Loader, layer: &Layer) -> (Vec<Mention>, Option<Error>) {
     let mut collector = Collector::default();
     let mut first_error = None;
-    for spec in layer.specs() {
+    for (index, spec) in layer.specs().enumerate() {
+        if index.is_multiple_of(SPECS_PER_CHECKPOINT) {
+            loader.pass_checkpoint();
+        }
         if let Err(error) = collector.spec(spec) {
             first_error.get_or_insert(error);
         }

@@ -152,7 +152,7 @@ impl<'a> Walk<'a> {
     }
 
     fn visit(&mut self, layer: &LoadedLayer, variables: &Variables) {
-        let (mentions, invalid) = mentions(layer);
+        let (mentions, invalid) = mentions(self.loader, layer);
         self.invalid.extend(invalid.map(|error| (name(layer).to_owned(), error)));
         let (search, mut dependencies) = (Search { layer, root: self.root }, Vec::new());
         for mention in mentions.iter().filter(|it| matches!(it.role, Role::Plain | Role::Template))
@@ -214,6 +214,7 @@ impl<'a> Walk<'a> {
         search: Search<'_>,
         variables: &Variables,
     ) -> Dependency {
+        self.loader.pass_checkpoint();
         let (path, written) = arguments::split(&asset_path);
         let own_search = self.search_for(path, search);
         let (resolved, is_layer, error) = match self.loader.find(path, own_search) {

@@ -112,6 +112,7 @@ impl<'a> Walk<'a, '_> {
         value: Option<ResolvedValue<'a>>,
         ty: Option<ValueType>,
     ) -> Result<()> {
+        self.stage.loader().pass_checkpoint();
         let data = self.value(value.as_ref(), ty)?;
         self.sink.time_sample(time, data)
     }

@@ -84,6 +84,7 @@ impl<'a, 's> Walk<'a, 's> {
 
     /// All of a prim but its children.
     fn prim(&mut self, prim: Prim<'a>) -> Result<()> {
+        self.stage.loader().pass_checkpoint();
         self.sink.start_prim(prim.specifier(), prim.type_name().map(Token::as_str), prim.name())?;
         if let Some(prototype) = prim.prototype() {
             let shared = Reference::new("").with_path(self.prototypes.path(prototype).clone());

@@ -32,7 +32,8 @@ impl Package<'_> {
             return Err(problem.clone());
         }
         let report = |name: &str, done, total| {
-            self.packager.progress.iter().for_each(|it| it(name, done, total))
+            self.packager.progress.iter().for_each(|it| it(name, done, total));
+            self.packager.loader.pass_checkpoint();
         };
         let report_spooled = |done| report(&self.members[0].name, done, 0);
         let mut spool = Spool::new(self.packager.scratch_folder.as_deref(), &report_spooled);

@@ -19,6 +19,8 @@ use super::{Channels, Mesh, Placement, Shape, Topology, Transform};
 use crate::error::{Error, ErrorKind, Result};
 use crate::stage::Prim;
 
+const FACES_PER_CHECKPOINT: usize = 1 << 14;
+
 /// Vertex and index buffers, into which any number of meshes can be put.
 ///
 /// Triangles run counter-clockwise as seen from outside, whatever the mesh's `orientation` and
@@ -200,7 +202,7 @@ impl MeshBuffers {
         let (first_vertex, first_triangle) = (self.positions.len(), self.triangles.len());
         let outcome = read(self).and_then(|surface| {
             let named = |error| prim.map(Prim::path).into_iter().fold(error, Error::with_subject);
-            self.fill(first_vertex, surface, transform).map_err(named)
+            self.fill(prim, first_vertex, surface, transform).map_err(named)
         });
         if self.triangles.len() == first_triangle {
             self.positions.truncate(first_vertex);
@@ -230,7 +232,13 @@ impl MeshBuffers {
         &self.more_texcoords
     }
 
-    fn fill(&mut self, base: usize, surface: Surface, transform: &Transform) -> Result<()> {
+    fn fill(
+        &mut self,
+        prim: Option<Prim<'_>>,
+        base: usize,
+        surface: Surface,
+        transform: &Transform,
+    ) -> Result<()> {
         let Surface { doubles, channels, skin } = surface;
         let Some(data) = channels else { return Ok(()) };
         let vertices = Vertices::new(&self.topology, self.positions.len() - base, &data);
@@ -238,7 +246,7 @@ impl MeshBuffers {
             let message = "the buffers would hold more vertices than 32-bit indices can number";
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        self.cut_faces(&vertices, base, transform.is_mirroring());
+        self.cut_faces(prim, &vertices, base, transform.is_mirroring());
 
         self.source_points.extend(vertices.origins().map(|origin| origin.point));
         match doubles {
@@ -302,7 +310,13 @@ impl MeshBuffers {
         self.double_positions.extend(floats.iter().map(|position| position.map(f64::from)));
     }
 
-    fn cut_faces(&mut self, vertices: &Vertices, base: usize, is_mirrored: bool) {
+    fn cut_faces(
+        &mut self,
+        prim: Option<Prim<'_>>,
+        vertices: &Vertices,
+        base: usize,
+        is_mirrored: bool,
+    ) {
         let Self { topology, triangles, source_faces, .. } = self;
         let corners = vertices.of_corners(topology);
         let (second, third) =
@@ -313,6 +327,9 @@ impl MeshBuffers {
         source_faces.reserve(most);
         let mut triangulator = Triangulator::default();
         for face in topology.drawn_faces() {
+            if (face.number + 1).is_multiple_of(FACES_PER_CHECKPOINT) {
+                prim.inspect(|prim| prim.stage().loader().pass_checkpoint());
+            }
             for triangle in triangulator.cut(&self.positions[base..], face.points) {
                 let vertex =
                     |at: usize| base as u32 + corners[face.first_corner + triangle[at] as usize];

@@ -203,6 +203,7 @@ impl<'a> DrawableWalk<'a> {
         self.held.take().or_else(|| {
             loop {
                 let (prim, parent) = self.next_prim()?;
+                prim.stage().loader().pass_checkpoint();
                 if let Some(found) = self.visit(prim, parent, view, state) {
                     return Some(found);
                 }

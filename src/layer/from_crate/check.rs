@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::super::index::SpecId;
 use super::super::value::Held;
-use super::super::{Layer, LazyValue, Spec};
+use super::super::{Layer, LazyValue, SPECS_PER_CHECKPOINT, Spec};
 use super::{CrateBacking, CrateValue};
 use crate::decode::Arrays;
 use crate::error::{Error, Result, refused_by_openusd};
@@ -78,7 +78,7 @@ fn is_found_sound_by_threads(layer: &Layer) -> bool {
     // Each share verifies again the values that it has in common with others, so there are few.
     let (share, is_sound) = (count.div_ceil(threads), AtomicBool::new(true));
     threads::for_each(threads, (0..count).step_by(share), |start| {
-        let specs = (start..count.min(start + share)).map(|id| layer.by_id(SpecId(id as u32)));
+        let specs = (start..count.min(start + share)).map(|id| visit(layer, SpecId(id as u32)));
         if problems_of(specs.take_while(|_| is_sound.load(Relaxed))).next().is_some() {
             is_sound.store(false, Relaxed);
         }
@@ -88,7 +88,15 @@ fn is_found_sound_by_threads(layer: &Layer) -> bool {
 
 /// Those that are not listed too, since they can be found by their paths.
 fn all_specs(layer: &Layer) -> impl Iterator<Item = Spec<'_>> {
-    layer.index.ids().map(|id| layer.by_id(id))
+    layer.index.ids().map(|id| visit(layer, id))
+}
+
+/// The spec that a pass has come to. Small values report no progress, so this has the checkpoints.
+fn visit(layer: &Layer, id: SpecId) -> Spec<'_> {
+    if (id.0 as usize).is_multiple_of(SPECS_PER_CHECKPOINT) {
+        layer.crate_backing().file.pass_checkpoint();
+    }
+    layer.by_id(id)
 }
 
 /// Leaves out the values that have been seen, where that saves more than remembering them costs.

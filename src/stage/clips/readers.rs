@@ -21,6 +21,7 @@ impl Stage {
         let stage = Self::of_view(view, root, self.options().clone());
         let (mut readers, mut known) = (Vec::new(), FastMap::default());
         for slot in 0..stage.slots() {
+            stage.loader().pass_checkpoint();
             // A set that is refused gives the same error whatever its files hold.
             for placement in placements(stage.prim_in_slot(slot)).unwrap_or_default() {
                 let reads = known.entry(Arc::as_ptr(&placement.set));

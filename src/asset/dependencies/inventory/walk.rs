@@ -101,7 +101,7 @@ impl<'a> Walk<'a> {
                     };
                     (paths.iter().map(mention).collect(), None)
                 }
-                None => mentions(&layer),
+                None => mentions(self.loader, &layer),
             };
             invalid.into_iter().for_each(|error| self.report(error));
             mentions.iter().for_each(|mention| self.link(&layer, mention, &variables));
@@ -187,6 +187,7 @@ impl<'a> Walk<'a> {
         search: Search<'_>,
         variables: &Variables,
     ) -> Option<Target> {
+        self.loader.pass_checkpoint();
         let (path, written) = arguments::split(asset_path);
         let location = self.location(search.layer, mention);
         let placed = |error: Error| match (error.location(), location) {

@@ -103,28 +103,33 @@ impl StageEditor {
         let root = self.layers.lend(&mut options.settings);
         let revised = self.composed.with_revisions(options.settings.overlay.layers());
         let mut stage = Stage::of_view(revised, Arc::clone(&root), options);
+        let mut new_users = None;
         if self.lookup.is_stale {
             let new = stage.options().open_layer(root)?;
             let old = std::mem::replace(&mut stage, new);
             recomposed::compare(&old, &stage, &mut changed);
             // A spec that has gone can be found only where it was.
-            let mut users = std::mem::take(&mut self.users);
             for layer in self.composed.layers() {
                 if let Some(slot) = self.layers.find(layer) {
                     let changes = self.layers[slot].unreported();
-                    authored::follow(&old, users.of(layer), layer, changes, &mut changed);
+                    authored::follow(&old, self.users.of(layer), layer, changes, &mut changed);
                 }
             }
-            self.composed = stage.composition.clone();
-            self.lookup = Default::default();
+            new_users = Some(UsersByLayer::default());
         }
+        let users = new_users.as_mut().unwrap_or(&mut self.users);
         for slot in self.layers.slots() {
-            let open = &mut self.layers[slot];
-            let (users, layer) = (self.users.of(&open.origin), open.editor.layer());
+            let open = &self.layers[slot];
+            let (users, layer) = (users.of(&open.origin), open.editor.layer());
             authored::follow(&stage, users, layer, open.unreported(), &mut changed);
             authored::follow_into_clips(&stage, users, open.unreported(), &mut changed);
-            open.note_reported();
         }
+        // Only now is no checkpoint left. If one unwinds, the next snapshot has to list the same.
+        if let Some(users) = new_users {
+            (self.composed, self.users) = (stage.composition.clone(), users);
+            self.lookup = Default::default();
+        }
+        self.layers.slots().for_each(|slot| self.layers[slot].note_reported());
         Ok(Snapshot { stage, changed: changed.sorted() })
     }
 }
