@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::TempDir;
 use usda_stream::edit::{ListEnd, StageEditor};
-use usda_stream::stage::Stage;
+use usda_stream::stage::{Stage, StageOptions};
 use usda_stream::{ErrorKind, LayerOffset, Reference};
 
 use crate::stage_support::*;
@@ -142,4 +142,18 @@ fn a_layer_that_another_editor_has_changed_is_not_saved_over_its_file() {
     second.set_value(&p("/A.x"), 3).unwrap();
     assert_eq!(second.save().unwrap_err().kind(), ErrorKind::Unsupported);
     assert!(written(&folder).is_empty());
+}
+
+#[test]
+fn a_new_stage_is_composed_and_saved_through_the_loader_of_its_options() {
+    let loader = crate::flatten_support::loader(&[("/lib/asset.usda", "def 'M' { int z = 1; }")]);
+    let options = StageOptions::new().loader(loader);
+    let mut editor = StageEditor::create_with("/lib/new.usda", &options).unwrap();
+    editor.define_prim(&p("/A"), None).unwrap();
+    let asset = Reference::new("./asset.usda").with_path(p("/M"));
+    editor.add_reference(&p("/A"), &asset, ListEnd::default()).unwrap();
+    assert_eq!(int(&stage(&mut editor), "/A.z"), Some(1));
+    assert!(options.open("/lib/new.usda").is_err());
+    editor.save().unwrap();
+    assert_eq!(int(&options.open("/lib/new.usda").unwrap(), "/A.z"), Some(1));
 }

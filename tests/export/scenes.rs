@@ -155,3 +155,17 @@ fn each_failure_has_its_kind() {
     assert_eq!(kind(glb().instance_limit(1)), ErrorKind::Limit);
     assert_eq!(kind(glb().purposes([])), ErrorKind::Geometry);
 }
+
+#[test]
+fn omissions_are_summed_up_in_one_warning() {
+    let omissions = |body: &str| {
+        let report = SceneExporter::new(SceneFormat::Glb).write(stage(body).root(), Vec::new());
+        report.unwrap().omissions().map(|it| (it.kind(), it.message().to_owned()))
+    };
+    assert_eq!(omissions(TRIANGLE), None);
+    let moving =
+        TRIANGLE.replace('}', "vector3f[] velocities = [(1, 0, 0), (1, 0, 0), (1, 0, 0)]\n}");
+    let message = "not exported: 2 Volume, the velocities of 1 prim".to_owned();
+    let found = omissions(&format!("{moving}\ndef Volume 'A' {{}}\ndef Volume 'B' {{}}"));
+    assert_eq!(found, Some((ErrorKind::Unsupported, message)));
+}

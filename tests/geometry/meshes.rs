@@ -2,7 +2,7 @@ use glam::{DVec3, Vec3};
 use usda_stream::ErrorKind;
 use usda_stream::geom::{Mesh, MeshBuffers};
 
-use crate::{corners, cubes, mesh, prim, stage, volume, world};
+use crate::{corners, cubes, mesh, placements, prim, stage, volume, world};
 
 fn areas(buffers: &MeshBuffers) -> impl Iterator<Item = DVec3> {
     let triangles = buffers.triangles().iter().map(|&it| corners(buffers.positions(), it));
@@ -132,4 +132,24 @@ fn subsets_name_faces() {
     assert_eq!((lid.faces(), lid.family().unwrap().as_str()), (&[0, 2][..], "materialBind"));
     let error = mesh(&stage, "/Short").subsets().unwrap_err();
     assert_eq!((error.subject(), error.index()), (Some("/Short/Lid.indices"), Some(1)));
+}
+
+#[test]
+fn shared_geometry_has_neither_the_transform_nor_the_colour_of_its_placement() {
+    let stage = stage(
+        "class 'Shape' {
+            def Mesh 'M' { TRIANGLE }
+        }
+        def Xform 'A' (instanceable = true; references = </Shape>) {
+            MOVE(5, 0, 0)
+            color3f[] primvars:displayColor = [(1, 0, 0)]
+        }",
+    );
+    let mut buffers = MeshBuffers::new();
+    let placement = &placements(&stage)[0];
+    assert_eq!(buffers.append_geometry(placement).unwrap(), 0..1);
+    assert!(buffers.colors().is_empty());
+    assert_eq!(buffers.append_placement(placement).unwrap(), 1..2);
+    assert_eq!([1, 4].map(|at| buffers.positions()[at]), [[1.0, 0.0, 0.0], [6.0, 0.0, 0.0]]);
+    assert_eq!(buffers.colors()[4], [1.0, 0.0, 0.0]);
 }

@@ -117,3 +117,15 @@ fn values_are_not_read_until_asked_for_and_an_error_ends_the_events() {
     let outcomes = Vec::from_iter(Parser::new(&source).map(|event| event.is_ok()));
     assert_eq!(outcomes, [true, true, true, false]);
 }
+
+#[test]
+fn kinds_are_the_names_of_their_variants_in_camel_case() {
+    let camel = |name: String| name[..1].to_lowercase() + &name[1..];
+    for event in Parser::new(&Source::from(SCENE)).comments(true).map(Result::unwrap) {
+        assert_eq!(event.kind(), camel(kind(&event)));
+    }
+    use usda_stream::SpecKind::*;
+    for spec in [Layer, Prim, VariantSet, Variant, Attribute, Relationship] {
+        assert_eq!(spec.as_str(), camel(format!("{spec:?}")));
+    }
+}

@@ -1,6 +1,6 @@
 //! Registered and unregistered metadata, and dictionaries.
 
-use usda_stream::{Dictionary, ListOp, ListPosition, Token, Value};
+use usda_stream::{Dictionary, ListOp, ListPosition, Token, Value, ValueType};
 
 use crate::support::{accepts, on_attribute, on_layer, on_prim, refuses, value};
 
@@ -109,4 +109,13 @@ fn variant_selections_are_names_or_expressions() {
 fn substitutions_are_pairs_of_strings() {
     let pairs = Dictionary::from_iter([("a", "b"), ("c", "d")]);
     assert_eq!(value(on_prim, "prefixSubstitutions = {'a': 'b',\n'c' : 'd',}"), pairs.into());
+}
+
+#[test]
+fn only_registered_fields_of_plain_values_have_a_type() {
+    let name = |field| ValueType::of_metadata(field).map(|ty| ty.name());
+    let typed = ["framesPerSecond", "doc", "documentation", "allowedTokens"].map(name);
+    assert_eq!(typed, ["double", "string", "string", "token[]"].map(Some));
+    let others = ["customData", "apiSchemas", "references", "permission", "default", "mine", ""];
+    assert_eq!(others.map(name), [None; 7]);
 }
