@@ -119,7 +119,7 @@ impl Format {
 /// Writes a package, and returns the warnings.
 pub(crate) fn pack(packager: Packager<'_>, output: Output, keep_going: bool) -> Result<Vec<Error>> {
     let packager = output.folder().into_iter().fold(packager, Packager::scratch_folder);
-    let package = packager.keep_going(keep_going).progress(|_, _, _| work::checkpoint()).plan()?;
+    let package = packager.keep_going(keep_going).plan()?;
     refuse_unless(keep_going, package.problems())?;
     output.write(|out| {
         Ok(package.write(out).map(|()| [package.problems(), package.warnings()].concat())?)

@@ -90,6 +90,7 @@ impl Read for FileReader {
         Python::attach(|py| {
             // The old contents are dropped while the lock is held, so that they are freed at once.
             self.rest = None;
+            py.check_signals().map_err(carry)?;
             let contents = self.read.bind(py).call1((READ_SIZE,)).and_then(|it| it.extract());
             self.rest.insert(Cursor::new(contents.map_err(carry)?)).read(out)
         })

@@ -65,6 +65,7 @@ impl FileResolver {
     }
 
     /// Sets the options with which a later [`environment`](Self::environment) reads its mapping file.
+    /// Their [checkpoint](ReadOptions::checkpoint) also applies while an asset is read into memory.
     #[must_use]
     pub fn read_options(mut self, options: ReadOptions) -> Self {
         self.read_options = options;
@@ -268,7 +269,7 @@ impl Resolver for FileResolver {
             // SAFETY: the caller of `map_files` promised that the file does not change.
             return unsafe { Bytes::map(path) };
         }
-        Bytes::read(path)
+        Bytes::read_with(&path, &self.read_options)
     }
 
     fn modified(&self, resolved: &str) -> Option<SystemTime> {

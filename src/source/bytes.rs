@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
+use super::ReadOptions;
 use super::mapped_file::{MappedFile, SMALLEST_MAPPED};
 use super::stamp::Stamp;
 use crate::error::{Error, Result};
@@ -40,7 +41,12 @@ impl Bytes {
     /// [`ErrorKind::Io`](crate::ErrorKind::Io) if the file cannot be read, if it changes
     /// meanwhile, or if memory runs out.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        with_file(path.as_ref(), Self::read_file)
+        Self::read_with(path.as_ref(), &ReadOptions::new())
+    }
+
+    /// The same, passing the checkpoints of `options`.
+    pub(crate) fn read_with(path: &Path, options: &ReadOptions) -> Result<Self> {
+        with_file(path, |file, stamp| Self::read_file(file, stamp, options))
     }
 
     /// Reads a regular file that is too small to map, with the fewest calls to the system, for one
@@ -48,7 +54,7 @@ impl Bytes {
     #[cfg(feature = "stage")]
     pub(crate) fn read_if_small(path: &Path, metadata: Metadata) -> Option<Self> {
         let file = (metadata.len() < SMALLEST_MAPPED).then(|| File::open(path).ok())??;
-        Self::read_file(&file, Some(Stamp::new(metadata))).ok()
+        Self::read_file(&file, Some(Stamp::new(metadata)), &ReadOptions::new()).ok()
     }
 
     /// Maps a file of 64 KiB or more. A smaller one is read instead, and so is whatever cannot be
@@ -73,7 +79,7 @@ impl Bytes {
                 let range = 0..mapped.map.len();
                 Ok(Self { range, owner: Arc::new(Owner::Map(Box::new(mapped))) })
             }
-            None => Self::read_file(file, stamp),
+            None => Self::read_file(file, stamp, &ReadOptions::new()),
         })
     }
 
@@ -117,7 +123,11 @@ impl Bytes {
     }
 
     /// Reads all of `file`. If it is a regular file, `before` says how it was a moment ago.
-    fn read_file(mut file: &File, before: Option<Stamp>) -> io::Result<Self> {
+    fn read_file(
+        mut file: &File,
+        before: Option<Stamp>,
+        options: &ReadOptions,
+    ) -> io::Result<Self> {
         let size = before.as_ref().map(Stamp::size).filter(|&size| size < SMALLEST_MAPPED);
         // A read that is given room for one byte more, and leaves just that, has met the end.
         let mut bytes = size.map_or(Vec::new(), |size| vec![0; size as usize + 1]);
@@ -128,7 +138,9 @@ impl Bytes {
         };
         bytes.truncate(length.unwrap_or(0));
         if length.is_none_or(|length| Some(length as u64) != size) {
-            file.read_to_end(&mut bytes)?;
+            let expected = before.as_ref().map_or(0, Stamp::size);
+            bytes.try_reserve_exact(usize::try_from(expected).unwrap_or(usize::MAX))?;
+            options.append_to_end(file, &mut bytes)?;
         }
         // A file that is written to meanwhile would give a mix of two versions.
         if before.is_some_and(|before| file.metadata().is_ok_and(|now| before.is_modified(&now))) {

@@ -100,7 +100,7 @@ impl ReadOptions {
     /// Calls `check` often during any long work on what was read with these options: every few
     /// megabytes, for each layer and asset path, and for each prim that is composed, placed or
     /// flattened. Calls come from the caller's thread and those of its pool, so it should be quick.
-    /// There are none while one file is read into memory by its path or by a resolver.
+    /// A `FileResolver` makes them while it reads a file, if it has these options too.
     ///
     /// To cancel the work, `check` unwinds, and the caller catches that. Each thread stops when it
     /// unwinds itself, so every later call should unwind too. Sources, layers, loaders and stages
@@ -139,16 +139,24 @@ impl ReadOptions {
     }
 
     /// All that `reader` gives, with a checkpoint every few megabytes.
-    pub(crate) fn read_to_end(&self, mut reader: impl Read) -> io::Result<Vec<u8>> {
+    pub(crate) fn read_to_end(&self, reader: impl Read) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
+        self.append_to_end(reader, &mut bytes).map(|()| bytes)
+    }
+
+    pub(super) fn append_to_end(
+        &self,
+        mut reader: impl Read,
+        bytes: &mut Vec<u8>,
+    ) -> io::Result<()> {
         if self.checkpoint.is_none() {
             // A reader that knows its length can then allocate once.
-            return reader.read_to_end(&mut bytes).map(|_| bytes);
+            return reader.read_to_end(bytes).map(drop);
         }
-        while reader.by_ref().take(STEP as u64).read_to_end(&mut bytes)? == STEP {
+        while reader.by_ref().take(STEP as u64).read_to_end(bytes)? == STEP {
             self.pass_checkpoint();
         }
-        Ok(bytes)
+        Ok(())
     }
 
     /// Reads a whole file into memory.
@@ -159,7 +167,7 @@ impl ReadOptions {
     /// [`read_bytes`](Self::read_bytes).
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Source> {
         let path = path.as_ref();
-        self.read_bytes(&path.to_string_lossy(), Bytes::read(path)?)
+        self.read_bytes(&path.to_string_lossy(), Bytes::read_with(path, self)?)
     }
 
     /// Maps a file, so that a file of any size takes little memory.

@@ -26,6 +26,13 @@ fn reading_and_validating_can_be_cancelled() {
 }
 
 #[test]
+fn reading_a_file_into_memory_can_be_cancelled() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, array()).unwrap();
+    assert_eq!(cancel(|options| options, |options| options.read(&file).unwrap().text().len()), 2);
+}
+
+#[test]
 fn a_source_is_checked_again_after_a_cancelled_check() {
     for text in [array(), prims()] {
         cancel(source(&text), |source| usda_stream::check(source).unwrap());
