@@ -67,6 +67,7 @@ fn read_points(options: &ReadOptions, file: &OsStr, attribute: &OsStr) -> Result
     let (file, mut points) = (map(options, file)?, Vec::new());
     let text = file.source().expect("the workload is text");
     find_value(text, &attribute.to_string_lossy().parse()?, None)?.decode_into(&mut points)?;
+    text.release_pages();
     Ok(black_box(points))
 }
 

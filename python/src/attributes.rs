@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use usda_stream::asset::LayerInput;
 use usda_stream::export::{StreamedArray, find_layer_value, find_stream_value, find_value};
-use usda_stream::{LayerFile, Path};
+use usda_stream::{LayerFile, Path, Source};
 
 use crate::arguments::ScenePath;
 use crate::errors::Result;
@@ -36,13 +36,15 @@ pub(crate) fn read_array(
     let reading = Reading::of(py, options)?;
     work::run(py, file.threads(&reading), || match file.open_for_one_job(&reading)? {
         LayerInput::File(file) => {
-            let value = find(file, &property, time)?;
+            let (text, value) = (file.source().cloned(), find(file, &property, time)?);
             let decode = |py: Python<'_>| {
                 value
                     .to_array(py, reading.access, out.as_ref().map(|it| it.bind(py)))
                     .map(Bound::unbind)
             };
-            Ok(Python::attach(decode)?)
+            let array = Python::attach(decode)?;
+            text.iter().for_each(Source::release_pages);
+            Ok(array)
         }
         LayerInput::Stream(stream) => {
             Ok(find_stream_value(stream.reader(), &property, time, |it| {

@@ -90,7 +90,7 @@ impl<'src> Checker<'src> {
             find_with_threads(&mut self.parser, &mut self.rules, ahead);
             if self.parser.is_done() {
                 self.ahead = None;
-                self.parser.cursor.source.passed_all();
+                self.parser.cursor.source.release_pages();
             }
             return;
         }

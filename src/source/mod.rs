@@ -183,9 +183,9 @@ impl Source {
         pages::map_ahead(&self.0.bytes, span);
     }
 
-    /// Says that all the text was read, and is not needed again soon. It stays readable.
-    #[cfg(feature = "parallel")]
-    pub(crate) fn passed_all(&self) {
+    /// Gives the pages of a large mapped file back to the system. The text stays readable. Dropping the
+    /// source does the same on one thread, and this on all that its [`ReadOptions`] allow.
+    pub fn release_pages(&self) {
         pages::release_all(&self.0.bytes, self.threads());
     }
 

@@ -21,7 +21,6 @@ pub(super) fn window(contents: &Contents, threads: usize) -> usize {
 
 /// Gives all the pages of a resident map back, on `threads`. Unmapping would do that on one, which
 /// can take a sixth as long as a whole check.
-#[cfg(feature = "parallel")]
 pub(super) fn release_all(bytes: &Bytes, threads: usize) {
     if let Some((map, offset)) = bytes.memory_map().filter(|_| bytes.len() > 2 * STEP) {
         crate::threads::for_each(threads, (0..bytes.len()).step_by(STEP), |start| {

@@ -58,6 +58,15 @@ fn a_file_under_128_megabytes_stays_in_memory() {
 }
 
 #[test]
+fn a_smaller_file_gives_its_pages_back_on_request_and_stays_readable() {
+    let text = long_layer(TEXT_MEGABYTES);
+    let source = ReadOptions::new().read_bytes("a.usda", mapped(&text, 127)).unwrap();
+    source.release_pages();
+    assert_eq!(resident(source.text().as_ptr().addr()), 0);
+    assert!(source.text() == text);
+}
+
+#[test]
 fn checking_gives_pages_back() {
     assert_flat(|source| usda_stream::check(source).unwrap());
 }
