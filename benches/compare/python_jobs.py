@@ -1,6 +1,6 @@
 """Times one job that a user of Python would write, and prints what `answer.rs` prints.
 
-python_jobs.py array|traverse usda_stream|lightusd|openusd FILE [ATTRIBUTE]
+python_jobs.py array|traverse usda_stream|lightusd|openusd FILE [ATTRIBUTE] [--at-once]
 """
 
 from __future__ import annotations
@@ -64,8 +64,11 @@ def traverse(reader: str, file: str) -> Job:
 
 
 def main() -> None:
-    name, reader, file, *attribute = sys.argv[1:]
+    name, reader, file, *attribute = (it for it in sys.argv[1:] if it != "--at-once")
     job = read_array(reader, file, *attribute) if name == "array" else traverse(reader, file)
+    if "--at-once" not in sys.argv:
+        # Importing NumPy starts the threads of OpenBLAS, which spin on the other cores for a tenth of a second.
+        time.sleep(0.3)
     before = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
     start = time.perf_counter()
     result, _kept = job()

@@ -12,7 +12,7 @@ import report
 from measure import Series, Trial, warm
 from readers import CORES, HERE, LIGHTUSD, OPENUSD, PROJECT, build
 
-OURS, RUST = "usda_stream", "The Rust calls"
+OURS, AT_ONCE, RUST = "usda_stream", "usda_stream, just after importing NumPy", "The Rust calls"
 ATTRIBUTE = "/World/Cloud.points"
 
 
@@ -25,7 +25,7 @@ def take_turns(trial: Trial, file: Path, commands: dict[str, list[str]], runs: i
     for _ in range(runs):
         warm(file)
         for reader, command in commands.items():
-            if reader in (OURS, RUST):
+            if reader in (OURS, AT_ONCE, RUST):
                 Series().run(command)
             trial.series.setdefault(reader, Series()).run(command)
 
@@ -49,7 +49,9 @@ def measure(points: Path, scene: Path, runs: int, setting: str, with_peers: bool
     subprocess.run([PROJECT / "tools" / "wheel"], stdout=sys.stderr, check=True)
     probe = build("--bench", "probe")["probe"]
     array = {RUST: [probe, "array", str(CORES), str(points), ATTRIBUTE]}
-    array |= {it: job("array", it, points, ATTRIBUTE) for it in [OURS, *[LIGHTUSD, OPENUSD] * with_peers]}
+    array[OURS] = job("array", OURS, points, ATTRIBUTE)
+    array[AT_ONCE] = [*array[OURS], "--at-once"]
+    array |= {it: job("array", it, points, ATTRIBUTE) for it in (LIGHTUSD, OPENUSD) if with_peers}
     traversal = {it: job("traverse", it, scene) for it in [OURS, *[OPENUSD] * with_peers]}
 
     trials = Trial("read", "points", points.stat().st_size), Trial("traverse", "scene", scene.stat().st_size)
