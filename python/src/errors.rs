@@ -75,6 +75,11 @@ pub(crate) fn usage(message: impl Into<String>) -> Failure {
     Error::new(ErrorKind::Usage, message).into()
 }
 
+/// A value or a buffer that does not fit its type.
+pub(crate) fn misfit(message: String) -> Failure {
+    Error::new(ErrorKind::Type, message).into()
+}
+
 /// A path or a name that leads nowhere.
 pub(crate) fn missing(message: impl Into<String>) -> Failure {
     Error::new(ErrorKind::Unresolved, message).into()

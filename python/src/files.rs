@@ -13,6 +13,11 @@ use crate::errors::carry;
 /// How much a file object is asked for at once. Each call has to take the interpreter lock.
 const READ_SIZE: usize = 1 << 20;
 
+/// Whether `path` names a pipe or a device, which cannot be mapped, sought in or replaced.
+pub(crate) fn is_special(path: &Path) -> bool {
+    path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+}
+
 /// A `str`, or any object with the buffer protocol.
 pub(crate) enum Contents {
     Text(PyBackedStr),

@@ -11,7 +11,7 @@ use usda_stream::asset::{LayerInput, LoadedLayer};
 use usda_stream::{Bytes, Error, ErrorKind, LayerFile, Source};
 
 use crate::errors::Result;
-use crate::files::{Contents, FileReader};
+use crate::files::{Contents, FileReader, is_special};
 use crate::reading::Reading;
 use crate::work::{self, Threads};
 
@@ -34,7 +34,7 @@ impl FromPyObject<'_, '_> for Input {
         let is_open = || object.is_instance(&object.py().import("io")?.getattr("IOBase")?);
         if object.is_instance_of::<PyString>() || object.hasattr("__fspath__")? && !is_open()? {
             let path: PathBuf = object.extract()?;
-            if !path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+            if !is_special(&path) {
                 return Ok(Self::Path(path));
             }
             let reader = FileReader::open(object.py(), &path)?;

@@ -9,7 +9,7 @@ use usda_stream::Error;
 use usda_stream::save::{Destination, OutputFile};
 
 use crate::errors::Result;
-use crate::files::FileWriter;
+use crate::files::{FileWriter, is_special};
 use crate::work;
 
 pub(crate) enum Output {
@@ -57,7 +57,7 @@ impl Output {
         write: impl FnOnce(Sink<'_>) -> Result<Vec<Error>>,
     ) -> Result<Vec<Error>> {
         match self {
-            Self::Path(path) if !path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) => {
+            Self::Path(path) if !is_special(&path) => {
                 let mut file = OutputFile::create(path)?;
                 let mut warnings = write(Sink(&mut file))?;
                 warnings.extend_from_slice(file.warnings());
@@ -88,10 +88,7 @@ fn spool(
 
 impl Write for Sink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A writer that is dropped on the way up may still flush.
-        if !std::thread::panicking() {
-            work::checkpoint();
-        }
+        work::checkpoint();
         self.0.write(bytes)
     }
 

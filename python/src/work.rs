@@ -80,6 +80,8 @@ pub(crate) fn disable_global_pool() {
 /// Unwinds if the job that this thread works for has been interrupted.
 pub(crate) fn checkpoint() {
     let exception = match WATCH.with_borrow(Watch::clone) {
+        // A writer that is dropped on the way up may still flush, and a second unwinding would abort.
+        _ if thread::panicking() => return,
         Watch::Flag(is_interrupted) if is_interrupted.load(Relaxed) => None,
         Watch::Signals(last) if last.is_none_or(|last| last.elapsed() >= SIGNAL_INTERVAL) => {
             // The first checkpoint only starts the clock, so short work never takes the lock.

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PySlice;
 use usda_stream::{Error, ErrorKind, Location, Shape, ValueType};
 
-use crate::errors::{Failure, Result};
+use crate::errors::{Result, misfit};
 use crate::work::{self, Threads};
 
 /// A scalar that both the library and NumPy have.
@@ -130,8 +130,4 @@ fn fitting<'a, 'py, T: Number>(
             "for a `{ty}`, `out` has to be a C-contiguous {dtype} array of the shape ({sides})"
         ))
     })
-}
-
-fn misfit(message: String) -> Failure {
-    Error::new(ErrorKind::Type, message).into()
 }

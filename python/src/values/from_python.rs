@@ -12,7 +12,7 @@ use super::arrays::{self, with_number};
 use super::class;
 use super::spline::PySpline;
 use crate::arguments::ScenePath;
-use crate::errors::{Failure, Result};
+use crate::errors::{Result, misfit};
 
 /// How deep dictionaries may nest. It also ends one that contains itself.
 const MOST_LEVELS: usize = 64;
@@ -164,10 +164,6 @@ fn reference(object: &Bound<'_, PyAny>, level: usize) -> Result<Reference> {
         .with_custom_data(dictionary(&data, level + 1)?);
     let path = object.getattr("path")?.extract::<Option<ScenePath>>()?;
     Ok(path.into_iter().fold(reference, |it, path| it.with_path(path.0)))
-}
-
-fn misfit(message: String) -> Failure {
-    Error::new(ErrorKind::Type, message).into()
 }
 
 /// A `LayerOffset`.
